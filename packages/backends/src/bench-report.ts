@@ -1,0 +1,28 @@
+import { demand, WavestepError, type Signature } from "@wavestep/ir";
+import { readOutputs, type Outcome } from "@wavestep/simulator";
+
+/** Starts each line that a test bench itself prints. Whatever comes between such lines, the design printed. */
+export const reportMarker = "#wavestep:";
+
+/** Reads what a test bench printed, one character to a byte. */
+export function readBenchReport(text: string, signature: Signature): Outcome[] {
+  const parts = text.split(new RegExp(`\n${reportMarker} (.*)\n`));
+  const stored = signature.arguments.filter(({ kind }) => kind !== "value");
+  return Array.from({ length: (parts.length - 1) / 2 }, (_, call): Outcome => {
+    const [printed = "", line = ""] = parts.slice(2 * call);
+    if (line.startsWith("error: "))
+      throw new WavestepError(`in call ${call + 1} of the test bench, ${line.replace("error: ", "")}`);
+    const [, cycles, , result = "", ...lists] = line.split(" ");
+    const bits = (digits: string): bigint => {
+      demand(
+        /^[\da-f]+$/.test(digits),
+        `in call ${call + 1} of the test bench, an output has undefined bits: ${digits}`,
+      );
+      return BigInt(`0x${digits}`);
+    };
+    const outputs = readOutputs(signature, bits(result), (argument) =>
+      (lists[stored.indexOf(argument)] ?? "").split(",").slice(0, -1).map(bits),
+    );
+    return { ...outputs, printed, cycles: Number(cycles) };
+  });
+}

@@ -1,0 +1,159 @@
+import {
+  getOrInsert,
+  groupBy,
+  isComputation,
+  namedBy,
+  newValue,
+  present,
+  UnitLibrary,
+  type Binding,
+  type Instance,
+  type Netlist,
+  type Process,
+  type Resource,
+  type Target,
+  type Value,
+} from "@wavestep/ir";
+import { definePass } from "@wavestep/pass-manager";
+import { Datapath, type Site } from "./datapath.js";
+import { anyIssued, deliver, type Issue } from "./issue.js";
+import { Pins } from "./pins.js";
+import { buildArrayPins, buildRam, buildReferencePins, buildVariable } from "./storage.js";
+import { buildUnit } from "./unit.js";
+import { Wiring } from "./wiring.js";
+
+/** A finite-state machine with a datapath. It adds no cycle: a call takes as many as the states that it passes. */
+export const controller = definePass({
+  name: "controller",
+  summary: "Builds the state machines, units, registers and multiplexers that a binding describes.",
+  takes: "binding",
+  leaves: "netlist",
+  run: (binding, _, { target }) => new Assembly(binding, target).build(),
+});
+
+class Assembly implements Site {
+  readonly wiring = new Wiring();
+  readonly library: UnitLibrary;
+  readonly #pins: Pins;
+  readonly #datapaths = new Map<Process, Datapath>();
+  /** What starts each callee. */
+  readonly #starts = new Map<Process, Value>();
+  /** The instances on each unit or port. */
+  readonly #sharers = new Map<Resource, Map<number, Instance[]>>();
+  #issues = new Map<Instance, Issue>();
+
+  constructor(
+    readonly binding: Binding,
+    target: Target,
+  ) {
+    const { module } = binding.schedule;
+    this.library = new UnitLibrary(target, module);
+    this.#pins = new Pins(module.signature);
+    for (const [instance, unit] of binding.units) {
+      const { resource } = this.library.timing(instance.source);
+      if (resource)
+        getOrInsert(
+          getOrInsert(this.#sharers, resource, () => new Map()),
+          unit,
+          (): Instance[] => [],
+        ).push(instance);
+    }
+  }
+
+  isUnshared(instance: Instance): boolean {
+    const { resource } = this.library.timing(instance.source);
+    const sharers = resource && this.#sharers.get(resource)?.get(present(this.binding.units.get(instance)));
+    return isComputation(instance.operation) && instance.latency === 0 && (sharers?.length ?? 1) === 1;
+  }
+
+  datapathOf(process: Process): Datapath {
+    return present(this.#datapaths.get(process));
+  }
+
+  build(): Netlist {
+    const { name, signature } = this.binding.schedule.module;
+    this.#addMachines();
+    this.#issues = new Map([...this.#datapaths.values()].flatMap((datapath) => [...datapath.build()]));
+    this.#addUnits();
+    this.#addServers();
+    const pins = this.#pins.all;
+    return { form: "netlist", name, signature, pins, cells: this.wiring.finish(pins) };
+  }
+
+  #addMachines(): void {
+    const [{ module, machines }, { wiring }, pins] = [this.binding.schedule, this, this.#pins];
+    const start = pins.input("ap_start", "start", 1);
+    const scalars = module.signature.arguments.filter(({ kind }) => kind === "value");
+    const inputs = scalars.map(({ name, width }) => pins.input(name, "input", width, { argument: name }));
+    for (const machine of machines) {
+      const { process } = machine;
+      const called =
+        process === module.top
+          ? undefined
+          : getOrInsert(this.#starts, process, () => newValue(`${process.name}.start`, 1));
+      this.#datapaths.set(
+        process,
+        called ? new Datapath(this, machine, called) : new Datapath(this, machine, start, inputs),
+      );
+    }
+    const { sequencer, result } = this.datapathOf(module.top);
+    pins.output("ap_done", "done", sequencer.hasReturned);
+    pins.output("ap_idle", "idle", wiring.both(sequencer.isInFirstState, wiring.not(start, "no_start"), "idle"));
+    pins.output("ap_ready", "ready", sequencer.hasReturned);
+    if (module.signature.result) pins.output("ap_return", "result", result.output);
+  }
+
+  #issuesOf(instances: readonly Instance[]): Issue[] {
+    return instances.flatMap((instance) => this.#issues.get(instance) ?? []);
+  }
+
+  #addUnits(): void {
+    const arrays = new Map<string, Issue[][]>();
+    for (const [{ name, memory }, units] of this.#sharers) {
+      const used = [...units]
+        .sort(([a], [b]) => a - b)
+        .map(([, instances]) => this.#issuesOf(instances))
+        .filter(({ length }) => length > 0);
+      if (!memory) used.forEach((issues, unit) => buildUnit(this.wiring, `${name}${unit}`, issues));
+      else if (memory.argument === undefined) buildRam(this.wiring, memory, used);
+      else arrays.set(memory.argument, used);
+    }
+    for (const argument of this.binding.schedule.module.signature.arguments) {
+      if (argument.kind === "array") buildArrayPins(this.wiring, this.#pins, argument, arrays.get(argument.name) ?? []);
+    }
+  }
+
+  /** Connects the instances that take no unit: those of variables, ports, calls and prints. */
+  #addServers(): void {
+    const { wiring } = this;
+    const { storage, signature } = this.binding.schedule.module;
+    const clients = groupBy(this.#issues.values(), ({ operation }) => namedBy(operation));
+    for (const variable of storage.filter((it) => it.kind === "variable"))
+      buildVariable(wiring, variable, clients.get(variable) ?? []);
+    for (const argument of signature.arguments.filter(({ kind }) => kind === "reference")) {
+      const ports = storage.filter((it) => it.kind === "port" && it.argument === argument.name);
+      buildReferencePins(
+        wiring,
+        this.#pins,
+        argument,
+        ports.flatMap((port) => clients.get(port) ?? []),
+      );
+    }
+    for (const [callee, start] of this.#starts) {
+      const [calls, datapath] = [clients.get(callee) ?? [], this.datapathOf(callee)];
+      wiring.connect(start, anyIssued(wiring, calls, `${callee.name}.called`));
+      for (const call of calls) datapath.receive(call);
+      deliver(wiring, calls, datapath.result.output);
+    }
+    for (const { operation, select, operands } of this.#issues.values()) {
+      if (operation.opcode === "print")
+        wiring.add({
+          kind: "printer",
+          enable: select,
+          format: operation.format,
+          operands,
+          location: operation.location,
+        });
+    }
+  }
+}

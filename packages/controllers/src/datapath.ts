@@ -1,0 +1,140 @@
+import {
+  getOrInsert,
+  instancesOf,
+  isComputation,
+  newValue,
+  Timeline,
+  zip,
+  type Binding,
+  type Guard,
+  type Instance,
+  type Machine,
+  type Operand,
+  type Process,
+  type State,
+  type UnitLibrary,
+  type Value,
+} from "@wavestep/ir";
+import type { Issue } from "./issue.js";
+import { Registers } from "./registers.js";
+import { Sequencer } from "./sequencer.js";
+import { high, type OpenRegister, type Wiring } from "./wiring.js";
+
+/** What the machines of one design share. */
+export interface Site {
+  readonly wiring: Wiring;
+  readonly binding: Binding;
+  readonly library: UnitLibrary;
+  /** Whether an instance is plain logic that no other instance uses. */
+  isUnshared(instance: Instance): boolean;
+  datapathOf(process: Process): Datapath;
+}
+
+/** The hardware that is one machine's own: its controller, its registers and its unshared logic. */
+export class Datapath {
+  readonly sequencer: Sequencer;
+  readonly result: OpenRegister;
+  readonly #timeline: Timeline;
+  readonly #registers: Registers;
+  /** The nets that shared hardware must drive. */
+  readonly #awaited = new Map<Instance, Value>();
+  readonly #activity = new Map<Instance, Operand[][]>();
+
+  /** The top gets its `arguments` on pins. A callee has none, and its callers load its registers. */
+  constructor(
+    private readonly site: Site,
+    private readonly machine: Machine,
+    start: Operand,
+    pins?: readonly Operand[],
+  ) {
+    const { wiring, binding } = site;
+    const { process, parameters } = machine;
+    this.#timeline = new Timeline(machine);
+    this.#registers = new Registers(wiring, binding, this.#timeline, pins ? zip(parameters, pins) : []);
+    this.sequencer = new Sequencer(
+      wiring,
+      machine,
+      pins !== undefined,
+      start,
+      (callee) => site.datapathOf(callee).sequencer,
+    );
+    this.result = wiring.register(`${process.name}.result`, process.resultWidth ?? 1);
+    for (const instance of instancesOf(machine).filter((it) => !site.isUnshared(it))) {
+      const { result } = instance.operation;
+      if (result) this.#awaited.set(instance, newValue(result.name, result.width));
+    }
+    for (const [instance, net] of this.#awaited) this.#registers.results.set(instance, net);
+  }
+
+  /** Loads the parameters for a call. */
+  receive({ select, operands }: Issue): void {
+    for (const [parameter, data] of zip(this.machine.parameters, operands))
+      this.#registers.pass(parameter, select, data);
+  }
+
+  /** Builds every state. Gives the instances that need shared hardware, in order. */
+  build(): Map<Instance, Issue> {
+    const { wiring } = this.site;
+    const issues = new Map<Instance, Issue>();
+    for (const state of this.machine.states) {
+      const active = this.sequencer.active(state);
+      for (const { instance, age } of [
+        ...this.#timeline.underway(state),
+        ...state.instances.map((it) => this.#timeline.issueOf(it)),
+      ]) {
+        (this.#activityOf(instance)[age] ??= []).push(active);
+      }
+      for (const instance of state.instances) {
+        const issue = this.#buildInstance(state, instance);
+        if (issue) issues.set(instance, issue);
+      }
+      wiring.location = undefined;
+      const taken = this.sequencer.connect(state, (guard) => this.#signalOf(state, guard));
+      this.#registers.leave(state, active, taken);
+      for (const [transition, select] of taken) {
+        const value = transition.kind === "return" ? transition.value : undefined;
+        if (value) this.result.arms.push({ select, data: this.#registers.read(state, value) });
+      }
+    }
+    return issues;
+  }
+
+  #buildInstance(state: State, instance: Instance): Issue | undefined {
+    const { wiring, library } = this.site;
+    const { operation, source, guard } = instance;
+    wiring.location = operation.location;
+    const operands = operation.operands.map((operand) => this.#registers.read(state, operand));
+    if (isComputation(operation) && this.site.isUnshared(instance)) {
+      const { opcode, result } = operation;
+      const [first, second] = operands;
+      const net =
+        first && !second
+          ? wiring.resize(first, result.width, opcode === "sext", result.name)
+          : wiring.compute(opcode, operands, result.name);
+      this.#registers.results.set(instance, net);
+      return undefined;
+    }
+    const select = wiring.both(this.sequencer.active(state), this.#signalOf(state, guard), `issue.${operation.opcode}`);
+    const timing = library.timing(source);
+    return {
+      operation,
+      timing,
+      select,
+      operands,
+      result: this.#awaited.get(instance),
+      activity: this.#activityOf(instance),
+    };
+  }
+
+  #activityOf(instance: Instance): Operand[][] {
+    return getOrInsert(this.#activity, instance, () => []);
+  }
+
+  #signalOf(state: State, guard: Guard): Operand {
+    const { wiring } = this.site;
+    return guard.reduce<Operand>((signal, { condition, holds }) => {
+      const net = this.#registers.read(state, condition);
+      return wiring.both(signal, holds ? net : wiring.not(net), "guard");
+    }, high);
+  }
+}

@@ -1,0 +1,75 @@
+import {
+  Builder,
+  checkModule,
+  constant,
+  entryOf,
+  present,
+  removeUnreachableBlocks,
+  type Module,
+  type Operand,
+  type Process,
+} from "@wavestep/ir";
+import { buildDispatchers } from "./calls.js";
+import { Exits } from "./exits.js";
+import { FunctionLowering } from "./function.js";
+import { newProcess, Program } from "./program.js";
+import { Scope } from "./scope.js";
+import type { TopInterface } from "./top.js";
+import { layoutOf, widthOf } from "./types.js";
+import type { Unit } from "./unit.js";
+
+/** Links units of LLVM IR, and lowers all that the top can reach. */
+export function importLlvm(units: readonly Unit[], top: TopInterface): Module {
+  const program = new Program(units);
+  const exits = new Exits(program);
+  const { name, location } = program.processFor(top.definition);
+  for (const [definition, process] of program.functions) {
+    new FunctionLowering(new Scope(program, exits, definition.unit, process), definition).run();
+    program.initialiseGlobals();
+  }
+  buildDispatchers(program);
+  const functions = [...program.functions.values(), ...program.dispatchers.values()];
+  exits.unwind(functions);
+  for (const process of functions) removeUnreachableBlocks(process);
+
+  const wrapper = wrap(top, program, exits);
+  const { signature } = top;
+  const module: Module = {
+    form: "behaviour",
+    name,
+    location,
+    signature,
+    top: wrapper,
+    processes: [wrapper, ...functions],
+    storage: program.objects,
+  };
+  checkModule(module);
+  return module;
+}
+
+/** The process that stands between the design's arguments and C's calling convention. */
+function wrap(top: TopInterface, program: Program, exits: Exits): Process {
+  const callee = program.processFor(top.definition);
+  const scalars = top.parameters.flatMap(({ argument }) => (argument?.kind === "value" ? argument : []));
+  const wrapper = newProcess(callee.name, scalars, top.signature.result?.width, callee.location);
+  const builder = new Builder(wrapper, entryOf(wrapper));
+  let readResult: (() => Operand) | undefined;
+
+  const operands = top.parameters.map(({ parameter: { type, record, alignment }, argument, layout }): Operand => {
+    const value = entryOf(wrapper).parameters.find(({ name }) => name === argument?.name);
+    if (record) {
+      const pointer = builder.address(
+        program.addObject(argument?.name ?? "result", layout ?? layoutOf(record.type), alignment, callee.location),
+      );
+      if (value) builder.poke(pointer, value, alignment);
+      else
+        readResult = () =>
+          builder.resize(builder.peek(pointer, 8 * record.type.size, alignment, "result"), widthOf(record.type));
+      return pointer;
+    }
+    if (value || !argument) return value ?? constant(0, widthOf(type));
+    return builder.address(program.addObject(argument.name, present(layout), 16, callee.location, argument.name));
+  });
+  builder.return(exits.catching(builder, () => builder.call(callee, operands, "result") ?? readResult?.()));
+  return wrapper;
+}

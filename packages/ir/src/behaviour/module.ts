@@ -1,0 +1,91 @@
+import { present, type Location } from "../diagnostics.js";
+import type { FlowGraph } from "../flow.js";
+import type { Operand, Value } from "../values.js";
+import type { Element } from "./element.js";
+import type { Operation } from "./operations.js";
+import type { Signature } from "./signature.js";
+import type { Storage } from "./storage.js";
+
+/** A design's behaviour: what it computes, with nothing said about when. */
+export interface Module extends Element {
+  readonly form: "behaviour";
+  readonly name: string;
+  readonly signature: Signature;
+  /** The process that a call of the design runs. Its parameters are the signature's `value` arguments. */
+  readonly top: Process;
+  processes: Process[];
+  storage: Storage[];
+}
+
+/** A flow graph in SSA form. Its first block is the entry: no edge leads there, and its parameters are the process's. */
+export interface Process extends Element {
+  name: string;
+  readonly resultWidth: number | undefined;
+  blocks: Block[];
+}
+
+export interface Block extends Element {
+  name: string;
+  parameters: Value[];
+  operations: Operation[];
+  terminator: Terminator;
+}
+
+export type Terminator = Branch | Return;
+
+/** Takes the first edge whose condition is 1. The last edge, and only that, has no condition. */
+export interface Branch extends Element {
+  readonly kind: "branch";
+  edges: Edge[];
+}
+
+export interface Return extends Element {
+  readonly kind: "return";
+  value?: Operand;
+}
+
+export interface Edge {
+  condition?: Operand;
+  target: Block;
+  /** One for each of the target's parameters. */
+  arguments: Operand[];
+  attributes?: Element["attributes"];
+}
+
+/** An empty block, which returns until it is given another terminator. */
+export function newBlock(name: string, location: Location, parameters: Value[] = []): Block {
+  return { name, location, parameters, operations: [], terminator: { kind: "return", location } };
+}
+
+export function entryOf(process: Process): Block {
+  return present(process.blocks[0], `an entry block in ${process.name}`);
+}
+
+export function edgesOf({ terminator }: Block): readonly Edge[] {
+  return terminator.kind === "branch" ? terminator.edges : [];
+}
+
+export function flowOf(process: Process): FlowGraph<Block> {
+  return { entry: entryOf(process), successors: (block) => edgesOf(block).map(({ target }) => target) };
+}
+
+/** Every operation of a process or a module, in the order of its blocks. */
+export function operationsOf(scope: Process | Module): Operation[] {
+  const blocks = "blocks" in scope ? scope.blocks : scope.processes.flatMap((process) => process.blocks);
+  return blocks.flatMap((block) => block.operations);
+}
+
+/** The operation that computes each value. Block parameters have none. */
+export function definitionsOf(process: Process): Map<Operand, Operation> {
+  const definitions = new Map<Operand, Operation>();
+  for (const operation of operationsOf(process)) {
+    if (operation.result) definitions.set(operation.result, operation);
+  }
+  return definitions;
+}
+
+/** The conditions, arguments and result that a terminator reads. */
+export function terminatorOperands(terminator: Terminator): Operand[] {
+  if (terminator.kind === "return") return terminator.value ? [terminator.value] : [];
+  return terminator.edges.flatMap((edge) => (edge.condition ? [edge.condition, ...edge.arguments] : edge.arguments));
+}

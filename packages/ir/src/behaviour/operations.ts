@@ -1,0 +1,104 @@
+import { isOpcode, type Opcode } from "../opcodes.js";
+import type { Operand, Value } from "../values.js";
+import type { Element } from "./element.js";
+import type { Process } from "./module.js";
+import type { DataObject, Memory, Port, Storage, Variable } from "./storage.js";
+
+interface Common extends Element {
+  operands: Operand[];
+}
+
+/** An operation from the table of opcodes. */
+export interface Computation extends Common {
+  opcode: Opcode;
+  readonly result: Value;
+}
+
+/** A pointer to the first byte of an object. */
+export interface Address extends Common {
+  readonly opcode: "address";
+  readonly storage: DataObject;
+  readonly result: Value;
+}
+
+/** Reads whole bytes through a pointer, which is a multiple of `alignment`. Outside its object it gives 0. */
+export interface Peek extends Common {
+  readonly opcode: "peek";
+  readonly alignment: number;
+  readonly result: Value;
+}
+
+/** Writes its second operand through a pointer. Outside its object it does nothing. */
+export interface Poke extends Common {
+  readonly opcode: "poke";
+  readonly alignment: number;
+  readonly result?: undefined;
+}
+
+/** Reads the word at an index. */
+export interface Load extends Common {
+  readonly opcode: "load";
+  readonly storage: Memory;
+  readonly result: Value;
+}
+
+/** Writes its second operand at an index. */
+export interface Store extends Common {
+  readonly opcode: "store";
+  readonly storage: Memory;
+  readonly result?: undefined;
+}
+
+export interface Read extends Common {
+  readonly opcode: "read";
+  readonly storage: Variable | Port;
+  readonly result: Value;
+}
+
+export interface Write extends Common {
+  readonly opcode: "write";
+  readonly storage: Variable | Port;
+  readonly result?: undefined;
+}
+
+/** Runs another process to its end. */
+export interface Call extends Common {
+  readonly opcode: "call";
+  readonly callee: Process;
+  readonly result?: Value;
+}
+
+/** Prints, in simulation only. The format is C's, one character to a byte, with no `%s` and no length modifiers. */
+export interface Print extends Common {
+  readonly opcode: "print";
+  readonly format: string;
+  readonly result?: undefined;
+}
+
+export type Operation = Computation | Address | Peek | Poke | Load | Store | Read | Write | Call | Print;
+
+export function isComputation(operation: Operation): operation is Computation {
+  return isOpcode(operation.opcode);
+}
+
+/** Whether running the operation can be seen other than through its result. */
+export function hasSideEffect({ opcode }: Operation): boolean {
+  return opcode === "poke" || opcode === "store" || opcode === "write" || opcode === "call" || opcode === "print";
+}
+
+/** The storage that an operation names. Pointer accesses name none; points-to analysis finds theirs. */
+export function storageOf(operation: Operation): Storage | undefined {
+  return "storage" in operation ? operation.storage : undefined;
+}
+
+/** The storage or the process that an operation names. */
+export function namedBy(operation: Operation): Storage | Process | undefined {
+  return operation.opcode === "call" ? operation.callee : storageOf(operation);
+}
+
+/** A copy of an operation on other operands, with `rename` giving the copy's result. */
+export function copyOperation(operation: Operation, operands: Operand[], rename: (result: Value) => Value): Operation {
+  if (operation.opcode === "call")
+    return { ...operation, operands, result: operation.result && rename(operation.result) };
+  return operation.result ? { ...operation, operands, result: rename(operation.result) } : { ...operation, operands };
+}

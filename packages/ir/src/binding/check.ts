@@ -1,0 +1,55 @@
+import { getOrInsert } from "../collections.js";
+import { demand, present, WavestepError } from "../diagnostics.js";
+import { occupants } from "../schedule/occupancy.js";
+import type { State } from "../schedule/schedule.js";
+import { canShareUnit, Timeline, type Flight } from "../schedule/timeline.js";
+import { UnitLibrary, type Resource } from "../target/library.js";
+import type { Target } from "../target/schema.js";
+import { describeOperation } from "../text/describe.js";
+import type { Value } from "../values.js";
+import { storedValues, type Binding } from "./binding.js";
+
+/** Throws unless everything is bound, within the limits, and no unit or register is needed twice at once. */
+export function checkBinding(binding: Binding, target: Target): void {
+  const library = new UnitLibrary(target, binding.schedule.module);
+  for (const machine of binding.schedule.machines) {
+    const timeline = new Timeline(machine);
+    for (const state of machine.states) {
+      checkUnits(binding, state, occupants(state, timeline, library), library);
+      checkRegisters(binding.registers.get(machine), state, storedValues(binding.schedule, timeline, state));
+    }
+  }
+}
+
+function checkUnits({ units }: Binding, state: State, flights: readonly Flight[], library: UnitLibrary): void {
+  const users = new Map<Resource, Map<number, Flight[]>>();
+  for (const flight of flights) {
+    const { operation, source } = flight.instance;
+    const fail = (reason: string): never => {
+      throw new WavestepError(`${describeOperation(operation)} ${reason}`, operation.location);
+    };
+    const resource = present(library.timing(source).resource);
+    const unit = units.get(flight.instance) ?? fail("is bound to no unit");
+    const place = `${resource.memory ? "port" : "unit"} ${unit} of ${resource.name}`;
+    if (!Number.isInteger(unit) || unit < 0 || unit >= resource.limit)
+      fail(`is bound to ${place}, which does not exist`);
+
+    const byUnit = getOrInsert(users, resource, () => new Map<number, Flight[]>());
+    const others = getOrInsert(byUnit, unit, (): Flight[] => []);
+    const rival = others.find((other) => !canShareUnit(other, flight));
+    if (rival) fail(`and ${describeOperation(rival.instance.operation)} both need ${place} in state ${state.name}`);
+    others.push(flight);
+  }
+}
+
+function checkRegisters(registers: ReadonlyMap<Value, number> | undefined, state: State, values: Value[]): void {
+  const contents = new Map<number, Value>();
+  for (const value of values) {
+    const register = registers?.get(value);
+    demand(register !== undefined, `%${value.name} needs a register in state ${state.name}`, state.location);
+    const rival = contents.get(register);
+    const reason = `%${rival?.name} and %${value.name} both need register ${register} in state ${state.name}`;
+    demand(!rival, reason, state.location);
+    contents.set(register, value);
+  }
+}

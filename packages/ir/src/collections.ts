@@ -1,0 +1,48 @@
+/** The value at `key`, created first if there is none. */
+export function getOrInsert<K, V>(map: Map<K, V>, key: K, create: () => V): V {
+  let value = map.get(key);
+  if (value === undefined) {
+    value = create();
+    map.set(key, value);
+  }
+  return value;
+}
+
+/** `Map.groupBy`, which Node 20 lacks. Items whose key is undefined are left out. */
+export function groupBy<K, V>(items: Iterable<V>, keyOf: (item: V) => K | undefined): Map<K, V[]> {
+  const groups = new Map<K, V[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (key !== undefined) getOrInsert(groups, key, (): V[] => []).push(item);
+  }
+  return groups;
+}
+
+/** The greatest measure, or `least` if that is greater. Unlike `Math.max(...items)`, it takes any number of items. */
+export function maximum<T>(items: Iterable<T>, measure: (item: T) => number, least = 0): number {
+  let greatest = least;
+  for (const item of items) greatest = Math.max(greatest, measure(item));
+  return greatest;
+}
+
+/** Pairs two lists that an invariant makes equally long. */
+export function zip<A, B>(left: readonly A[], right: readonly B[]): [A, B][] {
+  return left.map((item, index) => {
+    const partner = right[index];
+    if (partner === undefined) throw new Error(`cannot pair ${left.length} items with ${right.length}`);
+    return [item, partner];
+  });
+}
+
+/** Numbers things from 0 as they are met. */
+export class Numbering<T> {
+  readonly #numbers = new Map<T, number>();
+
+  get items(): T[] {
+    return [...this.#numbers.keys()];
+  }
+
+  of(item: T): number {
+    return getOrInsert(this.#numbers, item, () => this.#numbers.size);
+  }
+}

@@ -1,0 +1,148 @@
+import type { Signature } from "../behaviour/signature.js";
+import type { Location } from "../diagnostics.js";
+import type { Opcode } from "../opcodes.js";
+import type { Operand, Value } from "../values.js";
+
+/** Hardware with one clock and a synchronous reset. Its nets are values, each driven by one cell or input pin. */
+export interface Netlist {
+  readonly form: "netlist";
+  readonly name: string;
+  readonly signature: Signature;
+  readonly pins: readonly Pin[];
+  cells: Cell[];
+}
+
+/** What a pin does in the handshake, for a scalar or a reference, or at a port of an array. */
+export type InputRole = "start" | "input" | "word";
+export type OutputRole =
+  "done" | "idle" | "ready" | "result" | "output" | "valid" | "address" | "enable" | "write" | "data";
+
+interface CommonPin {
+  readonly name: string;
+  readonly argument?: string;
+  /** Which port of an array argument it belongs to. */
+  readonly port?: number;
+}
+
+/** A wire to the outside. The clock and the reset are implied. */
+export type Pin =
+  | (CommonPin & { readonly direction: "input"; readonly role: InputRole; readonly net: Value })
+  | (CommonPin & { readonly direction: "output"; readonly role: OutputRole; readonly net: Operand });
+
+interface CommonCell {
+  /** The source that it implements. */
+  readonly location?: Location;
+  /** A remark for whoever reads the HDL. */
+  readonly note?: string;
+}
+
+export interface Logic extends CommonCell {
+  readonly kind: "logic";
+  readonly opcode: Opcode;
+  readonly operands: readonly Operand[];
+  readonly output: Value;
+}
+
+/** One input of a multiplexer or a register. In any cycle, at most one of a cell's arms is selected. */
+export interface Arm {
+  readonly select: Operand;
+  readonly data: Operand;
+}
+
+/** Gives 0 if no arm is selected. */
+export interface Multiplexer extends CommonCell {
+  readonly kind: "multiplexer";
+  readonly arms: readonly Arm[];
+  readonly output: Value;
+}
+
+/** Keeps its contents if no arm is selected. It powers up with its reset value, or with 0 if it has none. */
+export interface Register extends CommonCell {
+  readonly kind: "register";
+  readonly arms: readonly Arm[];
+  readonly output: Value;
+  readonly reset?: bigint;
+}
+
+/** A synchronous RAM, or a ROM if no port writes. Past its last word, it reads 0 and ignores writes. */
+export interface Ram extends CommonCell {
+  readonly kind: "ram";
+  readonly name: string;
+  readonly width: number;
+  readonly depth: number;
+  /** The first words at power-up. The rest are 0. */
+  readonly initial: readonly bigint[];
+  readonly ports: readonly RamPort[];
+}
+
+export interface RamPort {
+  readonly address: Operand;
+  /** `word` takes what the address held before the clock edge, and keeps it until the next read. */
+  readonly read?: { readonly enable: Operand; readonly word: Value };
+  readonly write?: { readonly enable: Operand; readonly data: Operand };
+}
+
+/** A state register with its next-state logic. Reset and power-up put it in its first state. */
+export interface Controller extends CommonCell {
+  readonly kind: "controller";
+  readonly name: string;
+  readonly states: readonly ControlState[];
+}
+
+export interface ControlState {
+  readonly name: string;
+  /** The source that runs in this state. A state that only waits has none. */
+  readonly location?: Location;
+  /** 1 while the controller is in this state. */
+  readonly output: Value;
+  /** The first whose condition is 1 is taken. If there is none, the controller stays. */
+  readonly transitions: { readonly condition: Operand; readonly target: ControlState }[];
+}
+
+/** Prints at the clock edge, in simulation only. Those of one cycle print in the order of the cells. */
+export interface Printer extends CommonCell {
+  readonly kind: "printer";
+  readonly enable: Operand;
+  readonly format: string;
+  readonly operands: readonly Operand[];
+}
+
+export type Cell = Logic | Multiplexer | Register | Ram | Controller | Printer;
+
+/** A cell whose output follows its inputs within the cycle. */
+export type CombinationalCell = Logic | Multiplexer;
+
+export function isCombinational(cell: Cell): cell is CombinationalCell {
+  return cell.kind === "logic" || cell.kind === "multiplexer";
+}
+
+export function cellOutputs(cell: Cell): Value[] {
+  if (cell.kind === "ram") return cell.ports.flatMap(({ read }) => read?.word ?? []);
+  if (cell.kind === "controller") return cell.states.map(({ output }) => output);
+  return cell.kind === "printer" ? [] : [cell.output];
+}
+
+export function cellInputs(cell: Cell): readonly Operand[] {
+  switch (cell.kind) {
+    case "logic":
+      return cell.operands;
+    case "multiplexer":
+    case "register":
+      return cell.arms.flatMap(({ select, data }) => [select, data]);
+    case "ram":
+      return cell.ports.flatMap(({ address, read, write }) => [
+        address,
+        ...(read ? [read.enable] : []),
+        ...(write ? [write.enable, write.data] : []),
+      ]);
+    case "controller":
+      return cell.states.flatMap(({ transitions }) => transitions.map(({ condition }) => condition));
+    case "printer":
+      return [cell.enable, ...cell.operands];
+  }
+}
+
+/** The cell that drives each net. Input pins have none. */
+export function driversOf({ cells }: Netlist): Map<Operand, Cell> {
+  return new Map(cells.flatMap((cell) => cellOutputs(cell).map((net) => [net, cell])));
+}

@@ -1,0 +1,120 @@
+import type { Element } from "../behaviour/element.js";
+import type { Module, Process } from "../behaviour/module.js";
+import type { Operation } from "../behaviour/operations.js";
+import { present } from "../diagnostics.js";
+import type { FlowGraph } from "../flow.js";
+import type { Operand, Value } from "../values.js";
+
+/** When a module's operations run: a state machine for each of its processes. */
+export interface Schedule {
+  readonly form: "schedule";
+  readonly module: Module;
+  machines: Machine[];
+}
+
+/**
+ * Unlike a process, a machine may define one value in many places: a value is whatever an instance or a move last gave
+ * it. No transition leads to the first state, and nothing redefines a parameter.
+ */
+export interface Machine {
+  readonly process: Process;
+  readonly clock: string;
+  readonly parameters: readonly Value[];
+  states: State[];
+}
+
+/** One clock cycle. Within it a value means one thing: it is defined at most once, and not after it is read. */
+export interface State extends Element {
+  name: string;
+  /** The state stalls until this process, which the state before it may have called, has returned. */
+  awaits?: Process;
+  instances: Instance[];
+  /** The first whose guard holds is taken. The last has no guard. */
+  transitions: Transition[];
+}
+
+/** One issue of an operation. An operation may have many: on several paths, speculated, or of different iterations. */
+export interface Instance {
+  /** The source itself, or a copy of it on the machine's own values. */
+  readonly operation: Operation;
+  readonly source: Operation;
+  /** How many iterations it runs ahead of the oldest one in its state. */
+  readonly iteration: number;
+  /** Unless this holds, the instance has no effect and its result is unspecified. */
+  readonly guard: Guard;
+  /** Its result arrives this many states later, whichever transitions are taken, and is then held until it is read. */
+  readonly latency: number;
+}
+
+export interface Literal {
+  readonly condition: Operand;
+  readonly holds: boolean;
+}
+
+/** A conjunction. The empty guard always holds. */
+export type Guard = readonly Literal[];
+
+export type Transition = Goto | Finish;
+
+export interface Goto {
+  readonly kind: "goto";
+  readonly guard: Guard;
+  target: State;
+  /** Made all at once. Moving a value that is in flight gives its flight another name. */
+  moves: Move[];
+}
+
+export interface Finish {
+  readonly kind: "return";
+  readonly guard: Guard;
+  readonly value?: Operand;
+}
+
+export interface Move {
+  readonly destination: Value;
+  readonly source: Operand;
+}
+
+export function firstStateOf(machine: Machine): State {
+  return present(machine.states[0], `a state in ${machine.process.name}`);
+}
+
+export function gotosOf(state: State): Goto[] {
+  return state.transitions.filter((transition) => transition.kind === "goto");
+}
+
+export function stateFlowOf(machine: Machine): FlowGraph<State> {
+  return { entry: firstStateOf(machine), successors: (state) => gotosOf(state).map(({ target }) => target) };
+}
+
+export function instancesOf(machine: Machine): Instance[] {
+  return machine.states.flatMap(({ instances }) => instances);
+}
+
+export function conditionsOf(guard: Guard): Operand[] {
+  return guard.map(({ condition }) => condition);
+}
+
+/** What an instance reads: its guard's conditions and its operands. */
+export function inputsOf({ guard, operation }: Instance): Operand[] {
+  return [...conditionsOf(guard), ...operation.operands];
+}
+
+/** What a state's transitions must know in its cycle: their conditions and the result. Moves can wait for a value. */
+export function decisionsOf({ transitions }: State): Operand[] {
+  return transitions.flatMap((transition) => [
+    ...conditionsOf(transition.guard),
+    ...(transition.kind === "return" && transition.value ? [transition.value] : []),
+  ]);
+}
+
+/** Finds the operand that becomes a value after a transition. */
+export function sourcesAcross({ moves }: Goto): (value: Value) => Operand {
+  const sources = new Map(moves.map(({ destination, source }) => [destination, source]));
+  return (value) => sources.get(value) ?? value;
+}
+
+/** Whether one guard denies a literal of the other. */
+export function areExclusive(a: Guard, b: Guard): boolean {
+  return a.some(({ condition, holds }) => b.some((other) => other.condition === condition && other.holds !== holds));
+}

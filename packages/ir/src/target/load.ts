@@ -1,0 +1,71 @@
+import { existsSync, readdirSync } from "node:fs";
+import { dirname, isAbsolute, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { suggest, WavestepError } from "../diagnostics.js";
+import { JsonInput } from "../input/json.js";
+import { limits } from "../limits.js";
+import { targetFileSchema, targetSchema, type Target } from "./schema.js";
+
+const builtInFolder = fileURLToPath(new URL("../../targets", import.meta.url));
+
+function builtInNames(): string[] {
+  return readdirSync(builtInFolder).map((file) => file.replace(/\.json$/, ""));
+}
+
+/**
+ * Loads a target from a built-in name, a file, or an object that extends one of those. Files are relative to the
+ * file that names them.
+ */
+export function loadTarget(description: string | object = "xc7"): Target {
+  return resolve(description instanceof JsonInput ? description : new JsonInput(description), 0);
+}
+
+function resolve(input: JsonInput, depth: number): Target {
+  if (depth > limits.nesting) throw new WavestepError("this target extends itself", input.location);
+  if (typeof input.value !== "string") {
+    const base = input.as(targetFileSchema, "the target").extends ?? "xc7";
+    return overlay(resolve(input.at("extends").with(base), depth + 1), input);
+  }
+
+  const name = input.value;
+  if (builtInNames().includes(name))
+    return JsonInput.read(join(builtInFolder, `${name}.json`)).as(targetSchema, "the target");
+  const file = isAbsolute(name) || !input.location ? name : join(dirname(input.location.file), name);
+  if (!existsSync(file)) {
+    throw new WavestepError(
+      `"${name}" is neither a file nor a built-in target; ${suggest(name, builtInNames())}`,
+      input.location,
+    );
+  }
+  const contents = JsonInput.read(file);
+  contents.as(targetFileSchema.required({ version: true }), "the target");
+  return resolve(contents, depth + 1);
+}
+
+/** A target with some of its fields changed, such as `{ clock: 5, units: { mul: 1 } }`. */
+export function adjustTarget(base: Target, changes: object): Target {
+  return overlay(base, new JsonInput(changes));
+}
+
+function overlay(base: Target, input: JsonInput): Target {
+  const changes = input.as(targetFileSchema, "the target");
+  const kinds: Record<string, object> = { ...base.kinds };
+  for (const [name, kind] of Object.entries(changes.kinds ?? {})) kinds[name] = { ...kinds[name], ...kind };
+  const given = Object.entries(changes).filter(([key, value]) => key in targetSchema.shape && value !== undefined);
+  const merged = {
+    ...base,
+    ...Object.fromEntries(given),
+    kinds,
+    memory: { ...base.memory, ...changes.memory },
+    units: { ...base.units, ...changes.units },
+  };
+  const target = input.with(merged).as(targetSchema, "the target");
+
+  const known = [...Object.keys(target.kinds), "alu"];
+  const unknown = Object.keys(target.units).find((name) => !known.includes(name));
+  if (unknown === undefined) return target;
+  throw new WavestepError(
+    `there is no unit kind "${unknown}"; ${suggest(unknown, known)}`,
+    input.at("units").at(unknown).location,
+  );
+}

@@ -1,0 +1,158 @@
+import type { Attributes, Element } from "../behaviour/element.js";
+import type { Block, Edge, Module, Process } from "../behaviour/module.js";
+import type { Operation } from "../behaviour/operations.js";
+import type { Argument, ScalarType } from "../behaviour/signature.js";
+import type { Storage } from "../behaviour/storage.js";
+import { present } from "../diagnostics.js";
+import type { Guard, Instance, Machine, Schedule, Transition } from "../schedule/schedule.js";
+import { layoutText, operationText, quoteName, Spelling, textVersion } from "./spelling.js";
+
+export interface PrintOptions {
+  /** Whether each line ends with its place in the source. Without that, the text is easier to read. */
+  readonly locations?: boolean;
+}
+
+/** The text form of a behaviour or a schedule. `parseIr` reads it back. */
+export function printIr(design: Module | Schedule, { locations = true }: PrintOptions = {}): string {
+  const printer = new Printer(locations);
+  const module = design.form === "schedule" ? design.module : design;
+  const sections = [
+    [`wavestep ${textVersion}`, printer.header(module)],
+    module.storage.map((storage) => printer.storage(storage)),
+    ...module.processes.map((process) => printer.process(process)),
+    ...(design.form === "schedule" ? design.machines.map((machine) => printer.machine(machine)) : []),
+  ];
+  return `${sections.flatMap((lines) => (lines.length > 0 ? [lines.join("\n")] : [])).join("\n\n")}\n`;
+}
+
+class Printer {
+  readonly #globals = new Spelling();
+  /** Where each operation stands in its process, which is how an instance names its source. */
+  readonly #places = new Map<Operation, string>();
+
+  constructor(private readonly locations: boolean) {}
+
+  header(module: Module): string {
+    const { name, signature, top } = module;
+    const result = signature.result ? ` -> ${scalarText(signature.result)}` : "";
+    const parameters = signature.arguments.map(argumentText).join(", ");
+    return `module ${quoteName(name)}(${parameters})${result} top ${this.#globals.of("@", top)}${this.#tail(module)}`;
+  }
+
+  storage(storage: Storage): string {
+    const keyword = storage.kind === "port" ? storage.direction : storage.kind;
+    const argument =
+      storage.kind === "variable" || storage.argument === undefined ? "" : ` argument ${quoteName(storage.argument)}`;
+    return `${keyword} ${this.#globals.of("@", storage)}: ${this.#contents(storage)}${argument}${this.#tail(storage)}`;
+  }
+
+  process(process: Process): string[] {
+    const locals = new Spelling();
+    for (const block of process.blocks) {
+      locals.of("^", block);
+      for (const value of [...block.parameters, ...block.operations.flatMap(({ result }) => result ?? [])])
+        locals.of("%", value);
+    }
+    const result = process.resultWidth === undefined ? "" : ` -> i${process.resultWidth}`;
+    const body = process.blocks.flatMap((block) => this.#block(block, locals));
+    return [`process ${this.#globals.of("@", process)}${result}${this.#tail(process)}`, ...body, "end"];
+  }
+
+  machine({ process, parameters, clock, states }: Machine): string[] {
+    const locals = new Spelling();
+    const header = `machine ${this.#globals.of("@", process)}(${parameters.map((value) => locals.definition(value)).join(", ")})`;
+    const body = states.flatMap((state) => [
+      `${locals.of("^", state)}${state.awaits ? ` awaits ${this.#globals.of("@", state.awaits)}` : ""}:${this.#tail(state)}`,
+      ...state.instances.map((instance) => `  ${this.#instance(instance, locals)}`),
+      ...state.transitions.map((transition) => `  ${transitionText(transition, locals)}`),
+    ]);
+    return [`${header} clock ${quoteName(clock)}`, ...body, "end"];
+  }
+
+  #contents(storage: Storage): string {
+    switch (storage.kind) {
+      case "object": {
+        const bytes = storage.initial.length > 0 ? ` = "${Buffer.from(storage.initial).toString("hex")}"` : "";
+        const pointers = storage.relocations.map(
+          ({ offset, target, addend }) => `${offset}: ${this.#globals.of("@", target)} + ${addend}`,
+        );
+        return `${layoutText(storage.layout)} align ${storage.alignment}${bytes}${pointers.length > 0 ? ` pointers(${pointers.join(", ")})` : ""}`;
+      }
+      case "memory":
+        return `[${storage.depth} x i${storage.width}]${storage.initial.length > 0 ? ` = [${storage.initial.join(", ")}]` : ""}`;
+      case "variable":
+        return `i${storage.width} = ${storage.initial}`;
+      case "port":
+        return `i${storage.width}`;
+    }
+  }
+
+  #block(block: Block, locals: Spelling): string[] {
+    const { parameters, operations, terminator } = block;
+    const label = locals.of("^", block);
+    operations.forEach((operation, index) => this.#places.set(operation, `${label}[${index}]`));
+    const ending =
+      terminator.kind === "branch"
+        ? `branch ${terminator.edges.map((edge) => edgeText(edge, locals)).join(", ")}`
+        : `return${terminator.value ? ` ${locals.operand(terminator.value)}` : ""}`;
+    return [
+      `${label}${inBrackets(parameters.map((value) => locals.definition(value)))}:${this.#tail(block)}`,
+      ...operations.map((operation) => `  ${operationText(operation, locals, this.#globals)}${this.#tail(operation)}`),
+      `  ${ending}${this.#tail(terminator)}`,
+    ];
+  }
+
+  #instance({ operation, source, guard, latency, iteration }: Instance, locals: Spelling): string {
+    return [
+      operationText(operation, locals, this.#globals),
+      guardText(guard, locals),
+      latency === 0 ? "" : ` latency ${latency}`,
+      iteration === 0 ? "" : ` iteration ${iteration}`,
+      ` from ${present(this.#places.get(source), "an instance's source in its process")}`,
+    ].join("");
+  }
+
+  #tail({ attributes, location: { file, line, column } }: Element): string {
+    return attributesText(attributes) + (this.locations ? ` at ${JSON.stringify(file)}:${line}:${column}` : "");
+  }
+}
+
+function inBrackets(items: readonly string[]): string {
+  return items.length > 0 ? `(${items.join(", ")})` : "";
+}
+
+function scalarText({ signed, width }: ScalarType): string {
+  return `${signed ? "s" : "u"}${width}`;
+}
+
+function argumentText(argument: Argument): string {
+  const suffix = { value: "", reference: "*", array: `[${argument.length}]` }[argument.kind];
+  return `${quoteName(argument.name)}: ${scalarText(argument)}${suffix}`;
+}
+
+function attributesText(attributes: Attributes = {}): string {
+  const entries = Object.entries(attributes).map(([key, value]) => `${quoteName(key)}: ${JSON.stringify(value)}`);
+  return entries.length > 0 ? ` {${entries.join(", ")}}` : "";
+}
+
+function edgeText(edge: Edge, locals: Spelling): string {
+  const operands = inBrackets(edge.arguments.map((operand) => locals.operand(operand)));
+  const condition = edge.condition ? ` if ${locals.operand(edge.condition)}` : "";
+  const attributes = attributesText(edge.attributes);
+  return `${locals.of("^", edge.target)}${operands}${condition}${attributes && ` with${attributes}`}`;
+}
+
+function guardText(guard: Guard, locals: Spelling): string {
+  const literals = guard.map(({ condition, holds }) => `${holds ? "" : "!"}${locals.operand(condition)}`);
+  return literals.length > 0 ? ` when ${literals.join(", ")}` : "";
+}
+
+function transitionText(transition: Transition, locals: Spelling): string {
+  if (transition.kind === "return") {
+    return `return${transition.value ? ` ${locals.operand(transition.value)}` : ""}${guardText(transition.guard, locals)}`;
+  }
+  const moves = transition.moves.map(
+    ({ destination, source }) => `${locals.definition(destination)} = ${locals.operand(source)}`,
+  );
+  return `goto ${locals.of("^", transition.target)}${inBrackets(moves)}${guardText(transition.guard, locals)}`;
+}

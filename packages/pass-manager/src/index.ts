@@ -1,0 +1,5 @@
+export * from "./analysis.js";
+export * from "./manager.js";
+export * from "./pass.js";
+export * from "./pipeline.js";
+export * from "./registry.js";

@@ -1,0 +1,111 @@
+import { isInForm, type Design, type DesignIn, type Form, type JsonInput, type Module } from "@wavestep/ir";
+import { z } from "zod";
+import type { AnalysisContext, AnyAnalysis } from "./analysis.js";
+
+export type Awaitable<T> = T | Promise<T>;
+
+export interface PassContext extends AnalysisContext {
+  /** Adds a line to the report, such as where a budget ran out. */
+  note(text: string): void;
+}
+
+/** The options of a pass that has none. */
+export type NoOptions = z.ZodObject<Record<never, never>>;
+
+/** What every kind of pass declares. */
+export interface Declaration<Options extends z.ZodObject> {
+  readonly name: string;
+  /** One line, for `wavestep passes`. */
+  readonly summary: string;
+  readonly options?: Options;
+  /** The analyses that are still valid after it has changed the design. Saying nothing is safe. */
+  readonly preserves?: readonly AnyAnalysis[];
+  /** Passes that the manager runs just before it, unless the pipeline has run them or is past their form. */
+  readonly prerequisites?: readonly string[];
+}
+
+export interface PassDefinition<
+  Takes extends Form,
+  Leaves extends Form,
+  Options extends z.ZodObject,
+> extends Declaration<Options> {
+  readonly takes: Takes;
+  readonly leaves: Leaves;
+  /** Gives the new design, or the old one changed in place. A pass that keeps the form may say "unchanged". */
+  run(
+    design: DesignIn<Takes>,
+    options: z.output<Options>,
+    context: PassContext,
+  ): Awaitable<DesignIn<Leaves> | "unchanged">;
+}
+
+/** A pass with its options set. */
+export type Runner = (design: Design, context: PassContext) => Awaitable<Design | "unchanged">;
+
+export interface Pass extends Required<Declaration<z.ZodObject>> {
+  readonly kind: "pass";
+  readonly takes: Form;
+  readonly leaves: Form;
+  /** Checks the options that a pipeline gives it. */
+  configure(options: JsonInput): Runner;
+}
+
+/** Declares a pass from any form to any other. The other `define` functions are shorter ways to call this one. */
+export function definePass<Takes extends Form, Leaves extends Form, Options extends z.ZodObject = NoOptions>(
+  definition: PassDefinition<Takes, Leaves, Options>,
+): Pass;
+export function definePass(definition: PassDefinition<Form, Form, z.ZodObject>): Pass {
+  const { name, summary, takes, leaves, preserves = [], prerequisites = [] } = definition;
+  const options = (definition.options ?? z.object({})).strict();
+  return {
+    kind: "pass",
+    ...{ name, summary, takes, leaves, options, preserves, prerequisites },
+    configure(input) {
+      const settings = input.as(options, `the pass "${name}"`);
+      return (design, context) => {
+        if (!isInForm(design, takes)) throw new Error(`it takes the form "${takes}"`);
+        return definition.run(design, settings, context);
+      };
+    },
+  };
+}
+
+export interface TransformDefinition<Options extends z.ZodObject> extends Declaration<Options> {
+  /** Changes the module in place, and says whether it did. */
+  run(module: Module, options: z.output<Options>, context: PassContext): Awaitable<boolean>;
+}
+
+/** Declares a pass from behaviour to behaviour. */
+export function defineTransform<Options extends z.ZodObject = NoOptions>(
+  definition: TransformDefinition<Options>,
+): Pass {
+  return definePass({
+    ...definition,
+    takes: "behaviour",
+    leaves: "behaviour",
+    async run(module, options, context) {
+      const changed: unknown = await definition.run(module, options, context);
+      if (typeof changed !== "boolean") throw new Error("a transform must return whether it changed the module");
+      return changed ? module : "unchanged";
+    },
+  });
+}
+
+export function isPass(value: unknown): value is Pass {
+  return (
+    typeof value === "object" && value !== null && "kind" in value && value.kind === "pass" && "configure" in value
+  );
+}
+
+const roles = {
+  behaviour: "front end",
+  schedule: "scheduler",
+  binding: "binder",
+  netlist: "controller",
+  hdl: "back end",
+} as const;
+
+/** What the field calls a pass between these forms. */
+export function roleOf({ takes, leaves }: Pass): "transform" | (typeof roles)[Form] {
+  return takes === leaves ? "transform" : roles[leaves];
+}

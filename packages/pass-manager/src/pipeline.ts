@@ -1,0 +1,131 @@
+import { dirname } from "node:path";
+import {
+  demand,
+  formatVersion,
+  JsonInput,
+  loadTarget,
+  suggest,
+  targetFileSchema,
+  type Location,
+  type Target,
+} from "@wavestep/ir";
+import { z } from "zod";
+import { roleOf, type Pass, type Runner } from "./pass.js";
+import type { Registry } from "./registry.js";
+
+/** A list of passes with their options, and the target that they work for. */
+export interface Pipeline {
+  readonly target: Target;
+  readonly steps: readonly Step[];
+}
+
+export type Step = PassStep | Repeat;
+
+export interface PassStep {
+  readonly pass: Pass;
+  readonly run: Runner;
+  readonly location?: Location;
+}
+
+/** Runs its steps in rounds until a round changes nothing. */
+export interface Repeat {
+  readonly repeat: readonly Step[];
+  readonly limit: number;
+  readonly location?: Location;
+}
+
+const repeatSchema = z.strictObject({
+  repeat: z.array(z.unknown()).describe("Steps to run in rounds, until a round changes nothing."),
+  limit: z.int().positive().default(100).describe("It is an error to need more rounds than this."),
+});
+
+const pipelineSchema = z.strictObject({
+  $schema: z.string().optional(),
+  version: formatVersion(1),
+  description: z.string().optional(),
+  plugins: z.array(z.string()).default([]).describe("Files, relative to this one, or packages that export passes."),
+  target: z.unknown().optional(),
+  passes: z.array(z.unknown()),
+});
+
+/** Reads a pipeline, after loading its plug-ins into the registry. */
+export async function readPipeline(input: JsonInput, registry: Registry): Promise<Pipeline> {
+  const { plugins, target } = input.as(pipelineSchema, "the pipeline");
+  const folder = dirname(input.location?.file ?? ".");
+  for (const [index, plugin] of plugins.entries()) {
+    await registry.loadPlugin(plugin, folder, input.at("plugins").at(index).location);
+  }
+  return {
+    target: loadTarget(target === undefined ? undefined : input.at("target")),
+    steps: input
+      .at("passes")
+      .items()
+      .map((step) => readStep(step, registry)),
+  };
+}
+
+export function readStep(input: JsonInput, registry: Registry): Step {
+  const { value, location } = input;
+  if (input.at("repeat").value !== undefined) {
+    const { limit } = input.as(repeatSchema, "a repeat");
+    return {
+      repeat: input
+        .at("repeat")
+        .items()
+        .map((step) => readStep(step, registry)),
+      limit,
+      location,
+    };
+  }
+  const { pass: name, ...options }: Record<string, unknown> =
+    typeof value === "string" ? { pass: value } : Object(value);
+  demand(typeof name === "string", 'a step is the name of a pass, or an object with "pass" or "repeat"', location);
+  const pass = registry.get(name, location);
+  return { pass, run: pass.configure(input.with(options)), location };
+}
+
+/** The pipeline with its scheduler or its back end swapped for another. If it already has that one, its options stay. */
+export function swapPass(
+  pipeline: Pipeline,
+  role: "scheduler" | "back end",
+  name: string,
+  registry: Registry,
+): Pipeline {
+  const plays = (pass: Pass): boolean => roleOf(pass) === role;
+  const names = registry.passes.filter(plays).map((pass) => pass.name);
+  demand(names.includes(name), `there is no ${role} "${name}"; ${suggest(name, names)}`);
+  const old = pipeline.steps.filter((step) => "pass" in step).find(({ pass }) => plays(pass));
+  demand(old !== undefined, `the pipeline has no ${role} for "${name}" to replace`);
+  if (old.pass.name === name) return pipeline;
+  return {
+    ...pipeline,
+    steps: pipeline.steps.map((step) => (step === old ? readStep(new JsonInput(name), registry) : step)),
+  };
+}
+
+/** The JSON Schema of a pipeline file that uses these passes, for editors. */
+export function pipelineJsonSchema(passes: readonly Pass[]): object {
+  const step: z.ZodType = z
+    .union([
+      ...passes.map(({ name, summary }) => z.literal(name).describe(summary)),
+      ...passes.map(({ name, summary, options }) =>
+        z.strictObject({ pass: z.literal(name), ...options.shape }).describe(summary),
+      ),
+      repeatSchema.extend({
+        repeat: z.array(z.lazy(() => step)).describe(repeatSchema.shape.repeat.description ?? ""),
+      }),
+    ])
+    .meta({ id: "step" });
+  const schema = pipelineSchema.extend({
+    target: z
+      .union([z.string(), targetFileSchema])
+      .optional()
+      .describe("A built-in target, a file, or changes to one."),
+    passes: z.array(step).describe("The steps, in order."),
+  });
+  try {
+    return z.toJSONSchema(schema, { io: "input", unrepresentable: "any" });
+  } finally {
+    z.globalRegistry.remove(step);
+  }
+}

@@ -1,0 +1,43 @@
+import { getOrInsert, hasSideEffect, isConstant, present, storageOf, type Storage } from "@wavestep/ir";
+import type { Dependence, Task } from "./problem.js";
+
+/** The accesses that a later one may have to follow: the last write, and the reads since. */
+interface Frontier {
+  writer?: Task;
+  readers: Task[];
+}
+
+/**
+ * The order that effects must keep. A write takes effect at the clock edge, so a conflicting access comes a step
+ * later, except that a register may be written in the step that reads it. Different constant indices do not conflict.
+ */
+export function effectOrder(tasks: readonly Task[]): Dependence[] {
+  const dependences: Dependence[] = [];
+  const frontiers = new Map<Storage, Map<bigint | "any", Frontier>>();
+  let lastPrint: Task | undefined;
+  for (const to of tasks) {
+    const operation = present(to.operation);
+    const follow = (from: Task | undefined, lag: number): void =>
+      void (from && dependences.push({ from, to, lag, kind: "order" }));
+    if (operation.opcode === "call") for (const from of tasks.slice(0, tasks.indexOf(to))) follow(from, from.latency);
+    if (operation.opcode === "print") {
+      follow(lastPrint, 0);
+      lastPrint = to;
+    }
+    const storage = storageOf(operation);
+    if (!storage) continue;
+
+    const [index] = operation.operands;
+    const key = storage.kind === "memory" && index && isConstant(index) ? index.bits : "any";
+    const byIndex = getOrInsert(frontiers, storage, () => new Map<bigint | "any", Frontier>());
+    const isWrite = hasSideEffect(operation);
+    for (const frontier of key === "any" ? byIndex.values() : [byIndex.get(key), byIndex.get("any")]) {
+      follow(frontier?.writer, 1);
+      if (isWrite) for (const reader of frontier?.readers ?? []) follow(reader, storage.kind === "memory" ? 1 : 0);
+    }
+    if (isWrite && key === "any") byIndex.clear();
+    if (isWrite) byIndex.set(key, { writer: to, readers: [] });
+    else getOrInsert(byIndex, key, (): Frontier => ({ readers: [] })).readers.push(to);
+  }
+  return dependences;
+}

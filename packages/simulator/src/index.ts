@@ -1,0 +1,3 @@
+export * from "./calls.js";
+export * from "./inputs.js";
+export * from "./simulate.js";

@@ -1,0 +1,142 @@
+import {
+  copyTerminator,
+  edgesOf,
+  getOrInsert,
+  groupBy,
+  isConstant,
+  present,
+  removeParameters,
+  removeUnreachableBlocks,
+  replaceUses,
+  sameOperand,
+  terminatorOperands,
+  zip,
+  type Block,
+  type Edge,
+  type Operand,
+  type Process,
+} from "@wavestep/ir";
+import { defineTransform } from "@wavestep/pass-manager";
+
+/** Each step finds the blocks in reverse postorder, and says whether it changed anything. */
+const steps = [foldBranches, removeTrivialParameters, mergeChains, bypassEmptyBlocks];
+
+export const simplifyCfg = defineTransform({
+  name: "simplify-cfg",
+  summary: "Folds decided branches, merges chains of blocks, and jumps past empty ones.",
+  run(module) {
+    let changed = false;
+    for (const process of module.processes) {
+      const apply = (step: (process: Process) => boolean): boolean =>
+        [removeUnreachableBlocks(process), step(process)].includes(true);
+      while (steps.map(apply).includes(true)) changed = true;
+    }
+    return changed;
+  },
+});
+
+/** The edges that can still be taken. */
+function folded(edges: readonly Edge[]): Edge[] {
+  const isDecided = ({ condition }: Edge, bits: bigint): boolean =>
+    condition ? isConstant(condition) && condition.bits === bits : bits === 1n;
+  const end = edges.findIndex((edge) => isDecided(edge, 1n));
+  const last = { ...present(edges[end]), condition: undefined };
+  const earlier = edges.slice(0, end).filter((edge) => !isDecided(edge, 0n));
+  const isLikeLast = (edge: Edge): boolean =>
+    edge.target === last.target && zip(edge.arguments, last.arguments).every(([a, b]) => sameOperand(a, b));
+  return [...earlier.slice(0, earlier.findLastIndex((edge) => !isLikeLast(edge)) + 1), last];
+}
+
+function foldBranches({ blocks }: Process): boolean {
+  const changed = blocks.filter(({ terminator }) => {
+    if (terminator.kind === "return") return false;
+    const count = terminator.edges.length;
+    terminator.edges = folded(terminator.edges);
+    return terminator.edges.length < count;
+  });
+  return changed.length > 0;
+}
+
+function entrancesOf({ blocks }: Process): Map<Block, Edge[]> {
+  return groupBy(blocks.flatMap(edgesOf), ({ target }) => target);
+}
+
+/** A parameter that is only ever given one operand, or itself, is that operand. */
+function removeTrivialParameters(process: Process): boolean {
+  const replacements = new Map<Operand, Operand>();
+  const resolve = (operand: Operand): Operand => {
+    while (replacements.has(operand)) operand = present(replacements.get(operand));
+    return operand;
+  };
+  for (const [block, edges] of entrancesOf(process)) {
+    for (const [index, parameter] of block.parameters.entries()) {
+      const [first, ...others] = edges
+        .map((edge) => resolve(present(edge.arguments[index])))
+        .filter((it) => it !== parameter);
+      if (first && others.every((other) => sameOperand(other, first))) replacements.set(parameter, first);
+    }
+  }
+  replaceUses(process, replacements);
+  return removeParameters(process, (parameter) => replacements.has(parameter));
+}
+
+function mergeChains(process: Process): boolean {
+  const entrances = entrancesOf(process);
+  const absorbed = new Set<Block>();
+  for (const block of process.blocks) {
+    while (!absorbed.has(block)) {
+      const [edge, another] = edgesOf(block);
+      const next = edge?.target;
+      if (!next || another || next.parameters.length > 0 || entrances.get(next)?.length !== 1) break;
+      for (const operation of next.operations) block.operations.push(operation);
+      block.terminator = next.terminator;
+      absorbed.add(next);
+    }
+  }
+  process.blocks = process.blocks.filter((block) => !absorbed.has(block));
+  return absorbed.size > 0;
+}
+
+/**
+ * An edge into an empty block takes over its terminator, if the edge's arguments decide that or the edge is its own
+ * branch's last. This threads the jumps that `&&` and `||` leave. Loop headers stay, so no loop gains an entry.
+ */
+function bypassEmptyBlocks(process: Process): boolean {
+  const bypassable = bypassableBlocks(process);
+  let changed = false;
+  for (const block of process.blocks.toReversed()) {
+    const edges = edgesOf(block);
+    const rewritten = edges.flatMap((edge): Edge[] => {
+      if (!bypassable.has(edge.target)) return [edge];
+      const operands = new Map<Operand, Operand>(zip(edge.target.parameters, edge.arguments));
+      const terminator = copyTerminator(edge.target.terminator, (operand) => operands.get(operand) ?? operand);
+      const onward = terminator.kind === "branch" ? folded(terminator.edges) : [];
+      const [only, another] = onward;
+      if (!only && edges.length === 1) block.terminator = terminator;
+      else if (!only || (another && edge.condition)) return [edge];
+      changed = true;
+      return only && !another ? [{ ...edge, target: only.target, arguments: only.arguments }] : onward;
+    });
+    if (block.terminator.kind === "branch") block.terminator.edges = rewritten;
+  }
+  return changed;
+}
+
+/** The empty blocks that head no loop, and whose parameters only their own terminators use. */
+function bypassableBlocks({ blocks }: Process): Set<Block> {
+  const users = new Map<Operand, Set<Block>>();
+  const [passed, headers] = [new Set<Block>(), new Set<Block>()];
+  for (const block of blocks) {
+    passed.add(block);
+    for (const { target } of edgesOf(block)) if (passed.has(target)) headers.add(target);
+    for (const operand of [
+      ...block.operations.flatMap(({ operands }) => operands),
+      ...terminatorOperands(block.terminator),
+    ]) {
+      getOrInsert(users, operand, () => new Set<Block>()).add(block);
+    }
+  }
+  const isPrivate = (block: Block): boolean =>
+    block.parameters.every((it) => [...(users.get(it) ?? [])].every((user) => user === block));
+  return new Set(blocks.filter((block) => block.operations.length === 0 && !headers.has(block) && isPrivate(block)));
+}

@@ -1,0 +1,116 @@
+import { existsSync, statSync } from "node:fs";
+import { loadSource, type Source } from "@wavestep/frontends";
+import {
+  demand,
+  groupBy,
+  printDesign,
+  signatureOf,
+  wholeFile,
+  type Module,
+  type Schedule,
+  type Signature,
+} from "@wavestep/ir";
+import type { ManagerOptions, PassRecord } from "@wavestep/pass-manager";
+import { parseCall, readCalls, type Call } from "@wavestep/simulator";
+import { configure, type Configuration } from "../configure.js";
+import type { CommonOptions } from "./options.js";
+import { table, type Terminal } from "./terminal.js";
+
+/** What a command has once it has read its files and its options. */
+export interface Job {
+  readonly source: Source;
+  readonly design: Module | Schedule;
+  readonly configuration: Configuration;
+  /** Undefined if the top has arguments and nothing gives them. */
+  readonly calls: readonly Call[] | undefined;
+  readonly manager: ManagerOptions;
+}
+
+export async function prepare(
+  files: readonly string[],
+  options: CommonOptions,
+  terminal: Terminal,
+  pipeline?: object,
+): Promise<Job> {
+  const configuration = await configure({
+    ...options,
+    plugins: options.plugin,
+    pipeline: pipeline ?? options.pipeline,
+  });
+  const printed = (options.printAfter ?? []).map((name) =>
+    name === "all" ? name : configuration.registry.get(name).name,
+  );
+  for (const folder of options.I ?? []) {
+    demand(statSync(folder, { throwIfNoEntry: false })?.isDirectory() ?? false, "no such folder", wholeFile(folder));
+  }
+  const source = await loadSource(files, {
+    top: options.top,
+    includeFolders: options.I,
+    macros: options.D,
+    dropPrints: !options.print,
+  });
+  const design = source.design();
+  const calls = callsFor(files, options, signatureOf(design));
+  const manager: ManagerOptions = {
+    checkEach: options.checkEach
+      ? { calls: neededCalls(calls, design, "--check-each"), maxCycles: options.maxCycles }
+      : undefined,
+    afterPass({ name }, current) {
+      if (printed.includes(name) || printed.includes("all"))
+        terminal.error(`; after ${name}\n${printDesign(current, { locations: false })}\n`);
+    },
+  };
+  return { source, design, configuration, calls, manager };
+}
+
+function callsFor(
+  [file = ""]: readonly string[],
+  { args, inputs, top }: CommonOptions,
+  signature: Signature,
+): Call[] | undefined {
+  const given = [
+    ...(inputs === undefined ? [] : readCalls(inputs, signature)),
+    ...(args ?? []).map((list) => parseCall(list, signature)),
+  ];
+  if (given.length > 0) return given;
+  const beside = file.replace(/\.\w+$/, ".inputs.json");
+  if (existsSync(beside) && fits(beside, signature, top)) return readCalls(beside, signature);
+  return signature.arguments.some(({ kind }) => kind === "value") ? undefined : [{}];
+}
+
+/** The file beside a source is for its usual top. With `--top`, it may be for another. */
+function fits(file: string, signature: Signature, top: string | undefined): boolean {
+  try {
+    return top === undefined || readCalls(file, signature).length > 0;
+  } catch {
+    return false;
+  }
+}
+
+export function neededCalls(
+  calls: readonly Call[] | undefined,
+  design: Module | Schedule,
+  user: string,
+): readonly Call[] {
+  const names = signatureOf(design).arguments.map(({ name }) => name);
+  demand(
+    calls !== undefined,
+    `${user} needs values for the top's arguments (${names.join(", ")}): give --args or --inputs`,
+  );
+  return calls;
+}
+
+export function printTimes(records: readonly PassRecord[], terminal: Terminal): void {
+  const total = (runs: readonly PassRecord[], field: "milliseconds" | "checkMilliseconds"): string =>
+    runs
+      .reduce((sum, record) => sum + record[field], 0)
+      .toFixed(1)
+      .padStart(9);
+  const rows = [...groupBy(records, ({ pass }) => pass), ["total", records] as const].map(([name, runs]) => [
+    name,
+    `${runs.length}`.padStart(4),
+    total(runs, "milliseconds"),
+    total(runs, "checkMilliseconds"),
+  ]);
+  terminal.error(table([["pass", "runs", "       ms", " check ms"], ...rows]));
+}

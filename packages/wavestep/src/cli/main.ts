@@ -1,0 +1,77 @@
+import { fileURLToPath } from "node:url";
+import { JsonInput, messageOf, WavestepError } from "@wavestep/ir";
+import { Command, CommanderError, Option } from "commander";
+import { opt, type OptOptions } from "./opt.js";
+import { addCommonOptions, commaSeparated, repeated } from "./options.js";
+import { passes, type PassesOptions } from "./passes.js";
+import { sim, type SimOptions } from "./sim.js";
+import { synth, type SynthOptions } from "./synth.js";
+import { jsonText, type Terminal } from "./terminal.js";
+
+const [done, badInput, badUsage] = [0, 1, 2];
+
+/** Runs a command line, and gives its exit status. */
+export async function main(words: readonly string[], terminal: Terminal): Promise<number> {
+  let failure: string | undefined;
+  try {
+    await program(terminal, (reason) => (failure = reason)).parseAsync(words, { from: "user" });
+    if (failure === undefined) return done;
+    terminal.error(`error: ${failure}\n`);
+    return badInput;
+  } catch (error) {
+    if (error instanceof CommanderError && error.exitCode === 0) return done;
+    const known = error instanceof WavestepError ? error : undefined;
+    if (words.includes("--json"))
+      terminal.out(jsonText({ error: { message: known?.reason ?? messageOf(error), ...known?.location } }));
+    if (error instanceof CommanderError) return badUsage;
+    terminal.error(
+      known ? `error: ${known.message}\n` : `internal error: ${messageOf(error)}; WAVESTEP_DEBUG=1 shows where\n`,
+    );
+    if (process.env.WAVESTEP_DEBUG) console.error(error);
+    return badInput;
+  }
+}
+
+function program(terminal: Terminal, fail: (reason: string | undefined) => void): Command {
+  const manifest = JsonInput.read(fileURLToPath(new URL("../../package.json", import.meta.url)));
+  const wavestep = new Command("wavestep")
+    .description("High-level synthesis from pluggable passes: C in, working Verilog out.")
+    .version(String(manifest.at("version").value))
+    .configureOutput({ writeOut: terminal.out, writeErr: terminal.error })
+    .exitOverride();
+
+  const synthCommand = wavestep.command("synth").description("write a design's HDL, a test bench and report.json");
+  synthCommand.option("-o, --output <folder>", "where to write them", "out");
+  addCommonOptions(synthCommand).action((files: string[], options: SynthOptions) => synth(files, options, terminal));
+
+  const simCommand = wavestep.command("sim").description("synthesise, run the RTL, and compare it with the source");
+  const simulators = ["builtin", "icarus", "verilator", "ghdl"];
+  simCommand.addOption(new Option("--simulator <name>", "what runs the RTL").choices(simulators).default("builtin"));
+  addCommonOptions(simCommand).action(async (files: string[], options: SimOptions) =>
+    fail(await sim(files, options, terminal)),
+  );
+
+  const optCommand = wavestep
+    .command("opt")
+    .description("run passes, and print the IR")
+    .addOption(
+      new Option("--passes <names>", "the passes to run, as in inline,promote")
+        .argParser(commaSeparated)
+        .conflicts("pipeline"),
+    )
+    .addOption(new Option("--emit <language>", "what to print").choices(["ir"]).default("ir"))
+    .option("-o, --output <file>", "write the IR here")
+    .option("--no-locations", "leave out the places in the source");
+  addCommonOptions(optCommand).action((files: string[], options: OptOptions) => opt(files, options, terminal));
+
+  wavestep
+    .command("passes")
+    .description("list the passes, or describe one")
+    .argument("[name]", "a pass")
+    .option("--plugin <file|package>", "include a plug-in's passes", repeated)
+    .option("--pipeline <name|file>", "include the passes of a pipeline's plug-ins")
+    .option("--schema", "print the JSON Schema of pipeline files")
+    .option("--json", "print one JSON value")
+    .action((name: string | undefined, options: PassesOptions) => passes(name, options, terminal));
+  return wavestep;
+}

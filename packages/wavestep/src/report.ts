@@ -1,0 +1,63 @@
+import { cycleBounds } from "@wavestep/analyses";
+import { getOrInsert, UnitLibrary, type Binding, type Netlist, type Target } from "@wavestep/ir";
+import { AnalysisCache, type PassRecord } from "@wavestep/pass-manager";
+
+/** What `report.json` holds. It has no timings, so the same input gives the same bytes. */
+export interface Report {
+  readonly version: 1;
+  readonly top: string;
+  readonly target: { readonly name: string; readonly clock: number; readonly limits: Readonly<Record<string, number>> };
+  /** The states of all machines. Each controller has one more, which follows a return. */
+  readonly states: number;
+  readonly machines: readonly { readonly name: string; readonly states: number }[];
+  /** Over all paths. `most` is null if there is a loop, and `least` if no path returns. */
+  readonly cycles: { readonly least: number | null; readonly most: number | null };
+  /** The units of each kind. */
+  readonly units: Readonly<Record<string, number>>;
+  /** All but the controllers' and the memories' own. */
+  readonly registers: { readonly count: number; readonly bits: number };
+  /** Those inside the design. */
+  readonly memories: readonly { name: string; width: number; depth: number; ports: number; readOnly: boolean }[];
+  readonly pins: readonly { name: string; direction: "input" | "output"; width: number }[];
+  /** What passes had to say, such as where one fell back. */
+  readonly notes: readonly { readonly pass: string; readonly text: string }[];
+}
+
+export function reportOn(binding: Binding, netlist: Netlist, target: Target, records: readonly PassRecord[]): Report {
+  const { schedule } = binding;
+  const machines = schedule.machines.map(({ process, states }) => ({ name: process.name, states: states.length }));
+  const { least, most } = new AnalysisCache(target).analyse(cycleBounds, schedule);
+  const finite = (cycles: number): number | null => (cycles < Infinity ? cycles : null);
+  const registers = netlist.cells.filter((cell) => cell.kind === "register");
+  return {
+    version: 1,
+    top: netlist.name,
+    target: { name: target.name, clock: target.clock, limits: target.units },
+    states: machines.reduce((sum, { states }) => sum + states, 0),
+    machines,
+    cycles: { least: finite(least), most: finite(most) },
+    units: countUnits(binding, target),
+    registers: { count: registers.length, bits: registers.reduce((sum, { output }) => sum + output.width, 0) },
+    memories: netlist.cells
+      .filter((cell) => cell.kind === "ram")
+      .map(({ name, width, depth, ports }) => ({
+        name,
+        width,
+        depth,
+        ports: ports.length,
+        readOnly: ports.every(({ write }) => !write),
+      })),
+    pins: netlist.pins.map(({ name, direction, net }) => ({ name, direction, width: net.width })),
+    notes: records.flatMap(({ pass, notes }) => notes.map((text) => ({ pass, text }))),
+  };
+}
+
+function countUnits({ schedule, units }: Binding, target: Target): Record<string, number> {
+  const library = new UnitLibrary(target, schedule.module);
+  const used = new Map<string, Set<number>>();
+  for (const [{ source }, unit] of units) {
+    const { resource } = library.timing(source);
+    if (resource && !resource.memory) getOrInsert(used, resource.name, () => new Set<number>()).add(unit);
+  }
+  return Object.fromEntries([...used.keys()].sort().map((kind) => [kind, used.get(kind)?.size ?? 0]));
+}

@@ -1,0 +1,31 @@
+import { demand, type Binding, type Hdl, type Module, type Schedule } from "@wavestep/ir";
+import { roleOf, runPipeline, type ManagerOptions, type PassRecord, type Pipeline } from "@wavestep/pass-manager";
+import type { Configuration } from "./configure.js";
+import { reportOn, type Report } from "./report.js";
+
+export interface Synthesis {
+  readonly binding: Binding;
+  readonly hdl: Hdl;
+  readonly report: Report;
+  readonly records: readonly PassRecord[];
+}
+
+/** Takes a design to HDL, and changes it on the way. One that is already scheduled joins after the scheduler. */
+export async function synthesise(
+  design: Module | Schedule,
+  { pipeline, registry }: Configuration,
+  options: Omit<ManagerOptions, "leaves"> = {},
+): Promise<Synthesis> {
+  const steps = pipeline.steps.slice(design.form === "schedule" ? schedulerIndex(pipeline) + 1 : 0);
+  const { designs, records } = await runPipeline(design, { ...pipeline, steps }, registry, {
+    ...options,
+    leaves: "hdl",
+  });
+  const [binding, hdl] = [designs.find((it) => it.form === "binding"), designs.find((it) => it.form === "hdl")];
+  demand(binding !== undefined && hdl !== undefined, "the pipeline must pass through a binding on its way to HDL");
+  return { binding, hdl, records, report: reportOn(binding, hdl.netlist, pipeline.target, records) };
+}
+
+export function schedulerIndex({ steps }: Pipeline): number {
+  return steps.findIndex((step) => "pass" in step && roleOf(step.pass) === "scheduler");
+}

@@ -1,0 +1,44 @@
+import { simulateHdl, type HdlSimulator } from "@wavestep/backends";
+import type { Source } from "@wavestep/frontends";
+import { formatLocation, type Hdl, type Location } from "@wavestep/ir";
+import { firstDifference, simulate, type Call, type Outcome, type RunOptions } from "@wavestep/simulator";
+
+export interface VerifyOptions extends Pick<RunOptions, "maxCycles"> {
+  readonly simulator?: "builtin" | HdlSimulator;
+}
+
+export interface Verification {
+  readonly outcomes: readonly Outcome[];
+  readonly expected: readonly Outcome[];
+  /** Undefined if the hardware matches its source. */
+  readonly mismatch: string | undefined;
+}
+
+/**
+ * Runs the hardware and its source on the same calls. The built-in simulator always goes first: it is quick to find a
+ * call that never ends, and an outside simulator must then take the same number of cycles.
+ */
+export async function verify(
+  source: Source,
+  hdl: Hdl,
+  calls: readonly Call[],
+  options: VerifyOptions = {},
+): Promise<Verification> {
+  const { simulator = "builtin", maxCycles } = options;
+  const modelled = simulate(hdl, calls, { maxCycles });
+  const expected = await source.reference(calls, { maxCycles });
+  const outcomes = simulator === "builtin" ? modelled : await simulateHdl(hdl, calls, simulator, { maxCycles });
+
+  const difference = firstDifference(expected, outcomes);
+  if (difference) return { outcomes, expected, mismatch: difference + strayAccessHint(source, calls, maxCycles) };
+  const late = modelled.findIndex(({ cycles }, call) => cycles !== outcomes[call]?.cycles);
+  const mismatch = `call ${late + 1} takes ${outcomes[late]?.cycles} cycles in ${simulator}, but ${modelled[late]?.cycles} in the netlist`;
+  return { outcomes, expected, mismatch: late < 0 ? undefined : mismatch };
+}
+
+/** The commonest cause of a mismatch is a program that leaves its arrays. */
+function strayAccessHint(source: Source, calls: readonly Call[], maxCycles: number | undefined): string {
+  let first: Location | undefined;
+  simulate(source.design(), calls, { maxCycles, onStrayAccess: (location) => void (first ??= location) });
+  return first ? `; the access at ${formatLocation(first)} is outside its object, which C leaves undefined` : "";
+}
