@@ -1,4 +1,5 @@
 export * from "./analysis.js";
+export * from "./description.js";
 export * from "./manager.js";
 export * from "./pass.js";
 export * from "./pipeline.js";

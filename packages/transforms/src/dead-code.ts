@@ -4,7 +4,7 @@ import {
   hasSideEffect,
   namedBy,
   removeParameters,
-  removeUnreachableBlocks,
+  orderBlocks,
   zip,
   type Module,
   type Operand,
@@ -21,7 +21,7 @@ export const deadCode = defineTransform({
   name: "dead-code",
   summary: "Removes operations, parameters, storage and processes that nothing observable needs.",
   run(module) {
-    let changed = module.processes.filter(removeUnreachableBlocks).length > 0;
+    let changed = module.processes.filter(orderBlocks).length > 0;
     const live = liveParts(module);
     const sweep = <T extends Part>(parts: T[]): T[] => {
       const kept = parts.filter((part) => live.has(part));

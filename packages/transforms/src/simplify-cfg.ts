@@ -6,7 +6,7 @@ import {
   isConstant,
   present,
   removeParameters,
-  removeUnreachableBlocks,
+  orderBlocks,
   replaceUses,
   sameOperand,
   terminatorOperands,
@@ -28,7 +28,7 @@ export const simplifyCfg = defineTransform({
     let changed = false;
     for (const process of module.processes) {
       const apply = (step: (process: Process) => boolean): boolean =>
-        [removeUnreachableBlocks(process), step(process)].includes(true);
+        [orderBlocks(process), step(process)].includes(true);
       while (steps.map(apply).includes(true)) changed = true;
     }
     return changed;

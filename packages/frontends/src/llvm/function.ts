@@ -6,7 +6,7 @@ import {
   newBlock,
   newValue,
   present,
-  removeUnreachableBlocks,
+  orderBlocks,
   zip,
   type Block,
   type Edge,
@@ -80,7 +80,7 @@ export class FunctionLowering {
       );
     }
     scope.finish();
-    removeUnreachableBlocks(scope.process);
+    orderBlocks(scope.process);
   }
 
   #findVariables(): void {

@@ -4,7 +4,7 @@ import {
   constant,
   entryOf,
   present,
-  removeUnreachableBlocks,
+  orderBlocks,
   type Module,
   type Operand,
   type Process,
@@ -30,7 +30,7 @@ export function importLlvm(units: readonly Unit[], top: TopInterface): Module {
   buildDispatchers(program);
   const functions = [...program.functions.values(), ...program.dispatchers.values()];
   exits.unwind(functions);
-  for (const process of functions) removeUnreachableBlocks(process);
+  for (const process of functions) orderBlocks(process);
 
   const wrapper = wrap(top, program, exits);
   const { signature } = top;

@@ -54,13 +54,14 @@ function elementAddress(reader: LlvmReader, operand: () => Literal): Literal {
   const element = reader.type();
   let type: Type = { ...element, kind: "array", length: 0, element };
   reader.expect(",");
-  let { bits, symbol } = operand();
+  const base = operand();
+  let { bits } = base;
   while (reader.accept(",")) {
     const member: Member = memberOf(type, Number(operand().bits)) ?? reader.fail("there is no such member");
     bits += BigInt(member.offset);
     type = member.type;
   }
-  return { bits, symbol };
+  return { ...base, bits };
 }
 
 function integerBits(reader: LlvmReader): bigint {

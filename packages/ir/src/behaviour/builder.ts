@@ -90,7 +90,7 @@ export class Builder extends ExpressionBuilder {
    * Builds an if-else chain, and goes on after it. The last arm has no condition. If the arms give operands, the
    * result is the operand of the arm that ran.
    */
-  choose(name: string, arms: readonly { condition?: Operand; build: () => Operand | void }[]): Value | undefined {
+  choose(name: string, arms: readonly { condition?: Operand; build: () => Operand | undefined }[]): Value | undefined {
     const fork = this.block;
     const join = newBlock(`${name}.end`, this.location);
     const edges = arms.map(({ condition, build }): Edge => {
@@ -106,10 +106,6 @@ export class Builder extends ExpressionBuilder {
     return join.parameters[0];
   }
 
-  /** Builds code that runs only if `condition` is 1, and goes on after it. */
-  when(name: string, condition: Operand, build: () => void): void {
-    this.choose(name, [{ condition, build }, { build: () => undefined }]);
-  }
 
   /** Builds `for (counter = first; test(counter); counter = body(counter))`, and gives the last counter. */
   loop(name: string, first: Operand, test: (counter: Value) => Operand, body: (counter: Value) => Operand): Value {

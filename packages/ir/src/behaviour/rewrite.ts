@@ -16,7 +16,7 @@ export function rewriteOperations(
   rule: (operation: Operation, builder: Builder) => Rewritten,
 ): boolean {
   const replacements = new Map<Operand, Operand>();
-  let changed = removeUnreachableBlocks(process);
+  let changed = orderBlocks(process);
   for (const block of [...process.blocks]) {
     const { operations, terminator } = block;
     const builder = new Builder(process, block);
@@ -76,9 +76,9 @@ export function removeParameters(process: Process, isRemoved: (parameter: Value)
   return blocks.length > 0;
 }
 
-/** Also puts the blocks in reverse postorder. Returns whether any were removed. */
-export function removeUnreachableBlocks(process: Process): boolean {
-  const count = process.blocks.length;
+/** Puts the blocks in reverse postorder, and drops those that cannot be reached. Returns whether that changed them. */
+export function orderBlocks(process: Process): boolean {
+  const before = process.blocks;
   process.blocks = reversePostorder(flowOf(process));
-  return process.blocks.length < count;
+  return before.some((block, index) => block !== process.blocks[index]);
 }

@@ -1,7 +1,6 @@
 import { groupBy } from "@wavestep/ir";
-import { pipelineJsonSchema } from "@wavestep/pass-manager";
+import { describePass, pipelineJsonSchema, type PassDescription } from "@wavestep/pass-manager";
 import { configure } from "../configure.js";
-import { describePass, type PassDescription } from "../pass-reference.js";
 import type { CommonOptions } from "./options.js";
 import { jsonText, table, type Terminal } from "./terminal.js";
 

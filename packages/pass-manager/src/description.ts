@@ -1,5 +1,5 @@
-import { roleOf, type Pass } from "@wavestep/pass-manager";
 import { z } from "zod";
+import { roleOf, type Pass } from "./pass.js";
 
 export interface OptionDescription {
   readonly name: string;

@@ -1,0 +1,5 @@
+// Writes the files that come from the passes' own declarations. A test fails if they are out of date.
+import { writeFileSync } from "node:fs";
+import { generatedFiles } from "./generated-files.js";
+
+for (const [file, text] of await generatedFiles()) writeFileSync(file, text);
