@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
@@ -12,6 +13,7 @@ export default defineConfig({
     globalSetup: "tools/test-setup.ts",
     // Clang takes seconds to load, so the files of one worker share it.
     isolate: false,
+    maxWorkers: Math.min(4, availableParallelism()),
     testTimeout: 180_000,
   },
 });

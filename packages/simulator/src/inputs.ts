@@ -63,7 +63,7 @@ function scalarsOf(input: JsonInput, argument: Argument): bigint[] {
 
 function integerOf({ value, location }: JsonInput, { name, width }: Argument): bigint {
   const [, sign, digits] = /^([-+]?)(\d+|0x[\da-f]+|0b[01]+)$/i.exec(String(value)) ?? [];
-  demand(digits !== undefined, `${name} needs an integer, not ${JSON.stringify(value)}`, location);
+  demand(digits !== undefined, `${name} needs an integer, not "${String(value)}"`, location);
   const number = sign === "-" ? -BigInt(digits) : BigInt(digits);
   const fits = BigInt.asUintN(width, number) === number || BigInt.asIntN(width, number) === number;
   demand(fits, `${number} does not fit in the ${width} bits of ${name}`, location);

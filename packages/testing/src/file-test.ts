@@ -7,7 +7,7 @@ import { parseCall } from "@wavestep/simulator";
 /** The file tests in a folder and below it: each `NAME.ir`, beside which `NAME.expected` stands. */
 export function fileTestsIn(folder: string): string[] {
   return readdirSync(folder, { recursive: true, encoding: "utf8" })
-    .filter((name) => name.endsWith(".ir"))
+    .filter((name) => name.endsWith(".ir") && !name.includes("node_modules"))
     .sort()
     .map((name) => join(folder, name));
 }

@@ -36,20 +36,22 @@ export const inline = defineTransform({
     const sizes = new Map<Process, number>();
     const inlined = new Set<Process>();
     let total = operationsOf(module).length;
+    let changed = false;
     for (const process of bottomUp) {
-      rewriteOperations(process, (operation, builder) => {
+      const rewritten = rewriteOperations(process, (operation, builder) => {
         if (operation.opcode !== "call" || !inlined.has(operation.callee)) return "keep";
         if (callCounts.get(operation.callee) !== 1) total += present(sizes.get(operation.callee));
         const tooMany = `inlining this call takes the design past the limit of ${limits.operations} operations`;
         demand(total <= limits.operations, tooMany, operation.location);
         return expand(operation, builder) ?? "drop";
       });
+      changed ||= rewritten;
       const size = operationsOf(process).length;
       sizes.set(process, size);
       if (process !== module.top && (callCounts.get(process) === 1 || size <= threshold)) inlined.add(process);
     }
     module.processes = module.processes.filter((process) => !inlined.has(process));
-    return inlined.size > 0;
+    return changed || inlined.size > 0;
   },
 });
 

@@ -26,8 +26,9 @@ export function logicExpression({ opcode, operands, output: { width } }: Logic, 
   switch (opcode) {
     case "xor":
       return b === ones ? `~${a}` : `${a} ^ ${b}`;
+    // Icarus 11 gives 0 for some numbers of over 64 bits divided by 1.
     case "udiv":
-      return `${b} == ${zero} ? ${ones} : ${a} / ${b}`;
+      return `${b} == ${zero} ? ${ones} : ${width > 64 ? `${b} == ${literal(1n, width)} ? ${a} : ` : ""}${a} / ${b}`;
     case "urem":
       return `${b} == ${zero} ? ${a} : ${a} % ${b}`;
     // Simulators disagree on the least number divided by -1.

@@ -81,8 +81,9 @@ export class TranslationUnit {
     private readonly macros: readonly string[],
   ) {}
 
+  /** It is printed, because each write to a file of Clang's copies the whole file. */
   llvm(): Promise<string> {
-    return this.#run([...irFlags, "-o", "output"]);
+    return this.#run([...irFlags, "-o", "-"]);
   }
 
   /** The declarations as Clang understood them, with macros expanded and array sizes computed. */

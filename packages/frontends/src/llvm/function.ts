@@ -185,7 +185,7 @@ export class FunctionLowering {
         alignment: type.alignment,
       };
     }
-    return this.#allocate(name, type, Number(reader.afterInLine("align") ?? type.alignment));
+    return this.#allocate(name, type, reader.alignment(type));
   }
 
   /** A scalar starts each call at 0, so that it never seems to carry a value from the call before. */

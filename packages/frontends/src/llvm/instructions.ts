@@ -104,7 +104,7 @@ function access(scope: Scope, opcode: "load" | "store"): Operand | undefined {
   const type = reader.type();
   const data = opcode === "store" ? scope.operand(type) : undefined;
   const pointer = nextOperand(scope);
-  const [width, alignment] = [8 * storedBytes(type), Number(reader.afterInLine("align") ?? type.alignment)];
+  const [width, alignment] = [8 * storedBytes(type), reader.alignment(type)];
   if (!data) return builder.resize(builder.peek(pointer, width, alignment), widthOf(type));
   builder.poke(pointer, builder.resize(data, width), alignment);
   return undefined;

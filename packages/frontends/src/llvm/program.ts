@@ -83,13 +83,11 @@ export class Program {
       if (!definition)
         return this.addObject(name, { kind: "scalar", width: 8 * unit.reader.pointerBytes }, 4, location);
       const { reader } = definition.unit;
-      const [type, alignment] = reader.at(
-        definition.position,
-        () => [reader.type(), reader.afterInLine("align")] as const,
-      );
+      const type = reader.at(definition.position, () => reader.type());
+      const alignment = reader.at(definition.position, () => reader.alignment(type));
       const layout = declaredLayout(definition.unit, definition.debug, type);
       const place = definition.debug ? definition.location : location;
-      const object = this.addObject(sourceNameOf(definition), layout, Number(alignment ?? type.alignment), place);
+      const object = this.addObject(sourceNameOf(definition), layout, alignment, place);
       this.#unread.set(object, definition);
       return object;
     });

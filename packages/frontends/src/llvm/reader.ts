@@ -101,6 +101,12 @@ export class LlvmReader extends Tokens {
     });
   }
 
+  /** The `align` in the rest of this line, or else the type's own. */
+  alignment(type: Type): number {
+    const bytes = Number(this.afterInLine("align") ?? type.alignment);
+    return Number.isInteger(Math.log2(bytes)) ? bytes : this.fail("the alignment is no power of two");
+  }
+
   atType(): boolean {
     return /^(i\d+|ptr|void|metadata|label|[[{<]|%.+)$/.test(this.peek()) || Object.hasOwn(floatWidths, this.peek());
   }

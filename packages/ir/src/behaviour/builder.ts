@@ -106,7 +106,6 @@ export class Builder extends ExpressionBuilder {
     return join.parameters[0];
   }
 
-
   /** Builds `for (counter = first; test(counter); counter = body(counter))`, and gives the last counter. */
   loop(name: string, first: Operand, test: (counter: Value) => Operand, body: (counter: Value) => Operand): Value {
     const counter = newValue(`${name}.i`, first.width);

@@ -1,0 +1,69 @@
+import { WavestepError } from "@wavestep/ir";
+import { checkAgainstSource, withFiles } from "@wavestep/testing";
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { configure } from "wavestep";
+import { loadSource } from "./load.js";
+
+/** As an optimiser for a 64-bit machine leaves it. */
+const optimised = `; ModuleID = 'f.c'
+target datalayout = "e-m:e-i64:64-n8:16:32:64-S128"
+%pair = type { i8, ptr }
+@"a table" = internal constant [3 x i16] [i16 10, i16 -20, i16 30], align 2
+@link = global %pair { i8 1, ptr getelementptr inbounds ([3 x i16], ptr @"a table", i64 0, i64 2) }, align 8
+
+define dso_local range(i32 0, 99) i32 @f(i32 noundef %0) local_unnamed_addr #0 {
+  %2 = load ptr, ptr getelementptr (i8, ptr @link, i64 8), align 8, !tbaa !0
+  br label %5
+
+3:
+  %4 = tail call i32 @llvm.smax.i32(i32 %sum, i32 0)
+  %both = insertvalue { i32, i8 } poison, i32 %4, 0
+  %first = extractvalue { i32, i8 } %both, 0
+  ret i32 %first
+
+5:
+  %i = phi i64 [ 0, %1 ], [ %next, %5 ]
+  %total = phi i32 [ %0, %1 ], [ %sum, %5 ]
+  %p = getelementptr inbounds i16, ptr %2, i64 %i
+  %word = load i16, ptr %p, align 2
+  %wide = sext i16 %word to i32
+  %sum = add nsw i32 %total, %wide
+  %next = add nsw i64 %i, -1
+  %more = icmp samesign sgt i64 %next, -3
+  br i1 %more, label %5, label %3, !llvm.loop !0
+}
+
+declare i32 @llvm.smax.i32(i32, i32)
+attributes #0 = { nounwind }
+!0 = distinct !{!0}
+`;
+
+const load = (text) => withFiles({ "f.ll": text }, (pathOf) => loadSource([pathOf("f.ll")]));
+
+it("reads optimised IR with 64-bit pointers", async () => {
+  const outcomes = await checkAgainstSource(await load(optimised), [{ arg0: 5n }, { arg0: -100n }], await configure());
+  expect(outcomes.map(({ result }) => result)).toEqual([25n, 0n]);
+});
+
+it.each([
+  ["%wide = sext", "%wide = sitofp", "f.ll:22:3: floating-point arithmetic"],
+  ["i32 %total, %wide", "i32 %total, %wid", "f.ll:23:3: %wid is not defined"],
+  ["label %3,", "label %4,", "f.ll:26:3: the label block4 is not defined"],
+  ["i16, ptr %p", "<2 x i16>, ptr %p", "f.ll:21:17: vector types are not supported"],
+  ['"e-m', '"E-m', "f.ll:2:1: big-endian"],
+])("locates the fault when %j becomes %j", async (good, bad, message) => {
+  await expect(load(optimised.replace(good, bad)).then((source) => source.design())).rejects.toThrow(message);
+});
+
+it("gives a design or a located error for any cut of a text", async () => {
+  const property = fc.asyncProperty(fc.nat(optimised.length), fc.nat(30), async (start, length) => {
+    try {
+      (await load(optimised.slice(0, start) + optimised.slice(start + length))).design();
+    } catch (error) {
+      expect(error).toBeInstanceOf(WavestepError);
+      expect(error.location).toBeDefined();
+    }
+  });
+  await fc.assert(property, { seed: 1, numRuns: 1500 });
+});

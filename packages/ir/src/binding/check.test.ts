@@ -1,0 +1,54 @@
+import { expect, it } from "vitest";
+import { instancesOf } from "../schedule/schedule.js";
+import { loadTarget } from "../target/load.js";
+import { parseIr } from "../text/parse.js";
+import { checkBinding } from "./check.js";
+
+const schedule = parseIr(
+  `wavestep 1
+  module f(a: u8) -> u8 top @f
+  process @f -> i8
+  ^entry(%a: i8):
+    %x: i8 = add %a, 1:i8
+    %y: i8 = add %a, 2:i8
+    %z: i8 = add %x, %y
+    return %z
+  end
+  machine @f(%a: i8) clock ap_clk
+  ^s0:
+    %x: i8 = add %a, 1:i8 from ^entry[0]
+    %y: i8 = add %a, 2:i8 from ^entry[1]
+    goto ^s1
+  ^s1:
+    %z: i8 = add %x, %y from ^entry[2]
+    return %z
+  end`,
+  "f.ir",
+);
+
+function check(units, registers) {
+  const [machine] = schedule.machines;
+  const instances = instancesOf(machine);
+  const binding = {
+    schedule,
+    units: new Map(units.map((unit, index) => [instances[index], unit])),
+    registers: new Map([
+      [machine, new Map(registers.map((register, index) => [instances[index].operation.result, register]))],
+    ]),
+  };
+  return () => checkBinding(binding, loadTarget({ units: { add: 2 } }));
+}
+
+it("accepts a unit that two states share", () => {
+  expect(check([0, 1, 0], [0, 1])).not.toThrow();
+});
+
+it.each([
+  [[0, 0, 0], [0, 1], /"%y: .* and "%x: .* both need unit 0 of add in state s0/],
+  [[0, 2, 0], [0, 1], /unit 2 of add, which does not exist/],
+  [[0, 1], [0, 1], /"%z: .* is bound to no unit/],
+  [[0, 1, 0], [0, 0], /%[xy] and %[xy] both need register 0 in state s1/],
+  [[0, 1, 0], [0], /%y needs a register in state s1/],
+])("refuses units %j with registers %j", (units, registers, message) => {
+  expect(check(units, registers)).toThrow(message);
+});

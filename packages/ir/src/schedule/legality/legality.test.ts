@@ -1,0 +1,209 @@
+import { describe, expect, it } from "vitest";
+import { loadTarget } from "../../target/load.js";
+import { parseIr } from "../../text/parse.js";
+import { checkSchedule } from "./index.js";
+
+/** Checks a machine for a process. An instance may be written as the name of its source's result, or as `block[index]`. */
+function check(blocks, states, target = {}) {
+  const sources = new Map();
+  let [label, index] = ["entry", 0];
+  for (const line of blocks.trim().split(/\s*\n\s*/)) {
+    if (line.startsWith("^")) [label, index] = [/\w+/.exec(line)[0], 0];
+    else
+      for (const key of [/^%\w+/.exec(line)?.[0], `${label}[${index++}]`])
+        sources.set(key, [line, `^${label}[${index - 1}]`]);
+  }
+  const expanded = states.replace(/^ *(%\w+(?![\w:])|\w+\[\d\])(.*)$/gm, (_, key, rest) => {
+    const [text, place] = sources.get(key);
+    return `${text}${rest}${/= (mul|load)/.test(text) && !rest.includes("latency") ? " latency 1" : ""} from ${place}`;
+  });
+  const text = `wavestep 1
+    module f(a: u32, b: u32, i: u2) -> u32 top @f
+    memory @m: [4 x i32]
+    variable @v: i32
+    process @f -> i32
+    ^entry(%a: i32, %b: i32, %i: i2):${blocks}
+    end
+    machine @f(%a: i32, %b: i32, %i: i2) clock ap_clk
+    ${expanded}
+    end`;
+  return () => checkSchedule(parseIr(text, "f.ir"), loadTarget(target));
+}
+
+/** States in a row, the last of which returns. */
+const row = (result, ...steps) =>
+  steps
+    .map(
+      (step, index) =>
+        `^s${index}:\n${step.join("\n")}\n${index < steps.length - 1 ? `goto ^s${index + 1}` : `return ${result}`}`,
+    )
+    .join("\n");
+
+describe("straight-line code", () => {
+  const sums = `
+    %x: i32 = add %a, %b
+    %y: i32 = add %x, %b
+    %p: i32 = mul %y, %a
+    %q: i32 = mul %x, %a
+    %z: i32 = xor %p, %q
+    return %z`;
+
+  it("accepts chaining that fits, and a pipelined unit", () => {
+    expect(check(sums, row("%z", ["%x", "%y"], ["%p"], ["%q"], ["%z"]), { units: { mul: 1 } })).not.toThrow();
+  });
+
+  it("names both operations of a broken dependence", () => {
+    expect(check(sums, row("%z", ["%y"], ["%x"], ["%p", "%q"], ["%z"]))).toThrow(
+      '"%y: i32 = add %x, %b" (f.ir:8:5) in state s0 reads %x before "%x: i32 = add %a, %b" (f.ir:7:5) in state s1 has computed it',
+    );
+    expect(check(sums, row("%z", ["%y", "%x"], ["%p", "%q"], ["%z"]))).toThrow(
+      /%y: .* reads %x before "%x: .* defines it/,
+    );
+  });
+
+  it("refuses a result that is read in flight, and a wrong latency", () => {
+    expect(check(sums, row("%z", ["%x", "%y"], ["%p", "%q", "%z"], []))).toThrow(
+      /"%p: .* takes 1 cycle, but "%z: .* after 0/,
+    );
+    expect(check(sums, row("%z", ["%x", "%y"], ["%p latency 0", "%q"], ["%z"]))).toThrow("takes 1 cycle, not 0");
+  });
+
+  it("adds up a chain", () => {
+    // Two adders of 1.8 ns, and a multiplier of 6.5 ns behind a multiplexer of 0.6 ns.
+    const states = row("%z", ["%x", "%y", "%p", "%q"], ["%z"]);
+    expect(check(sums, states)).toThrow(
+      /the chain from "%x: .* to "%p: .* takes 10.70 ns, and the clock leaves 8.80 ns/,
+    );
+    expect(check(sums, states, { clock: 11.9 })).not.toThrow();
+  });
+
+  it("counts units, through every cycle for which they are busy", () => {
+    expect(check(sums, row("%z", ["%x", "%y"], ["%p", "%q"], ["%z"]), { units: { mul: 1 } })).toThrow(
+      /in state s1, "%p: .* and "%q: .* each need a unit of kind mul, and the limit is 1/,
+    );
+    const slow = { units: { mul: 1 }, kinds: { mul: { latency: 2, interval: "latency" } } };
+    expect(check(sums, row("%z", ["%x", "%y"], ["%p latency 2"], ["%q latency 2"], [], ["%z"]), slow)).toThrow(
+      "in state s2",
+    );
+    expect(
+      check(sums, row("%z", ["%x", "%y"], ["%p latency 2"], [], ["%q latency 2"], [], ["%z"]), slow),
+    ).not.toThrow();
+  });
+
+  it("refuses the wrong result", () => {
+    expect(check(sums, row("%x", ["%x"]))).toThrow('the return in state s0 needs the result of "%z: ');
+  });
+
+  it("refuses chains that would join shared units in a loop", () => {
+    const mixed = `
+      %w: i32 = add %a, %b
+      %x: i32 = sub %w, %b
+      %y: i32 = sub %x, %a
+      %z: i32 = add %y, %a
+      return %z`;
+    const states = row("%z", ["%w", "%x"], ["%y", "%z"]);
+    expect(check(mixed, states)).not.toThrow();
+    expect(check(mixed, states, { units: { add: 1, sub: 1 } })).toThrow("the shared units would form a loop");
+  });
+});
+
+describe("effects", () => {
+  const accesses = `
+    store @m, %i, %a
+    %x: i32 = load @m, 0:i2
+    %y: i32 = load @m, 1:i2
+    write @v, %x
+    %z: i32 = read @v
+    return %z`;
+
+  it("accepts them in order", () => {
+    expect(check(accesses, row("%z", ["entry[0]"], ["%y", "%x"], ["entry[3]"], ["%z"]))).not.toThrow();
+  });
+
+  it.each([
+    [[["%x"], ["entry[0]"], ["entry[3]"], ["%z"]], /"%x: i32 = load.* must come after "store @m/],
+    [[["entry[0]", "%x"], ["entry[3]"], ["%z"]], /"%x: i32 = load.* at least a cycle after "store @m/],
+    [[["entry[0]"], ["%x"], ["entry[3]", "%z"]], /"%z: i32 = read.* at least a cycle after "write @v/],
+    [[["entry[0]"], ["entry[0]"], ["%x"], ["entry[3]"], ["%z"]], /"store @m.* its process may not reach it/],
+  ])("refuses %j", (steps, message) => {
+    expect(check(accesses, row("%z", ...steps))).toThrow(message);
+  });
+
+  it("refuses to return with one left undone", () => {
+    expect(check(accesses, row("%x", ["entry[0]"], ["%x"], []))).toThrow(/comes before "write @v.* has run/);
+  });
+
+  it("counts ports", () => {
+    const states = row("%z", ["entry[0]"], ["%y", "%x"], ["entry[3]"], ["%z"]);
+    expect(check(accesses, states, { memory: { ports: 1 } })).toThrow("each need a port of m, which has 1");
+  });
+});
+
+describe("branches", () => {
+  const diamond = `
+    %c: i1 = ult %a, %b
+    branch ^left if %c, ^right
+  ^left:
+    %x: i32 = sub %b, %a
+    store @m, %i, %a
+    branch ^join(%x)
+  ^right:
+    %y: i32 = sub %a, %b
+    branch ^join(%y)
+  ^join(%r: i32):
+    return %r`;
+  const merged = (...instances) => `^s0:\n%c\n${instances.join("\n")}\nreturn %x when %c\nreturn %y`;
+
+  it("accepts speculated arithmetic and a guarded store", () => {
+    expect(check(diamond, merged("%x", "%y", "left[1] when %c"))).not.toThrow();
+  });
+
+  it("refuses a speculated store, and one under the wrong guard", () => {
+    expect(check(diamond, merged("%x", "%y", "left[1]"))).toThrow(
+      "has a side effect, but its process may not reach it",
+    );
+    expect(check(diamond, merged("%x", "%y", "left[1] when !%c"))).toThrow("has a side effect");
+  });
+
+  it("lets exclusive operations share a unit only under their guards", () => {
+    const one = { units: { sub: 1 } };
+    expect(check(diamond, merged("%x when %c", "%y when !%c", "left[1] when %c"), one)).not.toThrow();
+    expect(check(diamond, merged("%x", "%y when !%c", "left[1] when %c"), one)).toThrow("each need a unit of kind sub");
+    expect(check(diamond, merged("%x when !%c", "%y when %c", "left[1] when %c"), one)).toThrow("reads %x before");
+  });
+
+  const guardedLoad = `
+    store @m, %i, %a
+    %c: i1 = ult %a, %b
+    branch ^then if %c, ^join(%a)
+  ^then:
+    %x: i32 = load @m, 0:i2
+    branch ^join(%x)
+  ^join(%r: i32):
+    return %r`;
+  const deciding = (...steps) => row("%x when %c\nreturn %a", ...steps, ["%c"]);
+
+  it("accepts a speculated load, unless it passes a store", () => {
+    expect(check(guardedLoad, deciding(["entry[0]"], ["%x"]))).not.toThrow();
+    expect(check(guardedLoad, deciding(["%x"], ["entry[0]"]))).toThrow('needs the result of "%x: i32 = load');
+  });
+});
+
+describe("loops", () => {
+  const loop = `
+    branch ^body(%a, %b)
+  ^body(%x: i32, %y: i32):
+    %z: i32 = add %x, %y
+    %c: i1 = ult %z, 100:i32
+    branch ^body(%y, %z) if %c, ^exit
+  ^exit:
+    return %z`;
+  const machine = (moves) =>
+    `^s0:\ngoto ^s1(%x: i32 = %a, %y: i32 = %b)\n^s1:\n%z\n%c\ngoto ^s1(${moves}) when %c\nreturn %z`;
+
+  it("follows values round the back edge", () => {
+    expect(check(loop, machine("%x: i32 = %y, %y: i32 = %z"))).not.toThrow();
+    expect(check(loop, machine("%y: i32 = %z"))).toThrow("its process may still branch from block body");
+    expect(check(loop, machine("%x: i32 = %z, %y: i32 = %y"))).toThrow("its process may still branch from block body");
+  });
+});

@@ -1,0 +1,73 @@
+import { withFiles } from "@wavestep/testing";
+import { describe, expect, it } from "vitest";
+import { operationsOf } from "../behaviour/module.js";
+import { parseIr } from "../text/parse.js";
+import { UnitLibrary } from "./library.js";
+import { loadTarget } from "./load.js";
+
+function timing(operation, target = {}) {
+  const module = parseIr(
+    `wavestep 1\nmodule f(a: u48) top @f\nprocess @f\n^e(%a: i48):\n%r: i48 = ${operation}\nreturn\nend`,
+    "f.ir",
+  );
+  return new UnitLibrary(loadTarget(target), module).timing(operationsOf(module)[0]);
+}
+
+describe("timing", () => {
+  it("interpolates between widths, and adds a multiplexer to a limited unit", () => {
+    expect(timing("add %a, %a").delay).toBeCloseTo(2.2);
+    expect(timing("add %a, %a", { units: { add: 1 } }).delay).toBeCloseTo(2.8);
+  });
+
+  it("takes a constant shift for wiring", () => {
+    expect(timing("shl %a, 3:i48")).toMatchObject({ delay: 0, latency: 0 });
+    expect(timing("shl %a, %a").resource.name).toBe("shift");
+  });
+
+  it("gives a divider a cycle for each bit, and one to load", () => {
+    expect(timing("srem %a, %a")).toMatchObject({ latency: 49, interval: 49, structure: "iterative" });
+  });
+
+  it("spreads logic that is slower than the clock over several cycles", () => {
+    expect(timing("add %a, %a", { kinds: { add: { delay: 20 } } })).toMatchObject({
+      latency: 3,
+      interval: 3,
+      structure: "multi-cycle",
+    });
+  });
+
+  it("runs the kinds that are not named on the ALU", () => {
+    expect(timing("sub %a, %a", { units: { alu: 2, add: 1 } }).resource).toEqual({ name: "alu", limit: 2 });
+    expect(timing("add %a, %a", { units: { alu: 2, add: 1 } }).resource).toEqual({ name: "add", limit: 1 });
+  });
+});
+
+describe("target files", () => {
+  it("lays each over the one that it extends", async () => {
+    const files = {
+      "base/a.json": '{ "version": 1, "extends": "unit", "units": { "mul": 2, "add": 3 } }',
+      "b.json":
+        '{ "version": 1, "extends": "base/a.json", "units": { "mul": 1 }, "kinds": { "mul": { "latency": 2 } } }',
+    };
+    const target = await withFiles(files, (pathOf) => loadTarget(pathOf("b.json")));
+    expect(target).toMatchObject({
+      chaining: false,
+      units: { mul: 1, add: 3 },
+      kinds: { mul: { latency: 2, operations: ["mul"] } },
+    });
+  });
+
+  it.each([
+    ['{ "version": 1,\n"clok": 5 }', 't.json:2:9: the target has no option "clok"; did you mean "clock"?'],
+    ['{ "version": 1, "units": { "mull": 1 } }', 't.json:1:36: there is no unit kind "mull"; did you mean "mul"?'],
+    ['{ "version": 1, "clock": -1 }', 't.json:1:26: "clock" in the target is wrong'],
+    ['{ "version": 2 }', "a later version needs a later Wavestep"],
+    ['{ "clock": 5 }', '"version" in the target is missing'],
+    ['{ "version": 1, "extends": "t.json" }', "this target extends itself"],
+    ['{ "version": 1, "clock": 5, "clock": 6 }', '"clock" is given twice'],
+    ['{ "version": 1 "clock": 5 }', "t.json:1:16: this is not valid JSON: comma expected"],
+    ["[".repeat(5000), "the nesting is deeper than the limit of 256"],
+  ])("refuses faulty file %$", async (text, message) => {
+    await expect(withFiles({ "t.json": text }, (pathOf) => loadTarget(pathOf("t.json")))).rejects.toThrow(message);
+  });
+});
