@@ -48,9 +48,9 @@ export class Registers {
     for (const bound of groupBy(binding.registers.get(timeline.machine) ?? [], ([, number]) => number).values()) {
       const values = bound.map(([value]) => value);
       const names = [...new Set(values.map(({ name }) => name))];
-      const note = names.length > 1 ? `holds ${names.join(", ")}` : undefined;
+      const note = names.length > 2 ? `holds ${names.join(", ")}` : undefined;
       const register = wiring.register(
-        `${names[0]}.reg`,
+        `${names.slice(0, 2).join(".")}.reg`,
         maximum(values, ({ width }) => width),
         { note },
       );

@@ -1,5 +1,6 @@
 import { callGraph } from "@wavestep/analyses";
 import {
+  Builder,
   copyOperation,
   copyTerminator,
   demand,
@@ -10,8 +11,6 @@ import {
   newValue,
   operationsOf,
   present,
-  rewriteOperations,
-  type Builder,
   type Call,
   type Operand,
   type Process,
@@ -20,7 +19,7 @@ import {
 import { defineTransform } from "@wavestep/pass-manager";
 import { z } from "zod";
 
-/** Works from the leaves up, so a callee is judged by its size after its own calls are inlined. */
+/** Decides from the leaves up, so a callee is judged by the size that it has once its own calls are inlined. */
 export const inline = defineTransform({
   name: "inline",
   summary: "Replaces calls by their callees' bodies. A large function with several callers stays a machine.",
@@ -33,37 +32,48 @@ export const inline = defineTransform({
   }),
   run(module, { threshold }, context) {
     const { bottomUp, callCounts } = context.analyse(callGraph, module);
-    const sizes = new Map<Process, number>();
-    const inlined = new Set<Process>();
-    let total = operationsOf(module).length;
-    let changed = false;
+    const inlinedSizes = new Map<Process, number>();
+    let total = 0;
     for (const process of bottomUp) {
-      const rewritten = rewriteOperations(process, (operation, builder) => {
-        if (operation.opcode !== "call" || !inlined.has(operation.callee)) return "keep";
-        if (callCounts.get(operation.callee) !== 1) total += present(sizes.get(operation.callee));
-        const tooMany = `inlining this call takes the design past the limit of ${limits.operations} operations`;
-        demand(total <= limits.operations, tooMany, operation.location);
-        return expand(operation, builder) ?? "drop";
-      });
-      changed ||= rewritten;
-      const size = operationsOf(process).length;
-      sizes.set(process, size);
-      if (process !== module.top && (callCounts.get(process) === 1 || size <= threshold)) inlined.add(process);
+      let size = 0;
+      for (const operation of operationsOf(process)) {
+        size += 1 + (operation.opcode === "call" ? (inlinedSizes.get(operation.callee) ?? 0) : 0);
+        const tooMany = `inlining takes the design past the limit of ${limits.operations} operations here`;
+        demand(total + size <= limits.operations, tooMany, operation.location);
+      }
+      if (process !== module.top && (callCounts.get(process) === 1 || size <= threshold))
+        inlinedSizes.set(process, size);
+      else total += size;
     }
-    module.processes = module.processes.filter((process) => !inlined.has(process));
-    return changed || inlined.size > 0;
+    module.processes = module.processes.filter((process) => !inlinedSizes.has(process));
+    for (const process of module.processes) expandCalls(process, (callee) => inlinedSizes.has(callee));
+    return inlinedSizes.size > 0;
   },
 });
 
-/** Builds a copy of the callee, and leaves the builder after it. Gives the call's result. */
-function expand({ callee, operands, result }: Call, builder: Builder): Operand | undefined {
+/** The copies join the process's blocks, so their own calls are expanded in turn, and nothing is copied twice. */
+function expandCalls(process: Process, isInlined: (callee: Process) => boolean): void {
+  for (const block of process.blocks) {
+    const { terminator } = block;
+    const builder = new Builder(process, block);
+    for (const operation of block.operations.splice(0)) {
+      builder.location = operation.location;
+      if (operation.opcode === "call" && isInlined(operation.callee)) expand(operation, builder);
+      else builder.append(operation);
+    }
+    builder.block.terminator = terminator;
+  }
+}
+
+/** Builds a copy of the callee, and leaves the builder after it, in a block that takes the call's result. */
+function expand({ callee, operands, result }: Call, builder: Builder): void {
   const values = new Map<Value, Value>();
   const valueFor = (value: Value): Value => getOrInsert(values, value, () => newValue(value.name, value.width));
   const operandFor = (operand: Operand): Operand => (isValue(operand) ? valueFor(operand) : operand);
   const copies = new Map(
     callee.blocks.map((block) => [block, { ...block, parameters: block.parameters.map(valueFor) }]),
   );
-  const after = builder.addBlock(builder.block.name, result ? [valueFor(result)] : []);
+  const after = builder.addBlock(builder.block.name, result ? [result] : []);
 
   for (const copy of copies.values()) {
     copy.operations = copy.operations.map((operation) =>
@@ -82,5 +92,4 @@ function expand({ callee, operands, result }: Call, builder: Builder): Operand |
   }
   builder.jump(present(copies.get(entryOf(callee))), operands);
   builder.block = after;
-  return after.parameters[0];
 }

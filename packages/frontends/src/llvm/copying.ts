@@ -37,7 +37,7 @@ export function fillBytes(builder: Builder, to: Operand, byte: Operand, length: 
 
 function copier(builder: Builder, to: Operand, from: Operand): Chunk {
   return (offset, bytes) => {
-    const data = builder.peek(builder.compute("offset", [from, offset]), 8 * bytes, bytes);
+    const data = builder.peek(builder.compute("offset", [from, offset]), 8 * bytes, bytes, "copied");
     builder.poke(builder.compute("offset", [to, offset]), data, bytes);
   };
 }

@@ -105,16 +105,27 @@ function access(scope: Scope, opcode: "load" | "store"): Operand | undefined {
   const data = opcode === "store" ? scope.operand(type) : undefined;
   const pointer = nextOperand(scope);
   const [width, alignment] = [8 * storedBytes(type), reader.alignment(type)];
-  if (!data) return builder.resize(builder.peek(pointer, width, alignment), widthOf(type));
+  if (!data) return builder.resize(builder.peek(pointer, width, alignment, pointeeName(pointer)), widthOf(type));
   builder.poke(pointer, builder.resize(data, width), alignment);
   return undefined;
 }
 
-function elementPointer(scope: Scope, name: string | undefined): Operand {
+/** Clang names the pointer to a field after the field. The pointer to an element is named here, after its array. */
+function pointerName(base: Operand, hint: string | undefined): string {
+  if (hint !== undefined && !/^(arrayidx|arraydecay|arrayinit|add\.ptr|incdec\.ptr)/.test(hint)) return hint;
+  return isConstant(base) ? "pointer" : `${base.name.replace(/\.(addr|at)$/, "")}.at`;
+}
+
+function pointeeName(pointer: Operand): string | undefined {
+  return isConstant(pointer) ? undefined : pointer.name.replace(/\.addr$/, "").replace(/\.at$/, ".word");
+}
+
+function elementPointer(scope: Scope, hint: string | undefined): Operand {
   const { reader, builder } = scope;
   const element = reader.type();
   let type: Type = { ...element, kind: "array", length: 0, element };
   let pointer = nextOperand(scope);
+  const name = pointerName(pointer, hint);
   let fixedBytes = 0;
   while (reader.accept(",") && reader.atType()) {
     const index = builder.resize(scope.typedOperand(), pointerWidth, true);

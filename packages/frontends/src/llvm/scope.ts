@@ -106,7 +106,10 @@ export class Scope {
       typeof target === "number"
         ? constant(target, pointerWidth)
         : getOrInsert(this.#addresses, target, () => this.prologue.address(target));
-    const pointer = this.prologue.resize(this.prologue.computeWith("offset", base, literal.bits), widthOf(type));
+    const pointer = this.prologue.resize(
+      this.prologue.computeWith("offset", base, literal.bits, `${literal.symbol}.at`),
+      widthOf(type),
+    );
     this.#literals.set(pointer, literal);
     return pointer;
   }

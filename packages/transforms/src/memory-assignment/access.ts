@@ -28,10 +28,9 @@ export class WordAccess {
     this.#wordWidth = 8 * region.wordBytes;
   }
 
-  read(result: Value): Operand {
+  read({ name, width: total }: Value): Operand {
     const { builder } = this;
-    const name = result.name === "loaded" ? `${this.region.storage.name}.word` : result.name;
-    const parts = this.#pieces(result.width).map(({ index, shift, width }) => {
+    const parts = this.#pieces(total).map(({ index, shift, width }) => {
       const word = this.#load(index, name);
       const lowered = isConstant(shift)
         ? builder.computeWith("lshr", word, shift.bits, name)

@@ -103,7 +103,7 @@ describe("synth", () => {
       "p.json": pipeline(["promote", { pass: "inline", threshold: 1e9 }]),
     };
     expect((await runWith(files, "opt", "./g40.c", "--pipeline", "./p.json")).error).toMatch(
-      /g40.c:\d+:\d+: inlining this call .* limit of 500000/,
+      /g40.c:\d+:\d+: inlining takes .* limit of 500000/,
     );
   });
 });
