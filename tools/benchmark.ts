@@ -37,6 +37,7 @@ function measure(cache: string, words: readonly string[]): Measurement {
 const row = (...cells: unknown[]): void => console.log(`| ${cells.join(" | ")} |`);
 row("File", "Result", "Cycles", "States", "Cold (s)", "Cold (MB)", "Cached (s)", "Cached (MB)");
 row(...Array.from({ length: 8 }, () => "---"));
+process.chdir(process.env.INIT_CWD ?? ".");
 for (const file of files) {
   const folder = mkdtempSync(join(tmpdir(), "wavestep-benchmark-"));
   const synth = (): Measurement => measure(folder, ["synth", file, "-o", folder]);
