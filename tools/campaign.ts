@@ -1,7 +1,7 @@
 // Takes a range of random programs through every pass under several targets, and lists the seeds that fail.
 import { parseArgs } from "node:util";
 import { checkRandomProgram, stressTargets } from "@wavestep/testing";
-import { configure, messageOf } from "wavestep";
+import { configure } from "wavestep";
 
 const { values } = parseArgs({
   options: {
@@ -26,7 +26,7 @@ for (let seed = from; seed < from + count; seed++) {
     });
   } catch (error) {
     failures++;
-    console.log(`seed ${seed}, ${name}: ${messageOf(error)}`);
+    console.log(`seed ${seed}, ${name}: ${String(error)}`);
   }
 }
 console.log(`${count - failures} passed, ${failures} failed`);

@@ -21,41 +21,56 @@ import {
  */
 export function bindUnits(timelines: readonly Timeline[], library: UnitLibrary): Map<Instance, number> {
   const units = new Map<Instance, number>();
-  /** The latency of each unit of an unlimited kind. Only instances with that latency join it. */
-  const latencies = new Map<Resource, (number | "unshared")[]>();
+  const pools = new Map<Resource, Pool>();
   const resourceOf = ({ source }: Instance): Resource | undefined => library.timing(source).resource;
 
   for (const timeline of timelines) {
     const crowds = crowdsOf(timeline, library);
     for (const state of timeline.machine.states) {
       for (const [resource, instances] of groupBy(state.instances, resourceOf)) {
-        const isLimited = resource.limit < Infinity;
-        const feeders = isLimited ? chainedFeeders(state, (other) => resourceOf(other) === resource) : undefined;
-        const existing = getOrInsert(latencies, resource, () => []);
+        const pool = getOrInsert(pools, resource, () => new Pool(resource));
+        const feeders = chainedFeeders(state, (other) => resourceOf(other) === resource);
         for (const instance of instances) {
-          const isShared = isLimited || instance.latency > 0 || !library.target.chaining;
-          const taken = new Set(isShared ? rivalsOf(instance, crowds).map((rival) => units.get(rival)) : []);
-          const suits = (unit: number): boolean =>
-            isLimited || (existing[unit] ?? instance.latency) === instance.latency;
           // Chains only ever lead to a higher number, so the multiplexers form no loop.
-          let unit = isShared
-            ? maximum(feeders?.get(instance) ?? [], (feeder) => present(units.get(feeder)) + 1)
-            : existing.length;
-          while (taken.has(unit) || !suits(unit)) unit++;
-          if (unit >= resource.limit) {
-            const { operation } = instance;
-            throw new WavestepError(
-              `first-fit-binder finds no ${resource.name} free for ${describeOperation(operation)}`,
-              operation.location,
-            );
-          }
-          existing[unit] = isShared ? instance.latency : "unshared";
-          units.set(instance, unit);
+          const lowest = maximum(present(feeders.get(instance)), (feeder) => present(units.get(feeder)) + 1);
+          const taken = (): Set<number | undefined> =>
+            new Set(rivalsOf(instance, crowds).map((rival) => units.get(rival)));
+          units.set(
+            instance,
+            library.timing(instance.source).isShareable ? pool.share(instance, lowest, taken()) : pool.reserve(),
+          );
         }
       }
     }
   }
   return units;
+}
+
+/** The units of one kind, or the ports of one memory. */
+class Pool {
+  /** Where the kind is unlimited, a unit takes only instances of its own latency. */
+  readonly #latencies: (number | "reserved")[] = [];
+
+  constructor(private readonly resource: Resource) {}
+
+  reserve(): number {
+    return this.#latencies.push("reserved") - 1;
+  }
+
+  share({ latency, operation }: Instance, lowest: number, taken: ReadonlySet<number | undefined>): number {
+    const { name, limit } = this.resource;
+    const suits = (unit: number): boolean => limit < Infinity || (this.#latencies[unit] ?? latency) === latency;
+    let unit = lowest;
+    while (taken.has(unit) || !suits(unit)) unit++;
+    if (unit >= limit) {
+      throw new WavestepError(
+        `first-fit-binder finds no ${name} free for ${describeOperation(operation)}`,
+        operation.location,
+      );
+    }
+    this.#latencies[unit] = latency;
+    return unit;
+  }
 }
 
 type Crowds = Map<Instance, { flight: Flight; crowd: readonly Flight[] }[]>;

@@ -69,6 +69,19 @@ describe("C agrees with Clang's WebAssembly", () => {
     expect((await results(text, ...lists))[0]).toBe(1321n + 2n + 8n);
   });
 
+  it("in one condition that is tested twice, pointers to packed members, and arithmetic on addresses", async () => {
+    const text = `
+      static struct __attribute__((packed)) { char tag; int word, other; } packed[2] = { { 1, 2, 3 }, { 4, 5, 6 } };
+      static int ping[2], pong[2];
+      int f(int a, int b) {
+        int low = a < b ? a : b, high = a < b ? b : a;
+        int *from = a & 1 ? ping : pong, *to = a & 1 ? pong : ping, *member = &packed[b & 1].word;
+        to[b & 1] = from[b & 1] + ++*member;
+        return 100 * (high - low) + 10 * to[b & 1] + (((unsigned)ping ^ (unsigned)pong) != 0);
+      }`;
+    expect(await results(text, "1,3", "4,1")).toEqual([261n, 431n]);
+  });
+
   it("in a switch into a loop, and a goto into another", async () => {
     const text = `
       int f(int n) {
@@ -232,6 +245,10 @@ describe("what cannot be synthesised is refused at its place", () => {
     ],
     [`int f(int a) { return ${"(".repeat(300)}a${")".repeat(300)}; }`, "bracket nesting level exceeded maximum of 256"],
     ["int a(void) { return 1; }\nint b(void) { return 2; }", "f.c: name the top with --top; the candidates are a, b"],
+    [
+      "int g;\n__attribute__((constructor)) void h(void) { g = 1; }\nint f(void) { return g; }",
+      "f.c: constructor and destructor",
+    ],
     ["int x;", "f.c: no function is defined"],
   ])("case %$", async (text, message) => {
     await expect(load(text).then((source) => check(source))).rejects.toThrow(message);

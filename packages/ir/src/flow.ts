@@ -28,6 +28,32 @@ export function reversePostorder<Node>({ entry, successors }: FlowGraph<Node>): 
   return postorder.reverse();
 }
 
+/** The nodes of some cycle, each leading to the next, or undefined if there is none. */
+export function findCycle<Node>(
+  nodes: Iterable<Node>,
+  successors: (node: Node) => readonly Node[],
+): Node[] | undefined {
+  const finished = new Set<Node>();
+  for (const root of nodes) {
+    const path = new Set([root]);
+    const stack = finished.has(root) ? [] : [{ node: root, unexplored: [...successors(root)] }];
+    for (let frame = stack.at(-1); frame; frame = stack.at(-1)) {
+      const next = frame.unexplored.pop();
+      if (next === undefined) {
+        finished.add(frame.node);
+        path.delete(frame.node);
+        stack.pop();
+      } else if (path.has(next)) {
+        return [...path].slice([...path].indexOf(next));
+      } else if (!finished.has(next)) {
+        path.add(next);
+        stack.push({ node: next, unexplored: [...successors(next)] });
+      }
+    }
+  }
+  return undefined;
+}
+
 /** For each reachable node, the nodes with an edge to it, once for each edge. */
 export function predecessors<Node>(graph: FlowGraph<Node>): Map<Node, Node[]> {
   const sources = new Map(reversePostorder(graph).map((node): [Node, Node[]] => [node, []]));

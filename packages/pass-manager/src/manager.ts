@@ -10,7 +10,7 @@ import {
 } from "@wavestep/ir";
 import { firstDifference, simulate, type Call, type Outcome, type RunOptions } from "@wavestep/simulator";
 import { AnalysisCache } from "./analysis.js";
-import type { Pass, PassContext } from "./pass.js";
+import type { Awaitable, Pass, PassContext } from "./pass.js";
 import type { PassStep, Pipeline, Step } from "./pipeline.js";
 import { planSteps } from "./plan.js";
 import type { Registry } from "./registry.js";
@@ -101,7 +101,7 @@ class Run {
     const started = performance.now();
     let outcome: Design | "unchanged";
     try {
-      outcome = await run(this.design, context);
+      outcome = await unlessAbandoned(run(this.design, context));
     } catch (error) {
       throw error instanceof WavestepError ? error : this.#blame(pass, "failed", error, location);
     }
@@ -143,7 +143,26 @@ class Run {
 
   #blame(pass: Pass, deed: string, cause: unknown, location: Location | undefined): WavestepError {
     const known = cause instanceof WavestepError ? cause : undefined;
-    const reason = `${this.registry.describe(pass)} ${deed}: ${known?.reason ?? messageOf(cause)}`;
+    const reason = `${this.registry.describe(pass)} ${deed}: ${known?.reason ?? messageOf(cause) + placeOfThrow(cause)}`;
     return new WavestepError(reason, known?.location ?? location, { cause });
   }
+}
+
+/** Node would exit in silence once nothing is left that could settle a pass's promise. */
+async function unlessAbandoned<T>(work: Awaitable<T>): Promise<T> {
+  let abandon = (): void => undefined;
+  const abandoned = new Promise<never>((_, reject) => (abandon = () => reject("its promise never settles")));
+  process.once("beforeExit", abandon);
+  try {
+    return await Promise.race([work, abandoned]);
+  } finally {
+    process.off("beforeExit", abandon);
+  }
+}
+
+/** For a slip such as a `TypeError`, whose message alone would not lead its author to it. */
+function placeOfThrow(error: unknown): string {
+  const isSlip = error instanceof TypeError || error instanceof RangeError || error instanceof ReferenceError;
+  const [, place] = (isSlip && /^ +at .*?([^/\\(]+:\d+):\d+\)?$/m.exec(error.stack ?? "")) || [];
+  return place === undefined ? "" : ` (at ${place})`;
 }

@@ -56,7 +56,9 @@ export function definePass<Takes extends Form, Leaves extends Form, Options exte
 ): Pass;
 export function definePass(definition: PassDefinition<Form, Form, z.ZodObject>): Pass {
   const { name, summary, takes, leaves, preserves = [], prerequisites = [] } = definition;
-  const options = (definition.options ?? z.object({})).strict();
+  const schema = definition.options ?? z.object({});
+  if (!(schema instanceof z.ZodObject)) throw new Error(`the options of "${name}" must be a z.object({ ... })`);
+  const options = schema.strict();
   return {
     kind: "pass",
     ...{ name, summary, takes, leaves, options, preserves, prerequisites },

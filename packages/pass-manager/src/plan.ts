@@ -48,6 +48,9 @@ function misplaced(pass: Pass, form: Form, previous: Pass | undefined, registry:
   if (road.indexOf(pass.takes) < road.indexOf(form)) {
     return previous ? `${fault}; it must come before "${previous.name}"` : fault;
   }
-  const bridges = registry.passes.filter(({ takes, leaves }) => takes === form && leaves !== form);
-  return `${fault}; it must come after one of ${bridges.map(({ name }) => `"${name}"`).join(", ")}`;
+  const missing = road.slice(road.indexOf(form) + 1, road.indexOf(pass.takes) + 1).map((next) => {
+    const bridges = registry.passes.filter(({ takes, leaves }) => takes !== next && leaves === next);
+    return `one of ${bridges.map(({ name }) => `"${name}"`).join(", ")}`;
+  });
+  return `${fault}; it must come after ${missing.join(", and then ")}`;
 }

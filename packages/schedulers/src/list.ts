@@ -7,7 +7,7 @@ import { ReservationTable } from "./graph/reservation-table.js";
 
 /**
  * List scheduling (Gajski et al. 1992, §7.2.2). Fills each step with the most urgent ready operations.
- * Minimises latency under unit limits; heuristic. It always finds a schedule.
+ * Minimises latency under unit limits; heuristic. Fails if an operation has no unit.
  */
 export const list = defineGraphScheduler({
   name: "list",
@@ -28,6 +28,7 @@ export const list = defineGraphScheduler({
 type Priority = (problem: Problem) => (task: Task) => number;
 
 const priorities: Record<"path" | "mobility" | "successors", Priority> = {
+  /** The longer the path from it to the end, the more urgent. */
   path(problem) {
     const heights = problem.heights();
     return (task) => present(heights.get(task));
@@ -37,10 +38,9 @@ const priorities: Record<"path" | "mobility" | "successors", Priority> = {
     const [depths, heights] = [problem.depths(), problem.heights()];
     return (task) => present(depths.get(task)) + present(heights.get(task));
   },
+  /** The more operations wait for its result, the more urgent. */
   successors(problem) {
-    const counts = new Map(
-      problem.tasks.map((task) => [task, new Set(problem.outgoing(task).map(({ to }) => to)).size]),
-    );
+    const counts = new Map(problem.tasks.map((task) => [task, problem.consumers(task).length]));
     return (task) => present(counts.get(task));
   },
 };

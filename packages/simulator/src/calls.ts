@@ -25,7 +25,7 @@ export interface Outcome {
 export interface RunOptions {
   /** A call that takes more cycles than this is taken to be endless. */
   readonly maxCycles?: number;
-  /** Told of each access outside its object or memory. That is defined in the IR, but not in C. */
+  /** Told of each access that is misaligned or outside its storage. That is defined in the IR, but not in C. */
   readonly onStrayAccess?: (location: Location) => void;
 }
 

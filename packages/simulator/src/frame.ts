@@ -22,7 +22,7 @@ export interface Slot {
   bits: bigint;
 }
 
-export type Action = () => void;
+export type Action = () => unknown;
 
 /** A process or a machine, ready to run. */
 export type Routine = (operands: readonly bigint[]) => bigint | undefined;
@@ -71,22 +71,25 @@ export class Frame {
         return this.#pointerAccess(operation, a, operation.opcode === "peek" ? result : b);
       case "load": {
         const words = this.world.wordsOf(operation.storage);
-        return () => void (result.bits = words[Number(a.bits)] ?? this.#stray(operation));
+        return () => (result.bits = words[Number(a.bits)] ?? this.#stray(operation));
       }
       case "store": {
         const words = this.world.wordsOf(operation.storage);
-        return () => void (a.bits < words.length ? (words[Number(a.bits)] = b.bits) : this.#stray(operation));
+        return () => {
+          if (a.bits < words.length) words[Number(a.bits)] = b.bits;
+          else this.#stray(operation);
+        };
       }
       case "read": {
         const words = this.world.wordsOf(operation.storage);
-        return () => void (result.bits = present(words[0]));
+        return () => (result.bits = present(words[0]));
       }
       case "write": {
         const words = this.world.wordsOf(operation.storage);
-        return () => void (words[0] = a.bits);
+        return () => (words[0] = a.bits);
       }
       case "call":
-        return () => void (result.bits = this.routineOf(operation.callee)(bitsOfOperands()) ?? 0n);
+        return () => (result.bits = this.routineOf(operation.callee)(bitsOfOperands()) ?? 0n);
       case "print": {
         const format = formatter(
           operation.format,
@@ -102,6 +105,7 @@ export class Frame {
     return () => {
       const address = Number(pointer.bits);
       const object = this.world.allocationAt(address, count);
+      if (address % operation.alignment !== 0) this.#stray(operation);
       if (operation.opcode === "peek") {
         data.bits = object ? readBytes(object.bytes, address - object.base, count) : this.#stray(operation);
       } else if (object) {
@@ -121,6 +125,6 @@ export class Frame {
 function computation(operation: Computation, operands: readonly Slot[], result: Slot): Action {
   const evaluate = evaluatorFor(operation.opcode, operation.result.width, operation.operands);
   const [a = unused, b] = operands;
-  if (operands.length > 2) return () => void (result.bits = evaluate(...operands.map(({ bits }) => bits)));
-  return b ? () => void (result.bits = evaluate(a.bits, b.bits)) : () => void (result.bits = evaluate(a.bits));
+  if (operands.length > 2) return () => (result.bits = evaluate(...operands.map(({ bits }) => bits)));
+  return b ? () => (result.bits = evaluate(a.bits, b.bits)) : () => (result.bits = evaluate(a.bits));
 }

@@ -53,9 +53,10 @@ function scalarsOf(input: JsonInput, argument: Argument): bigint[] {
     return rows.flat();
   };
   const scalars = flatten(input);
+  const advice = argument.kind === "reference" ? `; if it is an array, declare its length, as in ${name}[16]` : "";
   demand(
     scalars.length <= length,
-    `${name} has room for ${length}, but ${scalars.length} numbers are given`,
+    `${name} has room for ${length}, but ${scalars.length} numbers are given${advice}`,
     input.location,
   );
   return scalars;

@@ -108,7 +108,7 @@ function stepsOfMachine({ states }: Machine, frame: Frame): Step[] {
     location,
     actions: instances.map(({ operation, guard }): Action => {
       const [action, holds] = [frame.compile(operation), testOf(guard, frame)];
-      return guard.length === 0 ? action : () => void (holds() && action());
+      return guard.length === 0 ? action : () => holds() && action();
     }),
     exits: transitions.map((transition) => {
       if (transition.kind === "return") return returning(transition.value, transition.guard, frame);

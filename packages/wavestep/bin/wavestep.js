@@ -1,18 +1,16 @@
 #!/usr/bin/env node
-import { Console } from "node:console";
-import { main } from "../dist/cli/main.js";
+import { main, reportFailure } from "../dist/cli/main.js";
 
 const words = process.argv.slice(2);
+const terminal = { out: process.stdout.write.bind(process.stdout), error: process.stderr.write.bind(process.stderr) };
 
-// A plug-in's logging must not break the one JSON value on standard output.
-if (words.includes("--json")) globalThis.console = new Console(process.stderr);
+// What a plug-in prints must not break the one JSON value on standard output.
+if (words.includes("--json")) process.stdout.write = terminal.error;
 
 // A reader such as `head` may stop reading early.
 process.stdout.on("error", (error) => {
   if (error.code !== "EPIPE") throw error;
 });
+process.on("uncaughtException", (error) => process.exit(reportFailure(error, words, terminal)));
 
-process.exitCode = await main(words, {
-  out: (text) => process.stdout.write(text),
-  error: (text) => process.stderr.write(text),
-});
+process.exitCode = await main(words, terminal);

@@ -40,5 +40,7 @@ export async function verify(
 function strayAccessHint(source: Source, calls: readonly Call[], maxCycles: number | undefined): string {
   let first: Location | undefined;
   simulate(source.design(), calls, { maxCycles, onStrayAccess: (location) => void (first ??= location) });
-  return first ? `; the access at ${formatLocation(first)} is outside its object, which C leaves undefined` : "";
+  return first
+    ? `; the access at ${formatLocation(first)} is outside its object or misaligned, which C leaves undefined`
+    : "";
 }

@@ -2,7 +2,9 @@ import {
   Builder,
   checkModule,
   constant,
+  demand,
   entryOf,
+  wholeFile,
   present,
   orderBlocks,
   type Module,
@@ -21,6 +23,14 @@ import type { Unit } from "./unit.js";
 /** Links units of LLVM IR, and lowers all that the top can reach. */
 export function importLlvm(units: readonly Unit[], top: TopInterface): Module {
   const program = new Program(units);
+  for (const { file, definitions } of units) {
+    const isAutomatic = definitions.has("llvm.global_ctors") || definitions.has("llvm.global_dtors");
+    demand(
+      !isAutomatic,
+      "constructor and destructor functions are not supported; call them from the top",
+      wholeFile(file),
+    );
+  }
   const exits = new Exits(program);
   const { name, location } = program.processFor(top.definition);
   for (const [definition, process] of program.functions) {

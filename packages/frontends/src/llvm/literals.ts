@@ -14,7 +14,7 @@ const casts = new Set(["ptrtoint", "inttoptr", "bitcast", "trunc", "addrspacecas
 /** Whether a token can start a value, as opposed to an attribute before one. */
 export function startsValue(token: string): boolean {
   return (
-    /^([-+%@\d[{<!]|c"|(true|getelementptr|add|sub|asm|blockaddress)$)/.test(token) ||
+    /^([-+%@\d[{<!]|c"|(true|getelementptr|add|sub|xor|asm|blockaddress)$)/.test(token) ||
     zeros.has(token) ||
     casts.has(token)
   );

@@ -4,6 +4,7 @@ import {
   demand,
   entryOf,
   getOrInsert,
+  isOpcode,
   newValue,
   pointerWidth,
   readBytes,
@@ -67,6 +68,7 @@ export class Scope {
   operand(type: Type): Operand {
     const { reader } = this;
     const width = widthOf(type);
+    if (/^(add|sub|xor|trunc|ptrtoint|inttoptr)$/.test(reader.peek())) return this.#expression(width);
     if (!reader.peek().startsWith("%"))
       return /^([[{<]|c")/.test(reader.peek()) ? this.#aggregate(type) : this.#literal(type);
     const name = reader.name("%");
@@ -96,6 +98,20 @@ export class Scope {
       return [placeholder, operand];
     });
     replaceUses(this.process, new Map(replacements));
+  }
+
+  /** Arithmetic on addresses, which LLVM counts as a constant. */
+  #expression(width: number): Operand {
+    const { reader, prologue } = this;
+    const opcode = reader.next();
+    reader.skipUntil((token) => token === "(");
+    const operands = reader.bracketed("(", ")", () => {
+      const operand = this.typedOperand();
+      if (reader.accept("to")) reader.type();
+      return operand;
+    });
+    if (isOpcode(opcode) && operands.length === 2) return prologue.compute(opcode, operands);
+    return prologue.resize(operands[0] ?? reader.unexpected("an operand"), width);
   }
 
   #literal(type: Type): Operand {

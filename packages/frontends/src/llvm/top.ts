@@ -1,7 +1,7 @@
 import { parse } from "node:path";
 import {
   demand,
-  dominantScalarSize,
+  wordSizeFor,
   limits,
   NameScope,
   sizeOf,
@@ -132,7 +132,7 @@ function pointerArgument(
   if (layout.kind !== "array" && 8 * size <= limits.width) {
     return { layout, argument: { name, kind: "reference", length: 1, width: 8 * size, signed } };
   }
-  let word = dominantScalarSize([layout]);
+  let word = wordSizeFor([layout]);
   while (size % word !== 0) word /= 2;
   return { layout, argument: { name, kind: "array", length: size / word, width: 8 * word, signed } };
 }

@@ -23,18 +23,29 @@ export function sizeOf(layout: Layout): number {
   }
 }
 
-/** The size in bytes of the scalars that fill most of these layouts, and so the best word for a memory of them. */
-export function dominantScalarSize(layouts: readonly Layout[]): number {
+/**
+ * The best word for a memory of these layouts: the size in bytes of the scalars that fill most of them. Where a packed
+ * record misaligns a member it is smaller, since programs use pointers to such members as if they were aligned.
+ */
+export function wordSizeFor(layouts: readonly Layout[]): number {
   const bytesBySize = new Map<number, number>();
-  const count = (layout: Layout, copies: number): void => {
-    if (layout.kind === "array") return count(layout.element, copies * layout.length);
-    if (layout.kind === "record") return layout.fields.forEach((field) => count(field.layout, copies));
-    const size = 2 ** Math.ceil(Math.log2(sizeOf(layout)));
-    bytesBySize.set(size, (bytesBySize.get(size) ?? 0) + size * copies);
+  let largest = Infinity;
+  const within = (alignment: number, offset: number): number => Math.min(alignment, offset & -offset || Infinity);
+  const count = (layout: Layout, copies: number, alignment: number): void => {
+    if (layout.kind === "array") {
+      count(layout.element, copies * layout.length, within(alignment, sizeOf(layout.element)));
+    } else if (layout.kind === "record") {
+      for (const field of layout.fields)
+        count(field.layout, copies, within(alignment, Math.floor(field.bitOffset / 8)));
+    } else {
+      const size = 2 ** Math.ceil(Math.log2(sizeOf(layout)));
+      bytesBySize.set(size, (bytesBySize.get(size) ?? 0) + size * copies);
+      if (layout.width === 8 * size && alignment < size) largest = Math.min(largest, alignment);
+    }
   };
-  for (const layout of layouts) count(layout, 1);
+  for (const layout of layouts) count(layout, 1, Infinity);
   const [best] = [...bytesBySize].sort(([sizeA, bytesA], [sizeB, bytesB]) => bytesB - bytesA || sizeA - sizeB);
-  return best?.[0] ?? 1;
+  return Math.min(best?.[0] ?? 1, largest);
 }
 
 /** How the source would name the byte at `offset`, as a suffix: `.header.length` or `.3`. */

@@ -1,4 +1,4 @@
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { instancesOf } from "../schedule/schedule.js";
 import { loadTarget } from "../target/load.js";
 import { parseIr } from "../text/parse.js";
@@ -51,4 +51,33 @@ it.each([
   [[0, 1, 0], [0], /%y needs a register in state s1/],
 ])("refuses units %j with registers %j", (units, registers, message) => {
   expect(check(units, registers)).toThrow(message);
+});
+
+describe("the multiplexers of shared units", () => {
+  const lines = ["%w: i32 = add %a, %a", "%x: i32 = add %w, %a", "%y: i32 = add %x, %a", "%z: i32 = add %y, %a"];
+  const instances = lines.map((line, index) => `${line} from ^e[${index}]`);
+  const chained = parseIr(
+    `wavestep 1\nmodule f(a: u32) -> u32 top @f\nprocess @f -> i32\n^e(%a: i32):\n${lines.join("\n")}\nreturn %z\nend
+    machine @f(%a: i32) clock ap_clk\n^s0:\n${instances.slice(0, 2).join("\n")}\ngoto ^s1\n^s1:\n${instances.slice(2).join("\n")}\nreturn %z\nend`,
+    "f.ir",
+  );
+  const [machine] = chained.machines;
+  const bind = (units, clock) => () => {
+    const all = instancesOf(machine);
+    const registers = new Map([[machine, new Map([[all[1].operation.result, 0]])]]);
+    checkBinding(
+      { schedule: chained, units: new Map(all.map((it, index) => [it, units[index]])), registers },
+      loadTarget({ clock }),
+    );
+  };
+
+  it("count against the clock", () => {
+    expect(bind([0, 1, 2, 3], 5)).not.toThrow();
+    expect(bind([0, 1, 0, 1], 5)).toThrow("takes 4.80 ns, and the clock leaves 3.80 ns");
+    expect(bind([0, 1, 0, 1], 6)).not.toThrow();
+  });
+
+  it("may not close a loop", () => {
+    expect(bind([0, 1, 1, 0], 10)).toThrow("the shared units would form a loop");
+  });
 });

@@ -1,7 +1,9 @@
-import { getOrInsert } from "../collections.js";
+import { getOrInsert, groupBy } from "../collections.js";
 import { demand, present, WavestepError } from "../diagnostics.js";
+import { checkChainingOrder } from "../schedule/legality/resources.js";
+import { checkTiming } from "../schedule/legality/timing.js";
 import { occupants } from "../schedule/occupancy.js";
-import type { State } from "../schedule/schedule.js";
+import { instancesOf, type Instance, type State } from "../schedule/schedule.js";
 import { canShareUnit, Timeline, type Flight } from "../schedule/timeline.js";
 import { UnitLibrary, type Resource } from "../target/library.js";
 import type { Target } from "../target/schema.js";
@@ -9,16 +11,31 @@ import { describeOperation } from "../text/describe.js";
 import type { Value } from "../values.js";
 import { storedValues, type Binding } from "./binding.js";
 
-/** Throws unless everything is bound, within the limits, and no unit or register is needed twice at once. */
+/**
+ * Throws unless everything is bound, within the limits, and no unit or register is needed twice at once. The
+ * multiplexers that sharing adds must close no loop, and must fit in the clock where the schedule has not allowed for them.
+ */
 export function checkBinding(binding: Binding, target: Target): void {
-  const library = new UnitLibrary(target, binding.schedule.module);
-  for (const machine of binding.schedule.machines) {
+  const { schedule } = binding;
+  const library = new UnitLibrary(target, schedule.module);
+  const unitOf = (instance: Instance): string | undefined => {
+    const { resource } = library.timing(instance.source);
+    return resource && !resource.memory ? `${resource.name} ${binding.units.get(instance)}` : undefined;
+  };
+  const users = groupBy(schedule.machines.flatMap(instancesOf), unitOf);
+  const isShared = (instance: Instance): boolean => (users.get(unitOf(instance) ?? "")?.length ?? 0) > 1;
+  const addedDelay = (instance: Instance): number =>
+    isShared(instance) && !library.timing(instance.source).isShareable ? target.glueDelay : 0;
+
+  for (const machine of schedule.machines) {
     const timeline = new Timeline(machine);
     for (const state of machine.states) {
       checkUnits(binding, state, occupants(state, timeline, library), library);
-      checkRegisters(binding.registers.get(machine), state, storedValues(binding.schedule, timeline, state));
+      checkRegisters(binding.registers.get(machine), state, storedValues(schedule, timeline, state));
     }
+    checkTiming(timeline, library, addedDelay);
   }
+  checkChainingOrder(schedule, (instance) => (isShared(instance) ? unitOf(instance) : undefined));
 }
 
 function checkUnits({ units }: Binding, state: State, flights: readonly Flight[], library: UnitLibrary): void {

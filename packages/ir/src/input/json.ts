@@ -74,7 +74,8 @@ export function formatVersion<const Version extends number>(current: Version): z
 function complaint(issue: z.core.$ZodIssue | undefined): string {
   if (issue?.input === undefined) return "is missing";
   if (issue.code === "invalid_value" && issue.path.at(-1) === "version") {
-    return `must be ${issue.values.join(" or ")}; a later version needs a later Wavestep`;
+    const advice = typeof issue.input === "number" && issue.input > 1 ? "; a later version needs a later Wavestep" : "";
+    return `must be the number ${issue.values.join(" or ")}${advice}`;
   }
   if (issue.code === "invalid_value" && typeof issue.input === "string") {
     return `cannot be "${issue.input}"; ${suggest(issue.input, issue.values.map(String))}`;

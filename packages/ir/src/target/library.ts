@@ -27,11 +27,13 @@ export interface Timing {
   readonly delay: number;
   /** With latency: how far into the cycle of its arrival the result is ready. */
   readonly outputDelay: number;
+  /** Whether its delay allows for the multiplexer of a shared unit. */
+  readonly isShareable: boolean;
   /** With latency: registers after its logic, registers before a multi-cycle path, or one step that repeats. */
   readonly structure: "pipeline" | "multi-cycle" | "iterative";
 }
 
-const free: Timing = { latency: 0, interval: 1, delay: 0, outputDelay: 0, structure: "pipeline" };
+const free: Timing = { latency: 0, interval: 1, delay: 0, outputDelay: 0, isShareable: true, structure: "pipeline" };
 
 /** Delays are sums of decimals, so comparisons with the clock forgive rounding. */
 const tolerance = 1e-9;
@@ -110,6 +112,7 @@ export class UnitLibrary {
       Math.max(1, kind.interval === "latency" ? latency : Math.min(kind.interval, latency));
     const iterates = isDivision(operation.opcode) && stages > 1 && intervalAt(stages) === stages;
     const declared = {
+      isShareable: true,
       resource,
       latency: stages,
       interval: intervalAt(stages),
@@ -117,11 +120,12 @@ export class UnitLibrary {
     } as const;
     if (!this.target.chaining) return { ...declared, delay: this.budget, outputDelay: 0 };
 
-    const multiplexer = isLimited || stages > 0 ? this.target.glueDelay : 0;
+    const isShareable = isLimited || stages > 0;
+    const multiplexer = isShareable ? this.target.glueDelay : 0;
     const logic = atWidth(kind.delay, width);
     const outputDelay = atWidth(kind.outputDelay, width);
     if (this.fits(logic + multiplexer) && this.fits(outputDelay))
-      return { ...declared, delay: logic + multiplexer, outputDelay };
+      return { ...declared, isShareable, delay: logic + multiplexer, outputDelay };
     if (iterates || !this.fits(outputDelay)) {
       // Each step of an iterative divider feeds the next, so more cycles would not shorten one.
       const reason = `a step of this ${width}-bit ${operation.opcode} takes ${Math.max(logic + multiplexer, outputDelay).toFixed(2)} ns`;
@@ -137,7 +141,7 @@ export class UnitLibrary {
     const latency = Math.ceil(logic / this.budget - tolerance);
     const rest = logic - (latency - 1) * this.budget;
     return {
-      resource,
+      ...declared,
       latency,
       interval: latency,
       delay: this.target.glueDelay,

@@ -17,8 +17,9 @@ export function effectOrder(tasks: readonly Task[]): Dependence[] {
   let lastPrint: Task | undefined;
   for (const to of tasks) {
     const operation = present(to.operation);
-    const follow = (from: Task | undefined, lag: number): void =>
-      void (from && dependences.push({ from, to, lag, kind: "order" }));
+    const follow = (from: Task | undefined, lag: number): void => {
+      if (from) dependences.push({ from, to, lag, kind: "order" });
+    };
     if (operation.opcode === "call") for (const from of tasks.slice(0, tasks.indexOf(to))) follow(from, from.latency);
     if (operation.opcode === "print") {
       follow(lastPrint, 0);

@@ -52,6 +52,16 @@ export class Problem {
     return this.#outgoing.get(task) ?? [];
   }
 
+  /** The tasks with a resource that use a task's result, directly or through wiring and glue logic. */
+  consumers(task: Task): Task[] {
+    const reached = new Set([task]);
+    for (const through of reached) {
+      if (through !== task && through.resource) continue;
+      for (const { to, kind } of this.outgoing(through)) if (kind === "data") reached.add(to);
+    }
+    return [...reached].filter((other) => other !== task && other.resource);
+  }
+
   /** For each task, the longest path to it: its start as soon as possible, with no limits. */
   depths(): Map<Task, number> {
     const depths = new Map<Task, number>();

@@ -1,6 +1,6 @@
 import {
   demand,
-  dominantScalarSize,
+  wordSizeFor,
   indexWidth,
   maximum,
   present,
@@ -85,7 +85,7 @@ function partition(objects: readonly DataObject[], mixtures: readonly (readonly 
 function pack(objects: readonly DataObject[], { signature }: Module): Packing {
   const argument = signature.arguments.find(({ name }) => name === objects[0]?.argument);
   demand(argument?.kind !== "reference", "pointer-arguments must run before memory-assignment", objects[0]?.location);
-  const wordBytes = argument ? strideOf(argument) : dominantScalarSize(objects.map(({ layout }) => layout));
+  const wordBytes = argument ? strideOf(argument) : wordSizeFor(objects.map(({ layout }) => layout));
   const offsets = new Map<DataObject, number>();
   let end = 0;
   for (const object of objects) {

@@ -1,4 +1,4 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { withFiles } from "@wavestep/testing";
@@ -136,6 +136,7 @@ it.each([
   [["sim", gcd, "--plugin", "absent"], 1, /neither a file nor an installed package/],
   [["sim", "absent.c"], 1, /absent.c: no such file/],
   [["opt", gcd, "--passes", "list,inline"], 1, /it must come before "list"/],
+  [["opt", "absent.c", "-o", "./absent.c"], 1, /would overwrite the source/],
   [["sim", gcd, "--clok", "5"], 2, /Did you mean --clock/],
   [["sim", gcd, "--units", "mul"], 2, /mul=2,alu=1/],
   [["synth"], 2, /missing required argument/],
@@ -146,7 +147,9 @@ it.each([
 });
 
 describe("plug-ins outside the repository", () => {
-  const [, example] = /```ts\n(.*?)```/s.exec(readFileSync(`${root}docs/writing-passes.md`, "utf8"));
+  const manual = readFileSync(`${root}docs/writing-passes.md`, "utf8");
+  const examples = [...manual.matchAll(/```ts\n(.*?)```/gs)].map(([, text]) => text);
+  const [example] = examples;
   const usingPlugin = (file, passes) => pipeline(passes, { plugins: [file], target: { units: { mul: 1 } } });
   const scheduledBy = (name) => [
     "inline",
@@ -167,6 +170,43 @@ describe("plug-ins outside the repository", () => {
       ),
     );
     expect(JSON.parse(printed)).toMatchObject({ matches: true, report: { units: { mul: 1 } } });
+  });
+
+  it.each([
+    ["new Promise(() => {})", /the pass "p" from the plug-in .* failed: its promise never settles/],
+    ['new Promise(() => setTimeout(() => { throw new Error("late"); }))', /late/],
+    ['(process.stdout.write("chat"), console.log("more"), null.field)', /failed: .*null.* \(at p.cjs:1\)/],
+  ])("a transform that gives %s still ends in one JSON value", async (body, message) => {
+    const files = {
+      "p.cjs": `exports.p = require("wavestep").defineTransform({ name: "p", summary: "", run: () => ${body} });`,
+    };
+    const words = [
+      `${root}packages/wavestep/bin/wavestep.js`,
+      "opt",
+      gcd,
+      "--plugin",
+      "p.cjs",
+      "--passes",
+      "p",
+      "--json",
+    ];
+    const { status, stdout } = await withFiles(files, (pathOf) =>
+      spawnSync(process.execPath, words, { cwd: pathOf(".") }),
+    );
+    expect([status, JSON.parse(stdout).error.message]).toEqual([1, expect.stringMatching(message)]);
+  });
+
+  it("the manual's transform and binder work", async () => {
+    const files = {
+      "doubling.ts": examples.find((text) => text.includes("defineTransform")),
+      "binder.ts": examples.find((text) => text.includes("definePass")),
+      "p.json": pipeline(["doubling", "list", "unshared", "verilog"], {
+        plugins: ["./doubling.ts", "./binder.ts"],
+        target: "unit",
+      }),
+    };
+    const { out } = await runWith(files, "sim", diffeq, "--pipeline", "./p.json", "--check-each");
+    expect(out).toMatch(/6 mul.*matches its source/s);
   });
 
   it("a wrong scheduler is stopped, with both operations named", async () => {

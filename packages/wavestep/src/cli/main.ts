@@ -20,16 +20,20 @@ export async function main(words: readonly string[], terminal: Terminal): Promis
     return badInput;
   } catch (error) {
     if (error instanceof CommanderError && error.exitCode === 0) return done;
-    const known = error instanceof WavestepError ? error : undefined;
-    if (words.includes("--json"))
-      terminal.out(jsonText({ error: { message: known?.reason ?? messageOf(error), ...known?.location } }));
-    if (error instanceof CommanderError) return badUsage;
-    terminal.error(
-      known ? `error: ${known.message}\n` : `internal error: ${messageOf(error)}; WAVESTEP_DEBUG=1 shows where\n`,
-    );
-    if (process.env.WAVESTEP_DEBUG) console.error(error);
-    return badInput;
+    return reportFailure(error, words, terminal);
   }
+}
+
+/** Says what went wrong, and gives the exit status for it. */
+export function reportFailure(error: unknown, words: readonly string[], terminal: Terminal): number {
+  const known = error instanceof WavestepError ? error : undefined;
+  const message = known?.reason ?? messageOf(error).replace(/^error: /, "");
+  if (words.includes("--json")) terminal.out(jsonText({ error: { message, ...known?.location } }));
+  if (error instanceof CommanderError) return badUsage;
+  const unexpected = `a fault in Wavestep or a plug-in: ${message}; WAVESTEP_DEBUG=1 shows where`;
+  terminal.error(`error: ${known?.message ?? unexpected}\n`);
+  if (process.env.WAVESTEP_DEBUG) console.error(error);
+  return badInput;
 }
 
 function program(terminal: Terminal, fail: (reason: string | undefined) => void): Command {

@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { demand, printIr } from "@wavestep/ir";
 import { runPipeline, type Step } from "@wavestep/pass-manager";
 import { prepare, printTimes } from "./job.js";
@@ -13,6 +14,8 @@ export interface OptOptions extends CommonOptions {
 /** Runs `--passes`; or else a pipeline that is asked for, up to its schedule; or else nothing. */
 export async function opt(files: string[], options: OptOptions, terminal: Terminal): Promise<void> {
   const { passes, scheduler } = options;
+  const overwritten = files.find((file) => !file.endsWith(".ir") && resolve(file) === resolve(options.output ?? ""));
+  demand(overwritten === undefined, `the output would overwrite the source ${overwritten}`);
   const isListed = passes !== undefined || (options.pipeline === undefined && scheduler === undefined);
   const listed = { version: 1, passes: [...(passes ?? []), ...(scheduler === undefined ? [] : [scheduler])] };
   const { design, configuration, manager } = await prepare(files, options, terminal, isListed ? listed : undefined);

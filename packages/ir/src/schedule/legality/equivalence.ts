@@ -4,10 +4,18 @@ import { entryOf, type Block } from "../../behaviour/module.js";
 import { hasSideEffect, type Operation } from "../../behaviour/operations.js";
 import { getOrInsert, Numbering, zip } from "../../collections.js";
 import { demand, present, WavestepError } from "../../diagnostics.js";
-import { predecessors } from "../../flow.js";
+import { findCycle, predecessors } from "../../flow.js";
 import { describeOperation } from "../../text/describe.js";
 import { isValue, type Operand, type Value } from "../../values.js";
-import { firstStateOf, stateFlowOf, type Finish, type Goto, type Guard, type State } from "../schedule.js";
+import {
+  conditionsOf,
+  firstStateOf,
+  stateFlowOf,
+  type Finish,
+  type Goto,
+  type Guard,
+  type State,
+} from "../schedule.js";
 import type { Timeline } from "../timeline.js";
 import type { Token } from "./ledger.js";
 import { newToken, Path } from "./path.js";
@@ -16,10 +24,18 @@ import { Summary } from "./summary.js";
 /** A legal machine meets each state in few ways. One whose debt to its process grows without end meets it in ever more. */
 const shapesPerState = 1024;
 
+/** A path at the start of a state. */
+interface Step {
+  readonly state: State;
+  readonly path: Path;
+}
+
 interface Visit {
   readonly state: State;
   readonly summary: Summary;
   queued: boolean;
+  /** The visits that it leads to while the process stands still. */
+  readonly stalls: Set<Visit>;
 }
 
 /**
@@ -28,7 +44,16 @@ interface Visit {
  * guards, copies and moves, so it holds for speculated, duplicated and overlapped schedules alike.
  */
 export function checkEquivalence(timeline: Timeline): void {
-  new Walk(timeline).run();
+  try {
+    new Walk(timeline, false).run();
+  } catch (fault) {
+    // Merging paths forgets the conditions on which they differ. Keeping those apart proves more, but may take long.
+    try {
+      new Walk(timeline, true).run();
+    } catch {
+      throw fault;
+    }
+  }
 }
 
 class Walk {
@@ -38,7 +63,10 @@ class Walk {
   readonly #visits = new Map<State, Map<string, Visit>>();
   readonly #queue: TinyQueue<Visit>;
 
-  constructor(private readonly timeline: Timeline) {
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly keepsFactsApart: boolean,
+  ) {
     this.#entrances = predecessors(stateFlowOf(timeline.machine));
     this.#liveInProcess = liveAtTerminators(timeline.machine.process);
     const ranks = new Numbering<State>();
@@ -52,22 +80,26 @@ class Walk {
     const tokens = machine.parameters.map(newToken);
     start.machineValues = new Map(zip(machine.parameters, tokens));
     start.enter(start.block, tokens);
-    this.#follow(firstStateOf(machine), start);
+    for (const step of this.#follow(firstStateOf(machine), start)) this.#arrive(step);
     for (let visit = this.#queue.pop(); visit; visit = this.#queue.pop()) {
       visit.queued = false;
-      this.#follow(visit.state, visit.summary.resume());
+      for (const step of this.#follow(visit.state, visit.summary.resume())) {
+        const next = this.#arrive(step);
+        if (!step.path.hasAdvanced) visit.stalls.add(next);
+      }
     }
+    const visits = [...this.#visits.values()].flatMap((byShape) => [...byShape.values()]);
+    const state = findCycle(visits, ({ stalls }) => [...stalls])?.[0]?.state;
+    if (state)
+      throw new WavestepError(`state ${state.name} is in a loop that its process does not have`, state.location);
   }
 
   /** Follows a path until it forks or joins others. */
-  #follow(state: State, path: Path): void {
+  #follow(state: State, path: Path): Step[] {
     for (;;) {
       const onward = this.#leave(state, this.#issueAll(state, path));
       const [only, another] = onward;
-      if (!only || another || this.#entrances.get(only.state)?.length !== 1) {
-        for (const step of onward) this.#arrive(step.state, step.path);
-        return;
-      }
+      if (!only || another || this.#entrances.get(only.state)?.length !== 1) return onward;
       ({ state, path } = only);
     }
   }
@@ -88,11 +120,13 @@ class Walk {
     return paths;
   }
 
-  #leave(state: State, paths: Path[]): { state: State; path: Path }[] {
+  #leave(state: State, paths: Path[]): Step[] {
+    const tested: Operand[] = [];
     return state.transitions.flatMap((transition) => {
       const { holding, failing } = this.#split(paths, transition.guard, state);
       paths = failing;
-      if (transition.kind === "goto") return holding.map((path) => this.#take(transition, path));
+      tested.push(...conditionsOf(transition.guard));
+      if (transition.kind === "goto") return holding.map((path) => this.#take(transition, path, tested));
       for (const path of holding) this.#finish(transition, path, state);
       return [];
     });
@@ -132,10 +166,10 @@ class Walk {
     throw new WavestepError(reason, (reader ?? state).location);
   }
 
-  #take({ target, moves }: Goto, path: Path): { state: State; path: Path } {
+  #take({ target, moves }: Goto, path: Path, tested: readonly Operand[]): Step {
+    path.keepUp(new Set(tested.map((condition) => path.inMachine(condition))));
     const tokens = moves.map(({ source }) => path.inMachine(source));
     moves.forEach(({ destination }, index) => path.machineValues.set(destination, tokens[index]));
-    path.advance((next) => next.operations.every((operation) => path.owed.of(operation).length === 0));
     return { state: target, path };
   }
 
@@ -153,15 +187,27 @@ class Walk {
     if (this.#read(path, value, state) !== expected) fail(path.mismatch([expected]));
   }
 
-  #arrive(state: State, path: Path): void {
+  #arrive({ state, path }: Step): Visit {
     const liveInProcess = [...(this.#liveInProcess.get(path.block) ?? [])];
-    const summary = new Summary(path, liveInProcess, [...this.timeline.live(state)], this.#numbers);
+    const summary = new Summary(
+      path,
+      liveInProcess,
+      [...this.timeline.live(state)],
+      this.#numbers,
+      this.keepsFactsApart,
+    );
     const visits = getOrInsert(this.#visits, state, () => new Map<string, Visit>());
-    const visit = getOrInsert(visits, summary.shape, () => ({ state, summary, queued: false }));
+    const visit = getOrInsert(visits, summary.shape, () => ({
+      state,
+      summary,
+      queued: false,
+      stalls: new Set<Visit>(),
+    }));
     const reason = `state ${state.name} cannot be matched with its process: it is reached in over ${shapesPerState} ways`;
     demand(visits.size <= shapesPerState, reason, state.location);
-    if ((visit.summary !== summary && !visit.summary.merge(summary)) || visit.queued) return;
+    if ((visit.summary !== summary && !visit.summary.merge(summary)) || visit.queued) return visit;
     visit.queued = true;
     this.#queue.push(visit);
+    return visit;
   }
 }

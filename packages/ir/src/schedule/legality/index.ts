@@ -20,5 +20,8 @@ export function checkSchedule(schedule: Schedule, target: Target): void {
     checkEquivalence(timeline);
     checkResources(timeline, library);
   }
-  checkChainingOrder(schedule, library);
+  checkChainingOrder(schedule, ({ source }) => {
+    const { resource } = library.timing(source);
+    return resource && !resource.memory && resource.limit < Infinity ? resource.name : undefined;
+  });
 }

@@ -172,6 +172,32 @@ describe("branches", () => {
     expect(check(diamond, merged("%x when !%c", "%y when %c", "left[1] when %c"), one)).toThrow("reads %x before");
   });
 
+  const twice = `
+    %c: i1 = ult %a, %b
+    branch ^middle(%a) if %c, ^middle(%b)
+  ^middle(%x: i32):
+    branch ^last(%b) if %c, ^last(%a)
+  ^last(%y: i32):
+    store @m, %i, %y
+    %d: i32 = sub %x, %y
+    return %d`;
+
+  it("follows a condition that the machine tests later than its process does", () => {
+    const stores = "store @m, %i, %b when %c from ^last[0]\nstore @m, %i, %a when !%c from ^last[0]";
+    const late = (moves) => `^s0:\n%c\n${stores}\ngoto ^s1\n^s1:\n${moves}\n^s2:\n%d\nreturn %d`;
+    const [ab, ba] = ["%x: i32 = %a, %y: i32 = %b", "%x: i32 = %b, %y: i32 = %a"];
+    expect(check(twice, late(`goto ^s2(${ab}) when %c\ngoto ^s2(${ba})`))).not.toThrow();
+    expect(check(twice, late(`goto ^s2(${ba}) when %c\ngoto ^s2(${ab})`))).toThrow('needs the result of "%d: ');
+  });
+
+  it("refuses a machine that may hang", () => {
+    const waiting = `^s0:\n%c\ngoto ^s1\n^s1:\ngoto ^s1 when %c\ngoto ^s2\n^s2:\n%y\nreturn %y`;
+    expect(check(diamond, waiting)).toThrow("state s1 is in a loop that its process does not have");
+    expect(check(diamond, "^s0:\ngoto ^s1\n^s1 awaits @f:\nreturn %a")).toThrow(
+      "awaits a call that no state before it makes",
+    );
+  });
+
   const guardedLoad = `
     store @m, %i, %a
     %c: i1 = ult %a, %b

@@ -33,10 +33,17 @@ export class Path {
     public cycle: Operation[] = [],
   ) {}
 
+  /** Whether the process has entered a block since this path, or the one that it forked from, was made. */
+  hasAdvanced = false;
+
   clone(): Path {
     const [owed, speculated] = [new Ledger(this.owed.entries), new Ledger(this.speculated.entries)];
     const [processValues, machineValues] = [new Map(this.processValues), new Map(this.machineValues)];
-    return new Path(this.block, processValues, machineValues, owed, speculated, new Map(this.facts), [...this.cycle]);
+    const copy = new Path(this.block, processValues, machineValues, owed, speculated, new Map(this.facts), [
+      ...this.cycle,
+    ]);
+    copy.hasAdvanced = this.hasAdvanced;
+    return copy;
   }
 
   inProcess(operand: Operand): Token {
@@ -55,6 +62,7 @@ export class Path {
   /** Runs a block of the process. */
   enter(block: Block, tokens: readonly Token[]): void {
     this.block = block;
+    this.hasAdvanced = true;
     for (const [parameter, token] of zip(block.parameters, tokens)) this.processValues.set(parameter, token);
     for (const source of block.operations) {
       const operands = source.operands.map((operand) => this.inProcess(operand));
@@ -67,14 +75,30 @@ export class Path {
   }
 
   /** Runs the process while the facts decide its branches and `wants` agrees, but never twice round a loop. */
-  advance(wants: (next: Block) => boolean): void {
+  advance(wants: (edge: Edge) => boolean): void {
     const entered = new Set<Block>();
     for (let edge = this.#decidedEdge(); edge; edge = this.#decidedEdge()) {
-      if (entered.has(edge.target) || !wants(edge.target)) return;
+      if (entered.has(edge.target) || !wants(edge)) return;
       entered.add(edge.target);
       const tokens = edge.arguments.map((operand) => this.inProcess(operand));
       this.enter(edge.target, tokens);
     }
+  }
+
+  /**
+   * Follows a transition that has tested these conditions. Each test takes the process through one branch and no more:
+   * if it ran on past a branch that the machine has yet to take, merging paths would forget which way it went.
+   */
+  keepUp(tested: Set<Token | undefined>): void {
+    this.advance((edge) => {
+      const edges = edgesOf(this.block);
+      const conditions = edges.slice(0, edges.indexOf(edge) + 1).flatMap(({ condition }) => condition ?? []);
+      const tokens = conditions.map((condition) => this.inProcess(condition));
+      const isPaid = edge.target.operations.every((operation) => this.owed.of(operation).length === 0);
+      if (!isPaid || !tokens.every((token) => tested.has(token))) return false;
+      for (const token of tokens) tested.delete(token);
+      return true;
+    });
   }
 
   /** Runs an instance of the machine, whose guard holds. */

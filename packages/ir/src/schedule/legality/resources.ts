@@ -1,7 +1,7 @@
 import { getOrInsert, groupBy } from "../../collections.js";
 import { present, WavestepError } from "../../diagnostics.js";
-import { reversePostorder } from "../../flow.js";
-import type { Resource, UnitLibrary } from "../../target/library.js";
+import { findCycle } from "../../flow.js";
+import type { UnitLibrary } from "../../target/library.js";
 import { describeOperation } from "../../text/describe.js";
 import { chainedFeeders, occupants } from "../occupancy.js";
 import type { Instance, Schedule } from "../schedule.js";
@@ -28,7 +28,7 @@ export function checkResources(timeline: Timeline, library: UnitLibrary): void {
   }
 }
 
-/** Packs exclusive flights together, and gives one flight from each pack. */
+/** Packs exclusive flights together, greedily in their order, and gives one flight from each pack. */
 function rivalsAmong(flights: readonly Flight[]): Flight[] {
   const packs: [Flight, ...Flight[]][] = [];
   for (const flight of flights) {
@@ -40,28 +40,27 @@ function rivalsAmong(flights: readonly Flight[]): Flight[] {
 }
 
 /**
- * Limited units are shared by all states. If one state chains an adder into a shifter and another does the reverse,
- * the multiplexers before them close a combinational loop, though no state uses it.
+ * If one state chains an adder into a shifter and another does the reverse, on the same units, the multiplexers before
+ * them close a combinational loop, though no state uses it. `sharedUnitOf` names the hardware that instances share.
  */
-export function checkChainingOrder({ machines }: Schedule, library: UnitLibrary): void {
-  const resourceOf = ({ source }: Instance): Resource => present(library.timing(source).resource);
-  const isLimited = ({ source }: Instance): boolean => (library.timing(source).resource?.limit ?? Infinity) < Infinity;
-  const chains = new Map<Resource, Map<Resource, [Instance, Instance]>>();
+export function checkChainingOrder(
+  { machines }: Schedule,
+  sharedUnitOf: (instance: Instance) => string | undefined,
+): void {
+  const chains = new Map<string, Map<string, [feeder: Instance, fed: Instance]>>();
   for (const state of machines.flatMap(({ states }) => states)) {
-    for (const [instance, feeders] of chainedFeeders(state, isLimited)) {
-      for (const feeder of feeders.filter((other) => resourceOf(other) !== resourceOf(instance))) {
-        getOrInsert(chains, resourceOf(feeder), () => new Map()).set(resourceOf(instance), [feeder, instance]);
+    for (const [instance, feeders] of chainedFeeders(state, (it) => sharedUnitOf(it) !== undefined)) {
+      for (const feeder of feeders) {
+        const [from, to] = [present(sharedUnitOf(feeder)), present(sharedUnitOf(instance))];
+        if (from !== to) getOrInsert(chains, from, () => new Map()).set(to, [feeder, instance]);
       }
     }
   }
 
-  const successors = (resource: Resource): Resource[] => [...(chains.get(resource)?.keys() ?? [])];
-  for (const [from, targets] of chains) {
-    for (const [to, [feeder, { operation }]] of targets) {
-      if (!reversePostorder({ entry: to, successors }).includes(from)) continue;
-      const chain = `${describeOperation(feeder.operation)} is chained into ${describeOperation(operation)}`;
-      const loop = `other chains lead from ${to.name} back to ${from.name}, so the shared units would form a loop`;
-      throw new WavestepError(`${chain}, but ${loop}`, operation.location);
-    }
-  }
+  const [from, to] = findCycle(chains.keys(), (unit) => [...(chains.get(unit)?.keys() ?? [])]) ?? [];
+  if (from === undefined || to === undefined) return;
+  const [feeder, { operation }] = present(chains.get(from)?.get(to));
+  const chain = `${describeOperation(feeder.operation)} is chained into ${describeOperation(operation)}`;
+  const loop = `other chains lead from ${to} back to ${from}, so the shared units would form a loop`;
+  throw new WavestepError(`${chain}, but ${loop}`, operation.location);
 }

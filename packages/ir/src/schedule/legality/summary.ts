@@ -23,6 +23,7 @@ export class Summary {
     private readonly processValues: readonly Value[],
     private readonly machineValues: readonly Value[],
     numbers: Numbering<Block | Operation>,
+    keepsFactsApart: boolean,
   ) {
     const inProcess = processValues.map((value) => path.inProcess(value));
     const inMachine = machineValues.map((value) => path.inMachine(value));
@@ -35,7 +36,8 @@ export class Summary {
     this.#tokens = [...inProcess, ...inMachine, ...inLedgers];
     this.#facts = path.facts;
     const parts = [[path.block], this.#owed, this.#speculated];
-    this.shape = parts.map((items) => items.map((item) => numbers.of(item)).join()).join("|");
+    const outcomes = keepsFactsApart ? inMachine.map((token) => token !== undefined && `${path.facts.get(token)}`) : [];
+    this.shape = [...parts.map((items) => items.map((item) => numbers.of(item))), outcomes].join("|");
   }
 
   /** Keeps only what also holds of another summary of this shape. Returns whether that lost anything. */

@@ -1,9 +1,9 @@
 import type { Operation } from "../../behaviour/operations.js";
-import { WavestepError, type Location } from "../../diagnostics.js";
+import { demand, WavestepError, type Location } from "../../diagnostics.js";
 import type { UnitLibrary } from "../../target/library.js";
 import { describeOperation } from "../../text/describe.js";
 import type { Operand } from "../../values.js";
-import { decisionsOf, inputsOf, type State } from "../schedule.js";
+import { decisionsOf, inputsOf, type Instance, type State } from "../schedule.js";
 import type { Timeline } from "../timeline.js";
 
 /** How far into the cycle a value is ready, and the operation that starts its slowest chain. */
@@ -12,15 +12,18 @@ interface Arrival {
   readonly head?: Operation;
 }
 
+/** The nanoseconds that a binding adds before an instance's unit. */
+type AddedDelay = (instance: Instance) => number;
+
 /** Throws if an instance has the wrong latency, a value is read in flight, or a chain misses the clock. */
-export function checkTiming(timeline: Timeline, library: UnitLibrary): void {
+export function checkTiming(timeline: Timeline, library: UnitLibrary, addedDelay: AddedDelay = () => 0): void {
   for (const state of timeline.machine.states) {
-    checkState(state, timeline, library);
+    checkState(state, timeline, library, addedDelay);
     checkCalls(state, timeline);
   }
 }
 
-function checkState(state: State, timeline: Timeline, library: UnitLibrary): void {
+function checkState(state: State, timeline: Timeline, library: UnitLibrary, addedDelay: AddedDelay): void {
   const chained = new Map<Operand, Arrival>();
   const arrivalOf = (operand: Operand, reader: () => string, location: Location): Arrival => {
     const arrivals = [...timeline.whereabouts(state, operand).flights].map(({ instance, origin, age, next }) => {
@@ -40,7 +43,7 @@ function checkState(state: State, timeline: Timeline, library: UnitLibrary): voi
       throw new WavestepError(`${name()} takes ${cycles(timing.latency)}, not ${latency}`, operation.location);
     }
     const start = latest(inputsOf(instance).map((operand) => arrivalOf(operand, name, operation.location)));
-    const end = { time: start.time + timing.delay, head: start.head ?? operation };
+    const end = { time: start.time + addedDelay(instance) + timing.delay, head: start.head ?? operation };
     if (!library.fits(end.time)) {
       const chain = `in state ${state.name}, the chain from ${describeOperation(end.head)} to ${name()}`;
       const excess = library.target.chaining
@@ -70,7 +73,13 @@ function checkCalls(state: State, timeline: Timeline): void {
   if (call && state.transitions.some(({ kind }) => kind === "return")) {
     fail(call.operation, `is still running when state ${state.name} returns`);
   }
-  for (const { instance } of timeline.underway(state)) {
+  const underway = timeline.underway(state);
+  demand(
+    !state.awaits || underway.length > 0,
+    `state ${state.name} awaits a call that no state before it makes`,
+    state.location,
+  );
+  for (const { instance } of underway) {
     const { operation } = instance;
     if (operation.opcode === "call") {
       if (state.awaits !== operation.callee) fail(operation, `is not awaited by the next state, ${state.name}`);
