@@ -42,7 +42,8 @@ export function suggest(name: string, known: Iterable<string>): string {
   if (candidates.length === 0) return "there are none";
   const nearest = closest(name.toLowerCase(), candidates);
   const isNear = distance(name.toLowerCase(), nearest) <= Math.max(2, name.length / 3);
-  return isNear ? `did you mean "${nearest}"?` : `choose from ${candidates.join(", ")}`;
+  const listed = candidates.length > 30 ? [...candidates.slice(0, 30), "and others"] : candidates;
+  return isNear ? `did you mean "${nearest}"?` : `choose from ${listed.join(", ")}`;
 }
 
 /** Unwraps what an invariant guarantees. A failure is a fault in the compiler or a plug-in, not in the input. */

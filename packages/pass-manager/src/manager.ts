@@ -31,6 +31,7 @@ export interface PassRecord {
   /** The time that the manager then spent checking the design. */
   readonly checkMilliseconds: number;
   readonly notes: readonly string[];
+  readonly figures: Readonly<Record<string, unknown>>;
 }
 
 export interface PipelineResult {
@@ -92,10 +93,12 @@ class Run {
 
   async #pass({ pass, run, location }: PassStep): Promise<boolean> {
     const notes: string[] = [];
+    const figures: Record<string, unknown> = {};
     const context: PassContext = {
       target: this.cache.target,
       analyse: (analysis, subject) => this.cache.analyse(analysis, subject),
-      note: (text) => void notes.push(text),
+      note: (text) => notes.push(text),
+      figure: (name, data) => (figures[name] = data),
     };
     const textBefore = this.options.checkEach && printDesign(this.design);
     const started = performance.now();
@@ -121,7 +124,14 @@ class Run {
       location,
     );
     const checkMilliseconds = performance.now() - finished;
-    this.records.push({ pass: pass.name, changed, milliseconds: finished - started, checkMilliseconds, notes });
+    this.records.push({
+      pass: pass.name,
+      changed,
+      milliseconds: finished - started,
+      checkMilliseconds,
+      notes,
+      figures,
+    });
     return changed;
   }
 

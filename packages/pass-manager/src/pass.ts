@@ -7,6 +7,8 @@ export type Awaitable<T> = T | Promise<T>;
 export interface PassContext extends AnalysisContext {
   /** Adds a line to the report, such as where a budget ran out. */
   note(text: string): void;
+  /** Adds data to the report, under this name. It must be fit for JSON. */
+  figure(name: string, data: unknown): void;
 }
 
 /** The options of a pass that has none. */

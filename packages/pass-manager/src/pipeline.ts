@@ -23,6 +23,7 @@ export type Step = PassStep | Repeat;
 
 export interface PassStep {
   readonly pass: Pass;
+  readonly options: JsonInput;
   readonly run: Runner;
   readonly location?: Location;
 }
@@ -49,14 +50,14 @@ const pipelineSchema = z.strictObject({
 });
 
 /** Reads a pipeline, after loading its plug-ins into the registry. */
-export async function readPipeline(input: JsonInput, registry: Registry): Promise<Pipeline> {
+export async function readPipeline(input: JsonInput, registry: Registry, defaultTarget?: string): Promise<Pipeline> {
   const { plugins, target } = input.as(pipelineSchema, "the pipeline");
   const folder = dirname(input.location?.file ?? ".");
   for (const [index, plugin] of plugins.entries()) {
     await registry.loadPlugin(plugin, folder, input.at("plugins").at(index).location);
   }
   return {
-    target: loadTarget(target === undefined ? undefined : input.at("target")),
+    target: loadTarget(target === undefined ? defaultTarget : input.at("target")),
     steps: input
       .at("passes")
       .items()
@@ -81,26 +82,30 @@ export function readStep(input: JsonInput, registry: Registry): Step {
     typeof value === "string" ? { pass: value } : Object(value);
   demand(typeof name === "string", 'a step is the name of a pass, or an object with "pass" or "repeat"', location);
   const pass = registry.get(name, location);
-  return { pass, run: pass.configure(input.with(options)), location };
+  return { pass, options: input.with(options), run: pass.configure(input.with(options)), location };
 }
 
-/** The pipeline with its scheduler or its back end swapped for another. If it already has that one, its options stay. */
+/**
+ * The pipeline with its scheduler or its back end changed. `change` is a step as a file has it. If it names the pass
+ * that is there, or none, the options that it leaves out stay.
+ */
 export function swapPass(
   pipeline: Pipeline,
   role: "scheduler" | "back end",
-  name: string,
+  change: { readonly pass?: string; readonly [option: string]: unknown },
   registry: Registry,
 ): Pipeline {
   const plays = (pass: Pass): boolean => roleOf(pass) === role;
+  const old = pipeline.steps.filter((step) => "pass" in step).find(({ pass }) => plays(pass));
+  demand(old !== undefined, `the pipeline has no ${role} to change`);
+  const { pass: name = old.pass.name } = change;
   const names = registry.passes.filter(plays).map((pass) => pass.name);
   demand(names.includes(name), `there is no ${role} "${name}"; ${suggest(name, names)}`);
-  const old = pipeline.steps.filter((step) => "pass" in step).find(({ pass }) => plays(pass));
-  demand(old !== undefined, `the pipeline has no ${role} for "${name}" to replace`);
-  if (old.pass.name === name) return pipeline;
-  return {
-    ...pipeline,
-    steps: pipeline.steps.map((step) => (step === old ? readStep(new JsonInput(name), registry) : step)),
-  };
+  const step =
+    name === old.pass.name
+      ? old.options.with({ ...Object(old.options.value), ...change, pass: name })
+      : new JsonInput(change);
+  return { ...pipeline, steps: pipeline.steps.map((other) => (other === old ? readStep(step, registry) : other)) };
 }
 
 /** The JSON Schema of a pipeline file that uses these passes, for editors. */

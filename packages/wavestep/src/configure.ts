@@ -4,28 +4,27 @@ import { fileURLToPath } from "node:url";
 import { backends } from "@wavestep/backends";
 import { binders } from "@wavestep/binders";
 import { controllers } from "@wavestep/controllers";
-import { adjustTarget, demand, JsonInput, loadTarget, suggest } from "@wavestep/ir";
+import { demand, JsonInput, loadTarget, suggest } from "@wavestep/ir";
 import { readPipeline, Registry, swapPass, type Pass, type Pipeline } from "@wavestep/pass-manager";
-import { schedulers } from "@wavestep/schedulers";
+import { graphTarget, schedulers } from "@wavestep/schedulers";
 import { transforms } from "@wavestep/transforms";
 import * as zod from "zod";
 import * as api from "./index.js";
+import { namesKind, withUnitSettings, type UnitSettings } from "./unit-settings.js";
 
 /** What the command line can say of a pipeline. Each setting overrides the pipeline's own. */
-export interface Settings {
+export interface Settings extends UnitSettings {
   /** A built-in name, a file, or what such a file would hold. */
   readonly pipeline?: string | object;
   /** Files or packages that export passes, or passes themselves. */
   readonly plugins?: readonly (string | Pass)[];
   readonly scheduler?: string;
+  /** Options for the scheduler, such as `{ deadline: 4 }`. */
+  readonly schedulerOptions?: Readonly<Record<string, unknown>>;
   /** The name of a back end. */
   readonly hdl?: string;
   /** A built-in name, a file, or changes to one of those. */
   readonly target?: string | object;
-  /** In nanoseconds. */
-  readonly clock?: number;
-  /** The most units of each kind. */
-  readonly units?: Readonly<Record<string, number>>;
 }
 
 export interface Configuration {
@@ -36,8 +35,12 @@ export interface Configuration {
 const pipelineFolder = fileURLToPath(new URL("../pipelines", import.meta.url));
 
 /** Loads the plug-ins, and checks every pass's name and options. */
-export async function configure(settings: Settings = {}): Promise<Configuration> {
-  const { plugins = [], scheduler, hdl, clock, units } = settings;
+export function configure(settings: Settings = {}): Promise<Configuration> {
+  return configureFor("design", settings);
+}
+
+export async function configureFor(subject: "design" | "graph", settings: Settings): Promise<Configuration> {
+  const { plugins = [], scheduler, schedulerOptions = {}, hdl } = settings;
   const registry = new Registry([...transforms, ...schedulers, ...binders, ...controllers, ...backends], {
     wavestep: api,
     zod,
@@ -46,13 +49,17 @@ export async function configure(settings: Settings = {}): Promise<Configuration>
     if (typeof plugin === "string") await registry.loadPlugin(plugin, ".");
     else registry.add(plugin);
   }
-  let pipeline = await readPipeline(pipelineInput(settings.pipeline ?? "default"), registry);
-  if (scheduler !== undefined) pipeline = swapPass(pipeline, "scheduler", scheduler, registry);
-  if (hdl !== undefined) pipeline = swapPass(pipeline, "back end", hdl, registry);
-  const target = adjustTarget(settings.target === undefined ? pipeline.target : loadTarget(settings.target), {
-    clock,
-    units,
-  });
+  let pipeline = await readPipeline(
+    pipelineInput(settings.pipeline ?? "default"),
+    registry,
+    subject === "graph" ? "unit" : "xc7",
+  );
+  if (scheduler !== undefined || Object.keys(schedulerOptions).length > 0) {
+    pipeline = swapPass(pipeline, "scheduler", { ...schedulerOptions, pass: scheduler }, registry);
+  }
+  if (hdl !== undefined) pipeline = swapPass(pipeline, "back end", { pass: hdl }, registry);
+  const base = settings.target === undefined ? pipeline.target : loadTarget(settings.target);
+  const target = withUnitSettings(subject === "graph" ? graphTarget(base, namesKind(settings, "div")) : base, settings);
   return { pipeline: { ...pipeline, target }, registry };
 }
 

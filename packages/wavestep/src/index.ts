@@ -1,6 +1,6 @@
 export * from "@wavestep/analyses";
 export { simulateHdl, testBenchFor, type HdlSimulator } from "@wavestep/backends";
-export * from "@wavestep/frontends";
+export { loadSource, readGraph, type Graph, type LoadOptions, type Source } from "@wavestep/frontends";
 export {
   // Behaviour.
   Builder,
@@ -120,12 +120,22 @@ export {
   type TransformDefinition,
 } from "@wavestep/pass-manager";
 export {
+  checkSolution,
+  costOf,
   defineGraphScheduler,
+  fillSteps,
+  latencyOf,
+  lowerBound,
+  placeInOrder,
   Problem,
   ReadyList,
   ReservationTable,
+  unitsOf,
+  type CarriedDependence,
   type Dependence,
   type GraphSchedulerDefinition,
+  type MaximumDistance,
+  type Result,
   type Solution,
   type Task,
 } from "@wavestep/schedulers";
@@ -133,5 +143,6 @@ export { firstDifference, readCalls, simulate, type Call, type Outcome, type Run
 export { z } from "zod";
 export { configure, type Configuration, type Settings } from "./configure.js";
 export type { Report } from "./report.js";
+export { scheduleGraph } from "./schedule.js";
 export { synthesise, type Synthesis } from "./synthesise.js";
 export { verify, type Verification, type VerifyOptions } from "./verify.js";

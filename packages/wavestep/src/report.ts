@@ -21,6 +21,8 @@ export interface Report {
   readonly pins: readonly { name: string; direction: "input" | "output"; width: number }[];
   /** What passes had to say, such as where one fell back. */
   readonly notes: readonly { readonly pass: string; readonly text: string }[];
+  /** The data that passes added, by name. A graph scheduler gives `blocks`, each with its latency and lower bound. */
+  readonly figures: Readonly<Record<string, unknown>>;
 }
 
 export function reportOn(binding: Binding, netlist: Netlist, target: Target, records: readonly PassRecord[]): Report {
@@ -49,6 +51,7 @@ export function reportOn(binding: Binding, netlist: Netlist, target: Target, rec
       })),
     pins: netlist.pins.map(({ name, direction, net }) => ({ name, direction, width: net.width })),
     notes: records.flatMap(({ pass, notes }) => notes.map((text) => ({ pass, text }))),
+    figures: Object.fromEntries(records.flatMap(({ figures }) => Object.entries(figures))),
   };
 }
 

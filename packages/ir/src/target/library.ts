@@ -2,16 +2,18 @@ import { operationsOf, type Module } from "../behaviour/module.js";
 import { isComputation, type Computation, type Load, type Operation, type Store } from "../behaviour/operations.js";
 import type { Memory } from "../behaviour/storage.js";
 import { getOrInsert, maximum } from "../collections.js";
-import { WavestepError } from "../diagnostics.js";
-import { isDivision, isShift } from "../opcodes.js";
+import { demand, present, suggest, WavestepError, type Location } from "../diagnostics.js";
+import { isDivision, isShift, type Opcode } from "../opcodes.js";
 import { isConstant } from "../values.js";
-import { atWidth, type Target, type UnitKind } from "./schema.js";
+import { atWidth, type Target } from "./schema.js";
 
 /** What operations compete for: the units of one kind, or the ports of one memory. */
 export interface Resource {
   readonly name: string;
   /** How many there are; `Infinity` if nothing limits them. */
   readonly limit: number;
+  /** The area of one. A memory's ports cost nothing. */
+  readonly cost: number;
   readonly memory?: Memory;
 }
 
@@ -19,6 +21,8 @@ export interface Resource {
 export interface Timing {
   /** Undefined for wiring and glue logic, which take no unit. */
   readonly resource?: Resource;
+  /** The kind of unit, of the target's, that gives it this timing. */
+  readonly kind?: string;
   /** Clock edges between its operands and its result. With 0, other operations may chain after it. */
   readonly latency: number;
   /** The cycles for which it keeps its resource from the next operation. */
@@ -33,6 +37,15 @@ export interface Timing {
   readonly structure: "pipeline" | "multi-cycle" | "iterative";
 }
 
+/** Some work for a unit. */
+export interface UnitJob {
+  readonly opcode: Opcode;
+  readonly width: number;
+  /** The kind that must do it. */
+  readonly kind?: string;
+  readonly location?: Location;
+}
+
 const free: Timing = { latency: 0, interval: 1, delay: 0, outputDelay: 0, isShareable: true, structure: "pipeline" };
 
 /** Delays are sums of decimals, so comparisons with the clock forgive rounding. */
@@ -44,13 +57,13 @@ export class UnitLibrary {
   readonly budget: number;
   readonly #resources = new Map<string | Memory, Resource>();
   /** Any operation may land on a limited unit, so all are timed at the widest of their kind. */
-  readonly #widest = new Map<UnitKind, number>();
+  readonly #widest = new Map<string, number>();
   readonly #combinational = new Set<Resource | undefined>();
   readonly #timings = new Map<Operation, Timing>();
 
   constructor(
     readonly target: Target,
-    module: Module,
+    module?: Module,
   ) {
     this.budget = target.clock - target.overhead;
     if (
@@ -62,12 +75,12 @@ export class UnitLibrary {
         `a clock of ${target.clock} ns is too short: ${target.name} needs ${Number(least.toFixed(3))} ns`,
       );
     }
-    const operations = operationsOf(module).filter(isComputation).filter(needsUnit);
+    const operations = module ? operationsOf(module).filter(isComputation).filter(needsUnit) : [];
     for (const operation of operations) {
-      const { kind } = this.#unitFor(operation);
-      this.#widest.set(kind, Math.max(this.#widest.get(kind) ?? 0, widthOf(operation)));
+      for (const kind of this.#ableKinds(operation.opcode))
+        this.#widest.set(kind, Math.max(this.#widest.get(kind) ?? 0, widthOf(operation)));
     }
-    for (const { resource, latency } of operations.map((operation) => this.timing(operation))) {
+    for (const { resource, latency } of operations.flatMap((operation) => this.choices(operation))) {
       if (latency === 0) this.#combinational.add(resource);
     }
   }
@@ -87,31 +100,64 @@ export class UnitLibrary {
       if (operation.opcode === "load" || operation.opcode === "store") return this.#accessTiming(operation);
       if (operation.opcode === "call") return { ...free, latency: 1 };
       if (!isComputation(operation) || isWiring(operation)) return free;
-      if (needsUnit(operation)) return this.#unitTiming(operation);
+      if (needsUnit(operation)) return present(this.choices(operation)[0]);
       return { ...free, delay: this.target.chaining ? this.target.glueDelay : 0 };
     });
+  }
+
+  /** An operation's timing on each kind of unit that could run it, its own first. Its attribute `unit` may name the kind. */
+  choices(operation: Operation): Timing[] {
+    if (!isComputation(operation) || !needsUnit(operation)) return [this.timing(operation)];
+    const { opcode, attributes: { unit } = {}, location } = operation;
+    return this.unitChoices({
+      opcode,
+      width: widthOf(operation),
+      kind: unit === undefined ? unit : `${unit}`,
+      location,
+    });
+  }
+
+  /** A kind that the limits name comes first, and one that is limited to 0 is left out. */
+  unitChoices(job: UnitJob): Timing[] {
+    const { opcode, kind, location } = job;
+    const { kinds, units, name } = this.target;
+    const able = this.#ableKinds(opcode);
+    const suits =
+      kind === undefined || able.includes(kind) || (Object.hasOwn(kinds, kind) && kinds[kind]?.operations.length === 0);
+    if (!suits) throw new WavestepError(`no unit of kind "${kind}" runs ${opcode}; ${suggest(kind, able)}`, location);
+    const candidates =
+      kind === undefined ? [...able.filter((it) => it in units), ...able.filter((it) => !(it in units))] : [kind];
+    const [first] = candidates;
+    demand(first !== undefined, `no unit of the target ${name} runs ${opcode}`, location);
+    const allowed = candidates.filter((it) => units[this.#poolOf(it)] !== 0);
+    const pool = this.#poolOf(first);
+    demand(allowed.length > 0, `this ${opcode} needs a unit of kind ${pool}, but the limit is ${pool}=0`, location);
+    return allowed.map((it) => this.#unitTiming(job, it));
   }
 
   #accessTiming({ opcode, storage: memory }: Load | Store): Timing {
     const { ports, latency, delay, outputDelay } = this.target.memory;
     return {
       ...free,
-      resource: getOrInsert(this.#resources, memory, () => ({ name: memory.name, limit: ports, memory })),
+      resource: getOrInsert(this.#resources, memory, () => ({ name: memory.name, limit: ports, cost: 0, memory })),
       latency: opcode === "store" ? 0 : memory.argument === undefined ? latency : 1,
       delay: this.target.chaining ? delay + this.target.glueDelay : this.budget,
       outputDelay: this.target.chaining ? outputDelay : 0,
     };
   }
 
-  #unitTiming(operation: Computation): Timing {
-    const { kind, resource } = this.#unitFor(operation);
+  #unitTiming(operation: UnitJob, kindName: string): Timing {
+    const kind = present(this.target.kinds[kindName]);
+    const widest = Math.max(operation.width, this.#widest.get(kindName) ?? 0);
+    const resource = this.#resourceFor(kindName, widest);
     const isLimited = resource.limit < Infinity;
-    const width = Math.max(widthOf(operation), isLimited ? (this.#widest.get(kind) ?? 0) : 0);
+    const width = isLimited ? widest : operation.width;
     const stages = Math.ceil(atWidth(kind.latency, width) - tolerance);
     const intervalAt = (latency: number): number =>
       Math.max(1, kind.interval === "latency" ? latency : Math.min(kind.interval, latency));
     const iterates = isDivision(operation.opcode) && stages > 1 && intervalAt(stages) === stages;
     const declared = {
+      kind: kindName,
       isShareable: true,
       resource,
       latency: stages,
@@ -150,20 +196,24 @@ export class UnitLibrary {
     };
   }
 
-  /** A kind that the limits name is preferred. Without one the operation runs on `alu` if that is named. */
-  #unitFor({ opcode, location }: Computation): { kind: UnitKind; resource: Resource } {
+  #ableKinds(opcode: Opcode): string[] {
+    const { kinds } = this.target;
+    return Object.keys(kinds).filter((name) => kinds[name]?.operations.includes(opcode === "offset" ? "add" : opcode));
+  }
+
+  /** A kind that the limits do not name runs on `alu`, if they name that. */
+  #poolOf(kind: string): string {
+    const { units } = this.target;
+    return kind in units || !("alu" in units) ? kind : "alu";
+  }
+
+  /** An ALU costs what an adder does, unless the target has a kind of that name. */
+  #resourceFor(kind: string, width: number): Resource {
     const { kinds, units } = this.target;
-    const able = Object.entries(kinds).filter(([, { operations }]) =>
-      operations.includes(opcode === "offset" ? "add" : opcode),
-    );
-    const chosen = able.find(([name]) => (units[name] ?? 0) > 0) ?? able.find(([name]) => !(name in units)) ?? able[0];
-    if (!chosen) throw new WavestepError(`no unit of the target ${this.target.name} runs ${opcode}`, location);
-    const [kindName, kind] = chosen;
-    const name = kindName in units || !("alu" in units) ? kindName : "alu";
-    const limit = units[name] ?? Infinity;
-    if (limit === 0)
-      throw new WavestepError(`this ${opcode} needs a unit of kind ${name}, but the limit is ${name}=0`, location);
-    return { kind, resource: getOrInsert(this.#resources, name, () => ({ name, limit })) };
+    const name = this.#poolOf(kind);
+    return getOrInsert(this.#resources, name, () => {
+      return { name, limit: units[name] ?? Infinity, cost: atWidth((kinds[name] ?? kinds.add)?.area ?? 1, width) };
+    });
   }
 }
 

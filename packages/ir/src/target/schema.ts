@@ -24,6 +24,7 @@ const kindSchema = z.strictObject({
     .union([z.int().positive(), z.literal("latency")])
     .default(1)
     .describe('Cycles from one issue to the next; "latency" for a unit that is not pipelined.'),
+  area: byWidth.default(1).describe("What one unit costs, in any measure."),
   outputDelay: byWidth.default(0).describe("Nanoseconds from its last register to its result."),
 });
 
@@ -60,6 +61,7 @@ export const targetFileSchema = targetSchema.partial().extend({
         ...kindSchema.partial().shape,
         latency: kindSchema.shape.latency.unwrap().optional(),
         interval: kindSchema.shape.interval.unwrap().optional(),
+        area: kindSchema.shape.area.unwrap().optional(),
         outputDelay: kindSchema.shape.outputDelay.unwrap().optional(),
       }),
     )
@@ -69,7 +71,6 @@ export const targetFileSchema = targetSchema.partial().extend({
 
 /** The technology and the constraints that a design is built for. */
 export type Target = z.output<typeof targetSchema>;
-export type UnitKind = z.output<typeof kindSchema>;
 
 /** Below its least width a table is constant, and past its greatest it follows its last slope. */
 export function atWidth(figures: ByWidth, width: number): number {

@@ -37,8 +37,8 @@ describe("timing", () => {
   });
 
   it("runs the kinds that are not named on the ALU", () => {
-    expect(timing("sub %a, %a", { units: { alu: 2, add: 1 } }).resource).toEqual({ name: "alu", limit: 2 });
-    expect(timing("add %a, %a", { units: { alu: 2, add: 1 } }).resource).toEqual({ name: "add", limit: 1 });
+    expect(timing("sub %a, %a", { units: { alu: 2, add: 1 } }).resource).toMatchObject({ name: "alu", limit: 2 });
+    expect(timing("add %a, %a", { units: { alu: 2, add: 1 } }).resource).toMatchObject({ name: "add", limit: 1 });
   });
 });
 

@@ -1,39 +1,48 @@
 import { groupBy, present, type Timing, type UnitLibrary } from "@wavestep/ir";
 import type { Dependence, Task } from "./problem.js";
 
-/**
- * Dependences that keep the two ends of each chain that misses the clock out of one step. They also break the chains
- * that run against the target's order of kinds between limited units, whose multiplexers could otherwise form a loop.
- */
-export function chainBreaks(tasks: readonly Task[], data: readonly Dependence[], library: UnitLibrary): Dependence[] {
-  const producers = groupBy(data, ({ to }) => to);
-  const timingOf = (task: Task): Timing => library.timing(present(task.operation));
-  const kinds = [...Object.keys(library.target.kinds), "alu"];
-  const rankOf = ({ resource }: Task): number | undefined =>
-    resource && !resource.memory && resource.limit < Infinity && library.isCombinational(resource)
-      ? kinds.indexOf(resource.name)
-      : undefined;
+type TimedTask = Task & Pick<Timing, "delay" | "outputDelay">;
 
+/** The tasks whose results may reach some point within a step, and the delay from each. */
+type Chains = Map<Task, number>;
+
+/** Dependences that keep the two ends of each chain that misses the clock, or could close a loop, out of one step. */
+export function chainBreaks(
+  tasks: readonly TimedTask[],
+  dependences: readonly Dependence[],
+  library: UnitLibrary,
+): Dependence[] {
+  const producers = groupBy(dependences, ({ to, kind }) => (kind === "data" ? to : undefined));
   const breaks: Dependence[] = [];
-  /** For each task: the tasks whose results may reach its own within a step, and the delay from each. */
-  const chains = new Map<Task, Map<Task, number>>();
+  const results = new Map<Task, Chains>();
   for (const to of tasks) {
-    const { delay, outputDelay } = timingOf(to);
-    const heads = new Map<Task, number>();
+    const chains: Chains = new Map();
     for (const { from } of producers.get(to) ?? []) {
-      for (const [head, time] of present(chains.get(from)))
-        heads.set(head, Math.max(heads.get(head) ?? 0, time + delay));
+      for (const [head, time] of present(results.get(from)))
+        chains.set(head, Math.max(chains.get(head) ?? 0, time + to.delay));
     }
-    for (const [head, time] of heads) {
-      const isBackward = head.latency === 0 && (rankOf(head) ?? -1) > (rankOf(to) ?? Infinity);
-      if (library.fits(time) && !isBackward) continue;
+    for (const [head, time] of chains) {
+      if (library.fits(time) && !runsBackward(head, to, library)) continue;
       breaks.push({ from: head, to, lag: head.latency + 1, kind: "chain" });
-      heads.delete(head);
+      chains.delete(head);
     }
-    if (to.latency > 0) heads.clear();
-    const own = to.latency > 0 ? outputDelay : delay;
-    if (own > 0 || to.resource) heads.set(to, own);
-    chains.set(to, heads);
+    results.set(
+      to,
+      to.latency > 0
+        ? new Map([[to, to.outputDelay]])
+        : to.delay > 0 || to.resource
+          ? chains.set(to, to.delay)
+          : chains,
+    );
   }
   return breaks;
+}
+
+/** Limited units chain only in the target's order of kinds, or else their multiplexers could form a loop. */
+function runsBackward(head: Task, tail: Task, library: UnitLibrary): boolean {
+  const [from, to] = [head.resource, tail.resource];
+  if (head.latency > 0 || !from || !to || Math.max(from.limit, to.limit) === Infinity || !library.isCombinational(to))
+    return false;
+  const kinds = [...Object.keys(library.target.kinds), "alu"];
+  return kinds.indexOf(from.name) > kinds.indexOf(to.name);
 }

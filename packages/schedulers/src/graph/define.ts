@@ -1,4 +1,4 @@
-import { UnitLibrary, type Machine } from "@wavestep/ir";
+import { limits, type JsonInput } from "@wavestep/ir";
 import {
   definePass,
   type Awaitable,
@@ -7,32 +7,76 @@ import {
   type Pass,
   type PassContext,
 } from "@wavestep/pass-manager";
-import type { z } from "zod";
-import { machineOfBlocks } from "./machine.js";
+import { z } from "zod";
+import { scheduleBlocks } from "./machine.js";
 import type { Problem, Solution } from "./problem.js";
+import type { Result, Solver } from "./result.js";
 
 export interface GraphSchedulerDefinition<Options extends z.ZodObject> extends Declaration<Options> {
+  /** Whether, given a deadline, it seeks the cheapest units. Otherwise it always seeks the fewest steps. */
+  readonly minimisesCost?: boolean;
+  /** Whether it meets `problem.maxima`. Otherwise a problem that has any is refused for it. */
+  readonly honoursMaxima?: boolean;
+  /** If it cannot meet the deadline, it returns the best that it has. */
   schedule(problem: Problem, options: z.output<Options>, context: PassContext): Awaitable<Solution>;
 }
 
-/** Declares a scheduler that gives each task of a graph a step. It is asked for each block, and the rest is built for it. */
+/** A pass that can also schedule a bare graph. */
+export interface GraphScheduler extends Pass {
+  solver(options: JsonInput, context: PassContext): Solver;
+}
+
+const deadline = z
+  .int()
+  .positive()
+  .max(limits.states)
+  .optional()
+  .describe("The most steps for a graph, or for each block.");
+
+/**
+ * Declares a scheduler that gives each task of a graph a step. For a design it is asked for each block, and the rest is
+ * built for it. It gets the option `deadline`, which it finds in its problem.
+ */
 export function defineGraphScheduler<Options extends z.ZodObject = NoOptions>(
   definition: GraphSchedulerDefinition<Options>,
-): Pass {
-  return definePass({
+): GraphScheduler;
+export function defineGraphScheduler(definition: GraphSchedulerDefinition<z.ZodObject>): GraphScheduler {
+  const {
+    name,
+    minimisesCost = false,
+    honoursMaxima = false,
+    prerequisites = [],
+    options: own = z.object({}),
+  } = definition;
+  const solverFor = (options: Record<string, unknown>, context: PassContext): Solver => ({
+    ...{ name, minimisesCost, honoursMaxima, deadline: deadline.parse(options.deadline) },
+    solve: (problem) => definition.schedule(problem, options, context),
+  });
+  const pass = definePass({
     ...definition,
     takes: "behaviour",
     leaves: "schedule",
-    prerequisites: [...(definition.prerequisites ?? []), "memory-assignment"],
+    options: own instanceof z.ZodObject ? own.safeExtend({ deadline }) : own,
+    prerequisites: [...prerequisites, "memory-assignment"],
     async run(module, options, context) {
-      const library = new UnitLibrary(context.target, module);
-      const machines: Machine[] = [];
-      for (const process of module.processes) {
-        machines.push(
-          await machineOfBlocks(process, library, (problem) => definition.schedule(problem, options, context)),
-        );
-      }
-      return { form: "schedule", module, machines };
+      const { schedule, results } = await scheduleBlocks(module, context.target, solverFor(options, context));
+      report(results, context);
+      return schedule;
     },
   });
+  return { ...pass, solver: (options, context) => solverFor(options.as(pass.options, `the pass "${name}"`), context) };
+}
+
+export function isGraphScheduler(pass: Pass): pass is GraphScheduler {
+  return "solver" in pass;
+}
+
+function report(results: readonly Result[], context: PassContext): void {
+  const blocks = results.map(({ problem: { name }, latency, lowerBound, cost, costBound, objective, optimal }) => {
+    return { name, latency, lowerBound, cost, costBound, objective, optimal };
+  });
+  const total = (field: "latency" | "lowerBound"): number => blocks.reduce((sum, block) => sum + block[field], 0);
+  context.figure("blocks", blocks);
+  if (blocks.length > 0)
+    context.note(`its blocks take ${total("latency")} steps in all; the lower bound is ${total("lowerBound")}`);
 }

@@ -1,26 +1,25 @@
 import { getOrInsert, hasSideEffect, isConstant, present, storageOf, type Storage } from "@wavestep/ir";
-import type { Dependence, Task } from "./problem.js";
+import type { Link, SketchNode } from "./sketch.js";
 
 /** The accesses that a later one may have to follow: the last write, and the reads since. */
 interface Frontier {
-  writer?: Task;
-  readers: Task[];
+  writer?: SketchNode;
+  readers: SketchNode[];
 }
 
 /**
- * The order that effects must keep. A write takes effect at the clock edge, so a conflicting access comes a step
- * later, except that a register may be written in the step that reads it. Different constant indices do not conflict.
+ * The order that a block's effects must keep. A write takes effect at the clock edge, so a conflicting access comes a
+ * step later, except that a register may be written in the step that reads it. Different constant indices do not conflict.
  */
-export function effectOrder(tasks: readonly Task[]): Dependence[] {
-  const dependences: Dependence[] = [];
+export function effectOrder(nodes: readonly SketchNode[]): Link[] {
+  const links: Link[] = [];
   const frontiers = new Map<Storage, Map<bigint | "any", Frontier>>();
-  let lastPrint: Task | undefined;
-  for (const to of tasks) {
+  let lastPrint: SketchNode | undefined;
+  for (const to of nodes) {
     const operation = present(to.operation);
-    const follow = (from: Task | undefined, lag: number): void => {
-      if (from) dependences.push({ from, to, lag, kind: "order" });
+    const follow = (from: SketchNode | undefined, min: number): void => {
+      if (from) links.push({ from, to, min, kind: "order" });
     };
-    if (operation.opcode === "call") for (const from of tasks.slice(0, tasks.indexOf(to))) follow(from, from.latency);
     if (operation.opcode === "print") {
       follow(lastPrint, 0);
       lastPrint = to;
@@ -40,5 +39,5 @@ export function effectOrder(tasks: readonly Task[]): Dependence[] {
     if (isWrite) byIndex.set(key, { writer: to, readers: [] });
     else getOrInsert(byIndex, key, (): Frontier => ({ readers: [] })).readers.push(to);
   }
-  return dependences;
+  return links;
 }

@@ -1,43 +1,67 @@
 import {
   demand,
-  describeOperation,
   entryOf,
   flowOf,
   limits,
-  maximum,
   NameScope,
   present,
   reversePostorder,
+  UnitLibrary,
   zip,
   type Block,
   type Guard,
   type Machine,
-  type Operand,
+  type Module,
   type Operation,
   type Process,
+  type Schedule,
   type State,
+  type Target,
   type Terminator,
   type Transition,
-  type UnitLibrary,
 } from "@wavestep/ir";
-import type { Awaitable } from "@wavestep/pass-manager";
-import { chainBreaks } from "./chain-breaks.js";
-import { effectOrder } from "./effect-order.js";
-import { Problem, type Dependence, type Solution, type Task } from "./problem.js";
+import { checkDistances } from "./check.js";
+import { sketchOfBlock } from "./from-block.js";
+import { startOf } from "./problem.js";
+import { solveSketch, type Result, type Solver } from "./result.js";
 
-export type Solver = (problem: Problem) => Awaitable<Solution>;
+/**
+ * Schedules each block by itself, so its results all arrive before it is left. The results are named after their
+ * process and block. The legality checker is left to judge the machines.
+ */
+export async function scheduleBlocks(
+  module: Module,
+  target: Target,
+  solver: Solver,
+): Promise<{ schedule: Schedule; results: Result[] }> {
+  const library = new UnitLibrary(target, module);
+  const names = new NameScope(".");
+  const [machines, results]: [Machine[], Result[]] = [[], []];
+  for (const process of module.processes) {
+    const stepsOfRun = async (block: Block, operations: readonly Operation[]): Promise<Steps> => {
+      const name = names.claim(`${process.name}.${block.name}`.replace(/[^\w.]/g, "_"));
+      const result = await solveSketch(sketchOfBlock(name, operations, library), solver, checkDistances);
+      results.push(result);
+      return stepsOf(result);
+    };
+    machines.push(await machineOf(process, stepsOfRun));
+  }
+  return { schedule: { form: "schedule", module, machines }, results };
+}
 
-/** Builds a process's machine from a solution for each block. A block's results all arrive before it is left. */
-export async function machineOfBlocks(process: Process, library: UnitLibrary, solve: Solver): Promise<Machine> {
+type Steps = State["instances"][];
+
+async function machineOf(
+  process: Process,
+  stepsOfRun: (block: Block, operations: Operation[]) => Promise<Steps>,
+): Promise<Machine> {
   const names = new NameScope(".");
   const runs = new Map<Block, State[]>();
   for (const block of reversePostorder(flowOf(process))) {
     const states: State[] = [];
     let awaits: Process | undefined;
     for (const operations of splitAfterCalls(block.operations)) {
-      const problem = problemOf(operations, library);
-      const solution = operations.length > 0 ? await solve(problem) : { start: new Map<Task, number>() };
-      for (const [step, instances] of stepsOf(problem, solution).entries()) {
+      for (const [step, instances] of (operations.length > 0 ? await stepsOfRun(block, operations) : [[]]).entries()) {
         const location = instances[0]?.source.location ?? states.at(-1)?.location ?? block.terminator.location;
         states.push({
           name: names.claim(block.name),
@@ -72,40 +96,25 @@ function splitAfterCalls(operations: readonly Operation[]): Operation[][] {
   return runs;
 }
 
-function problemOf(operations: readonly Operation[], library: UnitLibrary): Problem {
-  const producers = new Map<Operand | undefined, Task>();
-  const data: Dependence[] = [];
-  const tasks = operations.map((operation): Task => {
-    const { resource, latency, interval } = library.timing(operation);
-    const to = { name: operation.result?.name ?? operation.opcode, resource, latency, interval, operation };
-    for (const from of new Set(operation.operands.flatMap((operand) => producers.get(operand) ?? []))) {
-      data.push({ from, to, lag: from.latency, kind: "data" });
-    }
-    producers.set(operation.result, to);
-    return to;
-  });
-  return new Problem(tasks, [...data, ...effectOrder(tasks), ...chainBreaks(tasks, data, library)]);
-}
-
-/** The legality checker judges the solution. Here it only has to be one. */
-function stepsOf({ tasks }: Problem, solution: Solution): State["instances"][] {
-  if (!(solution?.start instanceof Map))
-    throw new Error("a scheduler must return { start }, a Map from each task to its step");
-  const placed = tasks.map((task) => {
-    const [operation, step = NaN] = [present(task.operation), solution.start.get(task)];
-    if (!Number.isInteger(step) || step < 0)
-      throw new Error(`${describeOperation(operation)} needs a step from 0, not ${solution.start.get(task)}`);
-    return { step, instance: { operation, source: operation, iteration: 0, guard: [], latency: task.latency } };
-  });
-  const length =
-    1 + maximum(placed, ({ step, instance }) => step + (instance.source.opcode === "call" ? 0 : instance.latency));
-  demand(
-    length <= limits.states,
-    `a block needs more than the limit of ${limits.states} states`,
-    tasks[0]?.operation?.location,
-  );
-  const steps = Array.from({ length }, (): State["instances"] => []);
-  for (const { step, instance } of placed) steps[step]?.push(instance);
+/** Also records each selected kind of unit on its operation, where every later pass will find it. */
+function stepsOf(result: Result): Steps {
+  const { problem, selection, latency } = result;
+  demand(latency <= limits.states, `a block needs more than the limit of ${limits.states} states`, problem.location);
+  for (const [{ operation, implementations }, { kind }] of selection) {
+    if (operation && kind !== undefined && implementations.length > 1)
+      operation.attributes = { ...operation.attributes, unit: kind };
+  }
+  const steps: Steps = Array.from({ length: latency }, () => []);
+  for (const task of problem.tasks) {
+    const operation = present(task.operation);
+    steps[startOf(result, task)]?.push({
+      operation,
+      source: operation,
+      iteration: 0,
+      guard: [],
+      latency: task.latency,
+    });
+  }
   return steps;
 }
 

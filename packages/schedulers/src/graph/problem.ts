@@ -1,14 +1,22 @@
-import { groupBy, maximum, present, type Operation, type Resource } from "@wavestep/ir";
+import { groupBy, maximum, present, type Location, type Operation, type Resource } from "@wavestep/ir";
 
 /** An operation, as a graph scheduler sees it. */
 export interface Task {
+  /** No other task of its problem has it. */
   readonly name: string;
+  /** What it does, such as "mul". */
+  readonly label: string;
   /** The units or memory ports that it competes for. Wiring and glue logic have none. */
   readonly resource?: Resource;
   /** Steps from its start to its result. With 0, its result is ready within its own step. */
   readonly latency: number;
   /** The steps for which it occupies its resource. */
   readonly interval: number;
+  /** The steps that the schedule must have from its start on. */
+  readonly duration: number;
+  /** The bits of its result. */
+  readonly width: number;
+  readonly location?: Location;
   /** The operation that it stands for, if the problem comes from a design. */
   readonly operation?: Operation;
 }
@@ -18,28 +26,69 @@ export interface Dependence {
   readonly from: Task;
   readonly to: Task;
   readonly lag: number;
-  /** A value that flows, an order of effects that must hold, or a chain that must be broken. */
-  readonly kind: "data" | "order" | "chain";
+  /** A value that flows, an order of effects, a chain that must be broken, or a least distance that was stated. */
+  readonly kind: "data" | "order" | "chain" | "timing";
 }
 
-/** The step, from 0, at which each task starts. */
+/** `to` must start at most `steps` steps after `from`. */
+export interface MaximumDistance {
+  readonly from: Task;
+  readonly to: Task;
+  readonly steps: number;
+  readonly location?: Location;
+}
+
+/** A dependence of a loop on what it did `distance` iterations before. */
+export interface CarriedDependence extends Dependence {
+  readonly distance: number;
+}
+
 export interface Solution {
+  /** The step, from 0, at which each task starts. */
   readonly start: ReadonlyMap<Task, number>;
+  /** What an exact solver has proved that no schedule can go below. */
+  readonly proved?: { readonly latency?: number; readonly cost?: number };
+}
+
+export interface ProblemDetails {
+  readonly name?: string;
+  readonly location?: Location;
+  readonly deadline?: number;
+  readonly maxima?: readonly MaximumDistance[];
+  readonly carried?: readonly CarriedDependence[];
 }
 
 /**
  * A graph to schedule. The clock is already in it, as lags, so a solution is legal exactly when it meets every
- * dependence and, at every step, every resource's limit.
+ * dependence, every maximum distance, the deadline and, at every step, every resource's limit.
  */
 export class Problem {
+  readonly name: string;
+  readonly location: Location | undefined;
+  /** The most steps that the schedule may have. */
+  readonly deadline: number | undefined;
+  /** Only a scheduler that says that it honours these is given any. */
+  readonly maxima: readonly MaximumDistance[];
+  /** They do not constrain one iteration, only how soon the next can start. */
+  readonly carried: readonly CarriedDependence[];
+  readonly resources: readonly Resource[];
   readonly #incoming: ReadonlyMap<Task, readonly Dependence[]>;
   readonly #outgoing: ReadonlyMap<Task, readonly Dependence[]>;
+  #depths: Map<Task, number> | undefined;
+  #heights: Map<Task, number> | undefined;
 
   constructor(
     /** Each after those that it depends on. */
     readonly tasks: readonly Task[],
     readonly dependences: readonly Dependence[],
+    details: ProblemDetails = {},
   ) {
+    this.name = details.name ?? "graph";
+    this.location = details.location;
+    this.deadline = details.deadline;
+    this.maxima = details.maxima ?? [];
+    this.carried = details.carried ?? [];
+    this.resources = [...new Set(tasks.map(({ resource }) => resource))].filter((resource) => resource !== undefined);
     this.#incoming = groupBy(dependences, ({ to }) => to);
     this.#outgoing = groupBy(dependences, ({ from }) => from);
   }
@@ -62,26 +111,70 @@ export class Problem {
     return [...reached].filter((other) => other !== task && other.resource);
   }
 
-  /** For each task, the longest path to it: its start as soon as possible, with no limits. */
-  depths(): Map<Task, number> {
-    const depths = new Map<Task, number>();
-    for (const task of this.tasks)
-      depths.set(
-        task,
-        maximum(this.incoming(task), ({ from, lag }) => present(depths.get(from)) + lag),
-      );
-    return depths;
+  /** The longest path to a task: its start as soon as possible, with no limits. */
+  depth(task: Task): number {
+    if (!this.#depths) {
+      this.#depths = new Map();
+      for (const it of this.tasks)
+        this.#depths.set(
+          it,
+          maximum(this.incoming(it), ({ from, lag }) => this.depth(from) + lag),
+        );
+    }
+    return present(this.#depths.get(task), "tasks in the order of their dependences");
   }
 
-  /** For each task, the longest path from its start to the last result. */
-  heights(): Map<Task, number> {
-    const heights = new Map<Task, number>();
-    for (const task of this.tasks.toReversed()) {
-      heights.set(
-        task,
-        maximum(this.outgoing(task), ({ to, lag }) => lag + present(heights.get(to)), task.latency),
-      );
+  /** The longest path from a task's start to the end. As late as possible, it starts this long before the deadline. */
+  height(task: Task): number {
+    if (!this.#heights) {
+      this.#heights = new Map();
+      for (const it of this.tasks.toReversed()) {
+        this.#heights.set(
+          it,
+          maximum(this.outgoing(it), ({ to, lag }) => lag + this.height(to), it.duration),
+        );
+      }
     }
-    return heights;
+    return present(this.#heights.get(task), "tasks in the order of their dependences");
   }
+
+  /** The steps that the dependences alone need. */
+  get criticalPath(): number {
+    return maximum(this.tasks, (task) => this.height(task));
+  }
+
+  /** The tasks by their latest start, and then by their earliest. Each still follows those that it depends on. */
+  byUrgency(): Task[] {
+    return this.tasks.toSorted((a, b) => this.height(b) - this.height(a) || this.depth(a) - this.depth(b));
+  }
+}
+
+export function startOf({ start }: Solution, task: Task): number {
+  return present(start.get(task), `a start for ${task.name}`);
+}
+
+/** The steps that a solution takes. */
+export function latencyOf({ start }: Solution): number {
+  return maximum(start, ([task, step]) => step + task.duration);
+}
+
+/** For each resource, how many are busy at each step. */
+export function usageOf({ start }: Solution): Map<Resource, number[]> {
+  const usage = new Map<Resource, number[]>();
+  for (const [{ resource, interval }, first] of start) {
+    if (!resource) continue;
+    const levels = usage.get(resource) ?? [];
+    for (let step = first; step < first + interval; step++) levels[step] = (levels[step] ?? 0) + 1;
+    usage.set(resource, levels);
+  }
+  return usage;
+}
+
+/** How many of each resource a solution needs. */
+export function unitsOf(solution: Solution): Map<Resource, number> {
+  return new Map([...usageOf(solution)].map(([resource, levels]) => [resource, maximum(levels, (level = 0) => level)]));
+}
+
+export function costOf(units: ReadonlyMap<Resource, number>): number {
+  return [...units].reduce((sum, [{ cost }, count]) => sum + cost * count, 0);
 }

@@ -1,27 +1,50 @@
-import { getOrInsert, present, type Resource } from "@wavestep/ir";
+import { getOrInsert, type Resource } from "@wavestep/ir";
 import TinyQueue from "tinyqueue";
-import type { Task } from "./problem.js";
-import type { ReservationTable } from "./reservation-table.js";
+import { linkTasks, type Linked } from "./linked.js";
+import type { Problem, Solution, Task } from "./problem.js";
+import { ReservationTable } from "./reservation-table.js";
+
+/** The loop of list scheduling: each step in turn takes the most urgent ready tasks that it has room for. */
+export function fillSteps(problem: Problem, urgency: (task: Task) => number): Solution {
+  const table = new ReservationTable(problem);
+  const ready = new ReadyList(table, urgency);
+  for (let step = 0; !table.complete; step++) {
+    for (const task of ready.at(step)) table.tryPlace(task, step);
+  }
+  return table.solution();
+}
+
+interface Entry extends Linked<Entry> {
+  readonly urgency: number;
+  readonly rank: number;
+  /** How many of the tasks that it depends on are placed, and the first step that those allow. */
+  met: number;
+  earliest: number;
+}
+
+const byUrgency = (a: Entry, b: Entry): number => b.urgency - a.urgency || a.rank - b.rank;
 
 /** The tasks whose dependences are met, in a priority queue for each resource. Ties go to the problem's order. */
 export class ReadyList {
-  readonly #queues = new Map<Resource | undefined, TinyQueue<Task>>();
+  readonly #queues = new Map<Resource | undefined, TinyQueue<Entry>>();
   /** The tasks that become ready at each later step. */
-  readonly #arriving = new Map<number, Task[]>();
-  readonly #unmet = new Map<Task, number>();
-  readonly #compare: (a: Task, b: Task) => number;
+  readonly #arriving = new Map<number, Entry[]>();
 
   constructor(
     private readonly table: ReservationTable,
     urgency: (task: Task) => number,
   ) {
-    const { problem } = table;
-    const ranks = new Map(problem.tasks.map((task, rank) => [task, rank]));
-    this.#compare = (a, b) => urgency(b) - urgency(a) || present(ranks.get(a)) - present(ranks.get(b));
-    for (const task of problem.tasks) {
-      this.#unmet.set(task, problem.incoming(task).length);
-      if (problem.incoming(task).length === 0) this.#enqueue(task);
-    }
+    let rank = 0;
+    const entryFor = (task: Task): Entry => ({
+      task,
+      before: [],
+      after: [],
+      urgency: urgency(task),
+      rank: rank++,
+      met: 0,
+      earliest: 0,
+    });
+    for (const entry of linkTasks(table.problem, entryFor)) if (entry.before.length === 0) this.#enqueue(entry);
   }
 
   /**
@@ -29,41 +52,40 @@ export class ReadyList {
    * are offered in the same step, and those that are passed over come again in the next. Take the steps in order.
    */
   *at(step: number): Iterable<Task> {
-    for (const task of this.#arriving.get(step) ?? []) this.#enqueue(task);
-    for (let task = this.#next(step); task; task = this.#next(step)) {
-      yield task;
-      if (this.table.startOf(task) === undefined) this.#postpone(task, step + 1);
-      else this.#release(task, step);
+    for (const entry of this.#arriving.get(step) ?? []) this.#enqueue(entry);
+    for (let entry = this.#next(step); entry; entry = this.#next(step)) {
+      yield entry.task;
+      const start = this.table.startOf(entry.task);
+      if (start === undefined) this.#postpone(entry, step + 1);
+      else this.#release(entry, start, step);
     }
   }
 
   /** A task with no resource goes first, so that whatever follows it competes with the rest. */
-  #next(step: number): Task | undefined {
-    const free = this.#queues.get(undefined)?.pop();
-    if (free) return free;
-    const heads = [...this.#queues].flatMap(([resource, queue]) =>
-      this.table.hasRoom(resource, step) ? (queue.peek() ?? []) : [],
-    );
-    const [best] = heads.sort(this.#compare);
-    return best && this.#queues.get(best.resource)?.pop();
+  #next(step: number): Entry | undefined {
+    let best: Entry | undefined;
+    for (const [resource, queue] of this.#queues) {
+      const head = queue.peek();
+      if (head && !resource) return queue.pop();
+      if (head && (!best || byUrgency(head, best) < 0) && this.table.room(resource, step) > 0) best = head;
+    }
+    return best && this.#queues.get(best.task.resource)?.pop();
   }
 
-  #release(placed: Task, step: number): void {
-    for (const { to } of this.table.problem.outgoing(placed)) {
-      const unmet = present(this.#unmet.get(to)) - 1;
-      this.#unmet.set(to, unmet);
-      if (unmet > 0) continue;
-      const earliest = this.table.earliest(to);
-      if (earliest <= step) this.#enqueue(to);
-      else this.#postpone(to, earliest);
+  #release(placed: Entry, start: number, step: number): void {
+    for (const { node, lag } of placed.after) {
+      node.earliest = Math.max(node.earliest, start + lag);
+      if (++node.met < node.before.length) continue;
+      if (node.earliest <= step) this.#enqueue(node);
+      else this.#postpone(node, node.earliest);
     }
   }
 
-  #enqueue(task: Task): void {
-    getOrInsert(this.#queues, task.resource, () => new TinyQueue<Task>([], this.#compare)).push(task);
+  #enqueue(entry: Entry): void {
+    getOrInsert(this.#queues, entry.task.resource, () => new TinyQueue<Entry>([], byUrgency)).push(entry);
   }
 
-  #postpone(task: Task, step: number): void {
-    getOrInsert(this.#arriving, step, (): Task[] => []).push(task);
+  #postpone(entry: Entry, step: number): void {
+    getOrInsert(this.#arriving, step, (): Entry[] => []).push(entry);
   }
 }

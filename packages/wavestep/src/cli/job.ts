@@ -12,7 +12,7 @@ import {
 } from "@wavestep/ir";
 import type { ManagerOptions, PassRecord } from "@wavestep/pass-manager";
 import { parseCall, readCalls, type Call } from "@wavestep/simulator";
-import { configure, type Configuration } from "../configure.js";
+import { configure, type Configuration, type Settings } from "../configure.js";
 import type { CommonOptions } from "./options.js";
 import { table, type Terminal } from "./terminal.js";
 
@@ -26,17 +26,19 @@ export interface Job {
   readonly manager: ManagerOptions;
 }
 
+export function settingsOf(options: CommonOptions): Settings {
+  const { plugin: plugins, option, deadline, seed, timeLimit } = options;
+  const given = Object.entries({ deadline, seed, timeLimit }).filter(([, value]) => value !== undefined);
+  return { ...options, plugins, schedulerOptions: { ...option, ...Object.fromEntries(given) } };
+}
+
 export async function prepare(
   files: readonly string[],
   options: CommonOptions,
   terminal: Terminal,
   pipeline?: object,
 ): Promise<Job> {
-  const configuration = await configure({
-    ...options,
-    plugins: options.plugin,
-    pipeline: pipeline ?? options.pipeline,
-  });
+  const configuration = await configure({ ...settingsOf(options), pipeline: pipeline ?? options.pipeline });
   const printed = (options.printAfter ?? []).map((name) =>
     name === "all" ? name : configuration.registry.get(name).name,
   );

@@ -4,6 +4,7 @@ import { Command, CommanderError, Option } from "commander";
 import { opt, type OptOptions } from "./opt.js";
 import { addCommonOptions, commaSeparated, repeated } from "./options.js";
 import { passes, type PassesOptions } from "./passes.js";
+import { schedule, type ScheduleOptions } from "./schedule.js";
 import { sim, type SimOptions } from "./sim.js";
 import { synth, type SynthOptions } from "./synth.js";
 import { jsonText, type Terminal } from "./terminal.js";
@@ -67,6 +68,16 @@ function program(terminal: Terminal, fail: (reason: string | undefined) => void)
     .option("-o, --output <file>", "write the IR here")
     .option("--no-locations", "leave out the places in the source");
   addCommonOptions(optCommand).action((files: string[], options: OptOptions) => opt(files, options, terminal));
+
+  const scheduleCommand = wavestep
+    .command("schedule")
+    .description("schedule a graph, or the blocks of a design, and show the result with its lower bound")
+    .option("--block <name>", "only this block of a design")
+    .option("--export <path>", "write the graph as .json or .dot, or every block's into a folder")
+    .option("--draw <file>", "draw the schedule as .svg or .dot", repeated);
+  addCommonOptions(scheduleCommand, "a graph (.dot or .json), or a design (.c, .ll or .ir)").action(
+    (files: string[], options: ScheduleOptions) => schedule(files, options, terminal),
+  );
 
   wavestep
     .command("passes")

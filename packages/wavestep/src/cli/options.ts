@@ -13,6 +13,13 @@ export interface CommonOptions {
   readonly target?: string;
   readonly clock?: number;
   readonly units?: Record<string, number>;
+  readonly latency?: Record<string, number>;
+  readonly pipelined?: string[];
+  readonly cost?: Record<string, number>;
+  readonly option?: Record<string, unknown>;
+  readonly deadline?: number;
+  readonly seed?: number;
+  readonly timeLimit?: number;
   readonly args?: string[];
   readonly inputs?: string;
   readonly maxCycles?: number;
@@ -47,18 +54,33 @@ function count(value: string): number {
   throw new InvalidArgumentError("Give a whole number above 0.");
 }
 
-function unitLimits(value: string, earlier: Record<string, number> = {}): Record<string, number> {
-  const entries = commaSeparated(value).map((item): [string, number] => {
-    const [, kind, limit] = /^([^=\s]+)\s*=\s*(\d+)$/.exec(item) ?? [];
-    if (kind === undefined) throw new InvalidArgumentError("Give limits such as mul=2,alu=1.");
-    return [kind, Number(limit)];
-  });
-  return { ...earlier, ...Object.fromEntries(entries) };
+function number(value: string): number {
+  if (value.trim() !== "" && Number.isFinite(Number(value))) return Number(value);
+  throw new InvalidArgumentError("Give a number.");
 }
 
-export function addCommonOptions(command: Command): Command {
+/** Reads lists such as `mul=2,alu=1`, whose numbers have this shape. */
+function byKind(shape: RegExp): (value: string, earlier?: Record<string, number>) => Record<string, number> {
+  return (value, earlier = {}) => {
+    const entries = commaSeparated(value).map((item): [string, number] => {
+      const [, kind, figure = ""] = /^([^=\s]+)\s*=\s*(.*)$/.exec(item) ?? [];
+      if (kind === undefined || !shape.test(figure)) throw new InvalidArgumentError("Give a list such as mul=2,alu=1.");
+      return [kind, Number(figure)];
+    });
+    return { ...earlier, ...Object.fromEntries(entries) };
+  };
+}
+
+/** A value is a number, true or false if it can be, and otherwise text. */
+function namedValue(item: string, earlier: Record<string, unknown> = {}): Record<string, unknown> {
+  const [, name, text = ""] = /^(\w+)=(.*)$/s.exec(item) ?? [];
+  if (name === undefined) throw new InvalidArgumentError("Give a name and a value, such as priority=mobility.");
+  return { ...earlier, [name]: /^(true|false|-?(0|[1-9]\d*)(\.\d+)?)$/.test(text) ? JSON.parse(text) : text };
+}
+
+export function addCommonOptions(command: Command, files = "C (.c), LLVM IR (.ll) or Wavestep IR (.ir)"): Command {
   return command
-    .argument("<file...>", "C (.c), LLVM IR (.ll) or Wavestep IR (.ir)")
+    .argument("<file...>", files)
     .option("--json", "print one JSON value, and send all else to standard error")
     .optionsGroup("Source:")
     .option("--top <function>", "the function to synthesise (default: main, the file's name, or the only one uncalled)")
@@ -68,11 +90,19 @@ export function addCommonOptions(command: Command): Command {
     .optionsGroup("Pipeline:")
     .option("--pipeline <name|file>", 'the passes to run (default: "default")')
     .option("--scheduler <name>", "swap this scheduler into the pipeline")
+    .option("--option <name=value>", "set an option of the scheduler; repeat it for more", namedValue)
+    .option("--deadline <steps>", "the most steps for a graph, or for each block", count)
+    .option("--seed <number>", "the seed of a scheduler that takes one", number)
+    .option("--time-limit <seconds>", "the time that an exact scheduler has for each graph or block", number)
     .option("--hdl <language>", "swap this back end into the pipeline")
     .option("--plugin <file|package>", "load more passes", repeated)
-    .option("--target <name|file>", "the technology: xc7 (the default), unit, or a file")
+    .optionsGroup("Target:")
+    .option("--target <name|file>", "the technology: xc7, unit, or a file (default: xc7, but unit for a graph)")
     .option("--clock <ns>", "the clock period", nanoseconds)
-    .option("--units <limits>", "the most units of each kind, as in mul=2,alu=1", unitLimits)
+    .option("--units <limits>", "the most units of each kind, as in mul=2,alu=1", byKind(/^\d+$/))
+    .option("--latency <cycles>", "the cycles that kinds take, as in mul=2", byKind(/^\d+$/))
+    .option("--pipelined <kinds>", "the kinds that can start an operation in every cycle", commaSeparated)
+    .option("--cost <areas>", "what one unit of each kind costs, as in mul=8,alu=1", byKind(/^\d+(\.\d+)?$/))
     .optionsGroup("Calls:")
     .option("--args <list>", "the arguments of a call, as in 12,18 or [1,2,3],4; repeat it for more calls", repeated)
     .option("--inputs <file>", "a file of calls (default: FILE.inputs.json, if there is one)")

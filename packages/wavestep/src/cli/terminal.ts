@@ -1,6 +1,6 @@
 import { mkdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { demand, messageOf, WavestepError, wholeFile } from "@wavestep/ir";
+import { demand, maximum, messageOf, WavestepError, wholeFile } from "@wavestep/ir";
 
 /** Where a command writes. */
 export interface Terminal {
@@ -17,12 +17,12 @@ export function jsonText(value: unknown): string {
 
 /** Lines of aligned columns. */
 export function table(rows: readonly (readonly string[])[]): string {
-  const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  const widths = (rows[0] ?? []).map((_, column) => maximum(rows, (row) => row[column]?.length ?? 0));
   return rows
     .map(
       (row) =>
         `  ${row
-          .map((cell, column) => cell.padEnd(widthOf(column)))
+          .map((cell, column) => cell.padEnd(widths[column] ?? 0))
           .join("  ")
           .trimEnd()}\n`,
     )

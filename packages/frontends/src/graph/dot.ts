@@ -1,0 +1,96 @@
+import { JsonInput, suggest, WavestepError, wholeFile, type Location } from "@wavestep/ir";
+import type { z } from "zod";
+import { parseDot, type DotAttributes, type DotNode } from "./dot-syntax.js";
+import { edgeSchema, nodeSchema, settingsSchema, type Graph, type GraphNode } from "./graph.js";
+import { operationNamed } from "./operations.js";
+
+/** A node's operation is its `operation`, `op`, `opcode` or `type`; or else its label; or else its name. */
+export function graphFromDot(text: string, file: string): Graph {
+  const { name, attributes, nodes, edges } = parseDot(text, file);
+  const location = wholeFile(file);
+  const declared = nodes.filter(({ isDeclared }) => isDeclared).map((node) => node.name);
+  const tables = ["units", "costs"]
+    .filter((key) => attributes[key])
+    .map((key) => [key, tableOf(attributes[key] ?? "")]);
+  return {
+    ...fields(settingsSchema, attributes, { name, ...Object.fromEntries(tables) }, "the graph", location),
+    nodes: nodes.map((node) => nodeOf(node, declared)),
+    edges: edges.map(({ from, to, ...edge }) => {
+      const given = { from: from.name, to: to.name, kind: edge.attributes.kind?.toLowerCase() };
+      return fields(edgeSchema, edge.attributes, given, "this edge", edge.location);
+    }),
+  };
+}
+
+function nodeOf({ name, attributes, location, isDeclared }: DotNode, declared: readonly string[]): GraphNode {
+  const label = attributes.label === "\\N" ? undefined : attributes.label;
+  const stated = attributes.operation ?? attributes.op ?? attributes.opcode ?? attributes.type;
+  const candidates = [label, name].filter((text) => text !== undefined);
+  const operation = stated ?? candidates.find(operationNamed) ?? label;
+  if (operation === undefined && !isDeclared && declared.length > 0) {
+    throw new WavestepError(`there is no node "${name}"; ${suggest(name, declared)}`, location);
+  }
+  const { unit, memory } = attributes;
+  return fields(
+    nodeSchema,
+    attributes,
+    { name, operation: operation ?? name, unit, memory },
+    `the node ${name}`,
+    location,
+  );
+}
+
+/** Checks the attributes that the schema knows, as numbers unless they are `given`. The rest are for drawing. */
+function fields<Schema extends z.ZodObject>(
+  schema: Schema,
+  attributes: DotAttributes,
+  given: object,
+  subject: string,
+  location: Location,
+): z.output<Schema> & { location: Location } {
+  const known = Object.entries(attributes).filter(([key]) => Object.hasOwn(schema.shape, key) && !isForDrawing(key));
+  const value = { ...Object.fromEntries(known.map(([key, text]) => [key, numberOr(text)])), ...given };
+  const width = attributes.bits === undefined || !("width" in schema.shape) ? {} : { width: numberOr(attributes.bits) };
+  return { ...new JsonInput({ ...value, ...width }, () => location).as(schema, subject), location };
+}
+
+/** To Graphviz a node's `width` is in inches, so DOT gives a node's bits as `bits`. */
+function isForDrawing(key: string): boolean {
+  return key === "width";
+}
+
+function numberOr(text: string): number | string {
+  return text.trim() === "" || Number.isNaN(Number(text)) ? text : Number(text);
+}
+
+function tableOf(list: string): Record<string, number | string> {
+  const pairs = list.split(",").map((item) => item.split("="));
+  return Object.fromEntries(pairs.map(([key = "", value = ""]) => [key.trim(), numberOr(value)]));
+}
+
+export function quoteDot(text: string): string {
+  return `"${text.replace(/["\\]/g, "\\$&")}"`;
+}
+
+/** The form that `graphFromDot` reads back. */
+export function graphToDot({ name = "graph", deadline, units, costs, nodes, edges }: Graph): string {
+  const list = (attributes: object): string => {
+    const given = Object.entries(attributes).filter(
+      ([key, value]) => key !== "location" && value !== undefined && value !== "",
+    );
+    return given.length > 0
+      ? ` [${given.map(([key, value]) => `${key}=${typeof value === "string" ? quoteDot(value) : value}`).join(", ")}]`
+      : "";
+  };
+  const joined = (table: object = {}): string =>
+    Object.entries(table)
+      .map((entry) => entry.join("="))
+      .join(",");
+  const settings = list({ deadline, units: joined(units), costs: joined(costs) });
+  const lines = [
+    ...(settings ? [`graph${settings}`] : []),
+    ...nodes.map(({ name: node, width, ...rest }) => quoteDot(node) + list({ ...rest, bits: width })),
+    ...edges.map(({ from, to, ...rest }) => `${quoteDot(from)} -> ${quoteDot(to)}${list(rest)}`),
+  ];
+  return `digraph ${quoteDot(name)} {\n${lines.map((line) => `  ${line};\n`).join("")}}\n`;
+}

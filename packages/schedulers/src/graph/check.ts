@@ -1,0 +1,47 @@
+import { WavestepError } from "@wavestep/ir";
+import { startOf, usageOf, type Problem, type Solution, type Task } from "./problem.js";
+
+/** Throws unless every task has a step, and the distances that were stated hold. */
+export function checkDistances(problem: Problem, solution: Solution): void {
+  if (!(solution?.start instanceof Map))
+    throw new WavestepError("it must return { start }, a Map from each task to its step");
+  for (const task of problem.tasks) {
+    const step = solution.start.get(task);
+    if (!Number.isInteger(step) || Number(step) < 0)
+      throw new WavestepError(`${task.name} needs a step from 0, not ${step}`, task.location);
+  }
+  if (solution.start.size > problem.tasks.length)
+    throw new WavestepError("it gives a step to something that is not a task");
+  const stated = problem.dependences.filter(
+    ({ to, kind }) => kind === "timing" || to.operation?.attributes?.after !== undefined,
+  );
+  for (const { from, to, lag } of stated) checkGap(solution, from, to, lag, Infinity);
+  for (const { from, to, steps } of problem.maxima) checkGap(solution, from, to, -Infinity, steps);
+}
+
+/** Throws unless a solution meets all of its problem but the deadline. It shares no logic with any scheduler. */
+export function checkSolution(problem: Problem, solution: Solution): void {
+  checkDistances(problem, solution);
+  for (const { from, to, lag } of problem.dependences) checkGap(solution, from, to, lag, Infinity);
+  for (const [resource, levels] of usageOf(solution)) {
+    const step = levels.findIndex((level) => level > resource.limit);
+    if (step < 0) continue;
+    const isBusy = (task: Task): boolean =>
+      startOf(solution, task) <= step && step < startOf(solution, task) + task.interval;
+    const rivals = problem.tasks
+      .filter((task) => task.resource === resource && isBusy(task))
+      .slice(0, resource.limit + 1);
+    const reason = `${rivals.map(({ name }) => name).join(" and ")} each need ${resource.name}, and the limit is ${resource.limit}`;
+    throw new WavestepError(`at step ${step}, ${reason}`, rivals.at(-1)?.location);
+  }
+}
+
+function checkGap(solution: Solution, from: Task, to: Task, least: number, most: number): void {
+  const [first, second] = [startOf(solution, from), startOf(solution, to)];
+  if (second - first >= least && second - first <= most) return;
+  const rule = second - first < least ? `at least ${least}` : `at most ${most}`;
+  throw new WavestepError(
+    `${to.name} starts at step ${second} and ${from.name} at ${first}, but it must be ${rule} later`,
+    to.location,
+  );
+}

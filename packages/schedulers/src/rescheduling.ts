@@ -1,0 +1,81 @@
+import { z } from "zod";
+import { asSoonAsPossible } from "./asap.js";
+import { Chance, seedOption } from "./graph/chance.js";
+import { defineGraphScheduler } from "./graph/define.js";
+import { costOf, latencyOf, unitsOf, type Problem, type Solution } from "./graph/problem.js";
+import { Placement, shorten, type Slot } from "./local-search/placement.js";
+import { randomSchedule } from "./random.js";
+
+/**
+ * Iterative rescheduling (Gajski et al. 1992, §7.2.1): Kernighan and Lin's method on the steps of operations, from the
+ * schedule that is as soon as possible. Under a deadline it minimises the units' cost. The book stops there; under limits
+ * this takes a step off at a time, and minimises what is then over them. Heuristic.
+ */
+export const rescheduling = defineGraphScheduler({
+  name: "rescheduling",
+  summary: "Moves one operation at a time, even at a loss, and keeps the best run of moves.",
+  minimisesCost: true,
+  options: z.object({
+    restarts: z.int().nonnegative().default(0).describe("How many random schedules to start from as well."),
+    seed: seedOption,
+  }),
+  schedule(problem, { restarts, seed }) {
+    const chance = new Chance(seed);
+    const starts = [
+      asSoonAsPossible(problem),
+      ...Array.from({ length: restarts }, () => randomSchedule(problem, chance, 0)),
+    ];
+    const lateness = (solution: Solution): number => Math.max(latencyOf(solution), problem.deadline ?? 0);
+    const isBetter = (a: Solution, b: Solution): boolean =>
+      (lateness(a) - lateness(b) || costOf(unitsOf(a)) - costOf(unitsOf(b))) < 0;
+    return starts.map((start) => refine(problem, start)).reduce((best, next) => (isBetter(next, best) ? next : best));
+  },
+});
+
+function refine(problem: Problem, initial: Solution): Solution {
+  const solution = shorten(problem, initial, (placement) => {
+    while (placement.excess > 0 && improve(placement, () => placement.excess));
+  });
+  const { deadline = 0, tasks, resources } = problem;
+  if (latencyOf(solution) > deadline) return solution;
+  const placement = new Placement(problem, solution, deadline);
+  const penalty = 1 + tasks.length * resources.reduce((sum, { cost }) => sum + cost, 0);
+  while (improve(placement, () => placement.cost + penalty * placement.excess));
+  return placement.solution();
+}
+
+/** The other steps that each of these operations could move to. */
+export function* possibleMoves(placement: Placement, slots: Iterable<Slot>): Iterable<[Slot, number]> {
+  for (const slot of slots) {
+    const [first, last] = placement.window(slot);
+    for (let step = first; step <= last; step++) if (step !== slot.start) yield [slot, step];
+  }
+}
+
+/**
+ * One pass: makes the best move and locks its operation until none can move, and keeps the best prefix of those moves.
+ * Most moves leave the cost as it is, so a more even use of the units breaks ties. Returns whether it strictly gained.
+ */
+function improve(placement: Placement, cost: () => number): boolean {
+  const energy = (): number =>
+    cost() + 1e-6 * placement.profiles.reduce((sum, { profile }) => sum + profile.unevenness, 0);
+  const unlocked = new Set(placement.slots);
+  const made: { slot: Slot; from: number }[] = [];
+  let prefix = { length: 0, energy: energy() };
+  for (;;) {
+    let best: { slot: Slot; step: number; energy: number } | undefined;
+    for (const [slot, step] of possibleMoves(placement, unlocked)) {
+      const from = slot.start;
+      placement.move(slot, step);
+      if (!best || energy() < best.energy) best = { slot, step, energy: energy() };
+      placement.move(slot, from);
+    }
+    if (!best) break;
+    made.push({ slot: best.slot, from: best.slot.start });
+    placement.move(best.slot, best.step);
+    unlocked.delete(best.slot);
+    if (best.energy < prefix.energy - 1e-7) prefix = { length: made.length, energy: best.energy };
+  }
+  for (const { slot, from } of made.slice(prefix.length).reverse()) placement.move(slot, from);
+  return prefix.length > 0;
+}
