@@ -6,7 +6,8 @@ import { configure } from "wavestep";
 function section({ name, role, summary, prerequisites, options }: PassDescription): string {
   const needs = prerequisites.map((other) => `\`${other}\``).join(" and ");
   const rows = options.map(
-    (it) => `| \`${it.name}\` | ${it.values} | \`${JSON.stringify(it.default)}\` | ${it.summary} |`,
+    (it) =>
+      `| \`${it.name}\` | ${it.values} | ${it.default === undefined ? "none" : `\`${JSON.stringify(it.default)}\``} | ${it.summary} |`,
   );
   return [
     `## \`${name}\``,

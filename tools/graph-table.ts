@@ -16,16 +16,33 @@ const schedulers = chosen.length > 0 ? chosen : everyScheduler;
 const command = fileURLToPath(new URL("../packages/wavestep/bin/wavestep.js", import.meta.url));
 const resultSchema = z.object({ latency: z.number(), lowerBound: z.number(), optimal: z.boolean() });
 
-const [columns = [], ...records] = readFileSync(file, "utf8").trim().split(/\r?\n/).map((line) => line.split(","));
+const [columns = [], ...records] = readFileSync(file, "utf8")
+  .trim()
+  .split(/\r?\n/)
+  .map((line) => line.split(","));
 const graphs = records.map((cells) => Object.fromEntries(columns.map((column, index) => [column, cells[index]])));
 
 type Run = z.output<typeof resultSchema> & { readonly seconds: number };
 
 function run({ graph, mul, alu }: Record<string, string | undefined>, scheduler: string): Run {
   const [name = "", ...options] = scheduler.split(" ");
-  const words = ["schedule", join(dirname(file), `${graph}.dot`), "--units", `mul=${mul},alu=${alu}`, "--latency", "mul=2", "--json"];
+  const words = [
+    "schedule",
+    join(dirname(file), `${graph}.dot`),
+    "--units",
+    `mul=${mul},alu=${alu}`,
+    "--latency",
+    "mul=2",
+    "--json",
+  ];
   const started = performance.now();
-  const { stdout, stderr, status } = spawnSync(process.execPath, [command, ...words, "--scheduler", name, ...options.flatMap((it) => ["--option", it])]);
+  const { stdout, stderr, status } = spawnSync(process.execPath, [
+    command,
+    ...words,
+    "--scheduler",
+    name,
+    ...options.flatMap((it) => ["--option", it]),
+  ]);
   if (status !== 0) throw new Error(`${scheduler} failed on ${graph}: ${stderr}`);
   return { ...resultSchema.parse(JSON.parse(stdout.toString())), seconds: (performance.now() - started) / 1000 };
 }
@@ -38,7 +55,10 @@ row("-", ...Array.from({ length: schedulers.length + 2 }, () => "-:"));
 for (const [index, { graph, optimal_latency }] of graphs.entries()) {
   row(graph, optimal_latency, runs[0]?.[index]?.lowerBound, ...runs.map((results) => results[index]?.latency));
 }
-const totals = [graphs.map((graph) => Number(graph.optimal_latency)), (runs[0] ?? []).map(({ lowerBound }) => lowerBound)];
+const totals = [
+  graphs.map((graph) => Number(graph.optimal_latency)),
+  (runs[0] ?? []).map(({ lowerBound }) => lowerBound),
+];
 row("Sum", ...totals.map(sum), ...runs.map((results) => sum(results.map(({ latency }) => latency))));
 row("Proved optimal", "", "", ...runs.map((results) => results.filter(({ optimal }) => optimal).length));
 row("Slowest (s)", "", "", ...runs.map((results) => Math.max(...results.map(({ seconds }) => seconds)).toFixed(1)));

@@ -7,21 +7,23 @@ import type { Frame } from "./frames.js";
  */
 export class Distribution {
   readonly #curvature: Float64Array;
+  readonly #supposed: Float64Array;
   /** The graph summed twice, from which the mean under any trapezium is again four numbers. */
   #sums: Float64Array | undefined;
 
   constructor(steps: number) {
     this.#curvature = new Float64Array(steps + 2);
+    this.#supposed = new Float64Array(steps + 2);
   }
 
-  /** Adds a task with this frame, or with `copies` of -1 takes it away. */
-  spread(interval: number, earliest: number, latest: number, copies = 1): void {
-    const probability = copies / (latest - earliest + 1);
-    this.#bend(earliest, probability);
-    this.#bend(earliest + interval, -probability);
-    this.#bend(latest + 1, -probability);
-    this.#bend(latest + 1 + interval, probability);
-    this.#sums = undefined;
+  /** Adds a task with this frame. All must be added before any load is asked for. */
+  spread(interval: number, earliest: number, latest: number): void {
+    addTrapezium(this.#curvature, interval, earliest, latest, 1);
+  }
+
+  /** Adds a task, or with `copies` of -1 takes it away, only for the next call of `peak`. */
+  suppose(interval: number, earliest: number, latest: number, copies: number): void {
+    addTrapezium(this.#supposed, interval, earliest, latest, copies);
   }
 
   levels(): Float64Array {
@@ -29,8 +31,15 @@ export class Distribution {
   }
 
   peak(): number {
-    let [slope, level, peak] = [0, 0, 0];
-    for (const bend of this.#curvature) peak = Math.max(peak, (level += slope += bend));
+    const curvature = this.#curvature;
+    const supposed = this.#supposed;
+    let peak = 0;
+    for (let step = 0, slope = 0, level = 0; step < curvature.length; step++) {
+      slope += (curvature[step] ?? 0) + (supposed[step] ?? 0);
+      level += slope;
+      if (level > peak) peak = level;
+      supposed[step] = 0;
+    }
     return peak;
   }
 
@@ -43,10 +52,24 @@ export class Distribution {
       (latest - earliest + 1)
     );
   }
+}
 
-  #bend(step: number, amount: number): void {
-    this.#curvature[step] = (this.#curvature[step] ?? 0) + amount;
-  }
+function addTrapezium(
+  curvature: Float64Array,
+  interval: number,
+  earliest: number,
+  latest: number,
+  copies: number,
+): void {
+  const probability = copies / (latest - earliest + 1);
+  bend(curvature, earliest, probability);
+  bend(curvature, earliest + interval, -probability);
+  bend(curvature, latest + 1, -probability);
+  bend(curvature, latest + 1 + interval, probability);
+}
+
+function bend(curvature: Float64Array, step: number, amount: number): void {
+  curvature[step] = (curvature[step] ?? 0) + amount;
 }
 
 function summed(numbers: Float64Array): Float64Array {

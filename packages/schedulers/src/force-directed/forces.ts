@@ -1,6 +1,6 @@
 import { present, type Resource } from "@wavestep/ir";
 import { distributionsOf } from "./distribution.js";
-import { narrow, undo, type Frame, type Narrowing } from "./frames.js";
+import { narrow, undo, type Frame } from "./frames.js";
 
 /** How much worse it would be to narrow a frame to these steps. It holds until some frame changes. */
 export type Force = (earliest: number, latest: number) => number;
@@ -14,36 +14,43 @@ const weightOf = ({ cost }: Resource): number => cost || 1;
 /** The rise in the sum of each distribution's peak times its unit's cost (Gajski et al. 1992, Eq. 7.6). */
 export const peakCost: Forces = (frames) => {
   const distributions = distributionsOf(frames);
-  const cost = (): number =>
-    [...distributions].reduce((sum, [resource, it]) => sum + weightOf(resource) * it.peak(), 0);
-  const apply = (narrowing: Narrowing, copies: number): void => {
-    for (const [{ task, earliest, latest }, old] of narrowing) {
-      const distribution = task.resource && distributions.get(task.resource);
-      distribution?.spread(task.interval, old.earliest, old.latest, -copies);
-      distribution?.spread(task.interval, earliest, latest, copies);
-    }
-  };
-  const current = cost();
+  const peaks = [...distributions].map(([resource, distribution]) => ({
+    distribution,
+    weight: weightOf(resource),
+    peak: distribution.peak(),
+  }));
   return (frame) => (earliest, latest) => {
     const narrowing = narrow(frame, earliest, latest);
-    apply(narrowing, 1);
-    const rise = cost() - current;
-    apply(narrowing, -1);
+    for (const {
+      frame: { task },
+      old,
+      steps,
+    } of narrowing) {
+      const distribution = task.resource && distributions.get(task.resource);
+      distribution?.suppose(task.interval, old.earliest, old.latest, -1);
+      distribution?.suppose(task.interval, steps.earliest, steps.latest, 1);
+    }
     undo(narrowing);
-    return rise;
+    return peaks.reduce((rise, { distribution, weight, peak }) => rise + weight * (distribution.peak() - peak), 0);
   };
 };
 
 /**
- * Paulin and Knight's springs, without their look-ahead. A narrowed frame's force is the change in the mean load under it.
- * A choice's is the sum for its own frame and for those of its direct predecessors and successors, past any wiring.
+ * Paulin and Knight's springs. A narrowed frame's force is the change in its probabilities times the distribution, which
+ * looks ahead by a third of that change. A choice's force is the sum for its own frame and for those of its direct
+ * predecessors and successors, past any wiring.
  */
 export const springs: Forces = (frames) => {
   const distributions = distributionsOf(frames);
   const forceOn = ({ task: { resource, interval }, earliest, latest }: Frame): Force => {
     const [distribution, weight] = [present(distributions.get(present(resource))), weightOf(present(resource))];
     const current = distribution.load(interval, earliest, latest);
-    return (low, high) => weight * (distribution.load(interval, low, high) - current);
+    const before = overlap(interval, earliest, latest, earliest, latest);
+    return (low, high) => {
+      const squaredChange =
+        overlap(interval, low, high, low, high) - 2 * overlap(interval, low, high, earliest, latest) + before;
+      return weight * (distribution.load(interval, low, high) - current + squaredChange / 3);
+    };
   };
   return (frame) => {
     const own = forceOn(frame);
@@ -60,6 +67,16 @@ export const springs: Forces = (frames) => {
     };
   };
 };
+
+/** The sum over the steps of the product of a task's probabilities under two frames. */
+function overlap(interval: number, low: number, high: number, earliest: number, latest: number): number {
+  let sum = 0;
+  for (let shift = 1 - interval; shift < interval; shift++) {
+    sum +=
+      (interval - Math.abs(shift)) * Math.max(0, Math.min(high, latest + shift) - Math.max(low, earliest + shift) + 1);
+  }
+  return sum / (high - low + 1) / (latest - earliest + 1);
+}
 
 function neighbours(frame: Frame, side: "before" | "after"): Frame["before"] {
   if (frame[side].every(({ node }) => node.task.resource)) return frame[side];

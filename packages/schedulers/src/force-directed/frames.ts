@@ -7,8 +7,10 @@ export interface Frame extends Linked<Frame> {
   latest: number;
 }
 
-/** The frames that a decision has narrowed, and what each was before. */
-export type Narrowing = Map<Frame, { readonly earliest: number; readonly latest: number }>;
+/** The changes that a decision made, in order: each frame, with its steps before and after. */
+export type Narrowing = { readonly frame: Frame; readonly old: Steps; readonly steps: Steps }[];
+
+type Steps = Readonly<Pick<Frame, "earliest" | "latest">>;
 
 export function framesOf(problem: Problem, deadline: number): Frame[] {
   return linkTasks<Frame>(problem, (task) => ({
@@ -22,27 +24,29 @@ export function framesOf(problem: Problem, deadline: number): Frame[] {
 
 /** Narrows a frame to some of its own steps, and all the others as far as the dependences then demand. */
 export function narrow(frame: Frame, earliest: number, latest: number): Narrowing {
-  const narrowing: Narrowing = new Map();
-  const pending: Frame[] = [];
-  const limit = (other: Frame, low: number, high: number): void => {
-    if (low <= other.earliest && high >= other.latest) return;
-    if (!narrowing.has(other)) narrowing.set(other, { earliest: other.earliest, latest: other.latest });
-    other.earliest = Math.max(other.earliest, low);
-    other.latest = Math.min(other.latest, high);
-    pending.push(other);
-  };
-  limit(frame, earliest, latest);
-  for (const changed of pending) {
-    for (const { node, lag } of changed.after) limit(node, changed.earliest + lag, node.latest);
-    for (const { node, lag } of changed.before) limit(node, node.earliest, changed.latest - lag);
+  const narrowing: Narrowing = [];
+  change(frame, earliest, latest, narrowing);
+  for (const { frame: changed } of narrowing) {
+    for (const { node, lag } of changed.after) {
+      if (node.earliest < changed.earliest + lag) change(node, changed.earliest + lag, node.latest, narrowing);
+    }
+    for (const { node, lag } of changed.before) {
+      if (node.latest > changed.latest - lag) change(node, node.earliest, changed.latest - lag, narrowing);
+    }
   }
   return narrowing;
 }
 
+function change(frame: Frame, earliest: number, latest: number, narrowing: Narrowing): void {
+  narrowing.push({ frame, old: { earliest: frame.earliest, latest: frame.latest }, steps: { earliest, latest } });
+  frame.earliest = earliest;
+  frame.latest = latest;
+}
+
 export function undo(narrowing: Narrowing): void {
-  for (const [frame, { earliest, latest }] of narrowing) {
-    frame.earliest = earliest;
-    frame.latest = latest;
+  for (const { frame, old } of narrowing.toReversed()) {
+    frame.earliest = old.earliest;
+    frame.latest = old.latest;
   }
 }
 

@@ -4,6 +4,9 @@ import { ReservationTable, type Limits } from "../graph/reservation-table.js";
 import { tolerance, type Forces } from "./forces.js";
 import { framesOf, narrow, type Frame } from "./frames.js";
 
+/** While more tasks than this must still be deferred, half of them go at once, on the same forces. */
+const crowd = 8;
+
 /**
  * Force-directed list scheduling. While a step has more ready tasks than units, it defers the one whose deferral has the
  * least force. The deadline starts at the critical path, and grows by a step whenever no ready task has any slack.
@@ -13,24 +16,31 @@ export function deferByForce(problem: Problem, forces: Forces, limits?: Limits):
   const frames = framesOf(problem, problem.criticalPath);
   let open = frames;
 
-  const deferOne = (ready: Frame[], step: number, isChoice: boolean): void => {
-    if (ready.every(({ latest }) => latest === step))
+  /** Gives those of the ready tasks that stay. */
+  const defer = (ready: readonly Frame[], room: number, step: number): Frame[] => {
+    if (ready.every(({ latest }) => latest === step)) {
       for (const frame of open) if (table.startOf(frame.task) === undefined) frame.latest++;
-    const candidates = ready.filter(({ latest }) => latest > step);
-    const forceOn = isChoice && candidates.length > 1 ? forces(frames) : undefined;
-    const weighed = candidates.map((frame) => ({ frame, force: forceOn?.(frame)(step + 1, frame.latest) ?? 0 }));
-    const { frame } = weighed.reduce((best, next) => (next.force <= best.force + tolerance ? next : best));
-    narrow(frame, step + 1, frame.latest);
-    ready.splice(ready.indexOf(frame), 1);
+    }
+    const candidates = ready.filter(({ latest }) => latest > step).reverse();
+    const forceOn = room > 0 && candidates.length > 1 ? forces(frames) : undefined;
+    const weighed = candidates.map((frame) => ({
+      frame,
+      force: Math.round((forceOn?.(frame)(step + 1, frame.latest) ?? 0) / tolerance),
+    }));
+    const excess = ready.length - room;
+    const count = room === 0 ? excess : excess > crowd ? Math.floor(excess / 2) : 1;
+    for (const { frame } of weighed.sort((a, b) => a.force - b.force).slice(0, count))
+      narrow(frame, step + 1, frame.latest);
+    return ready.filter(({ earliest }) => earliest === step);
   };
 
   for (let step = 0; open.length > 0;) {
     const wave = open.filter(({ task, earliest }) => earliest === step && table.earliest(task) <= step);
     // Wiring goes first, so that whatever follows it competes with the rest.
     const wiring = wave.filter(({ task }) => !task.resource);
-    for (const ready of wiring.length > 0 ? [wiring] : groupBy(wave, ({ task }) => task.resource).values()) {
+    for (let ready of wiring.length > 0 ? [wiring] : groupBy(wave, ({ task }) => task.resource).values()) {
       const room = table.room(ready[0]?.task.resource, step);
-      while (ready.length > room) deferOne(ready, step, room > 0);
+      while (ready.length > room) ready = defer(ready, room, step);
       for (const frame of ready) {
         narrow(frame, step, step);
         table.placeFirst(frame.task, step);

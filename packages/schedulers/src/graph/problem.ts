@@ -1,4 +1,4 @@
-import { groupBy, maximum, present, type Location, type Operation, type Resource } from "@wavestep/ir";
+import { maximum, present, type Location, type Operation, type Resource } from "@wavestep/ir";
 
 /** An operation, as a graph scheduler sees it. */
 export interface Task {
@@ -58,6 +58,14 @@ export interface ProblemDetails {
   readonly carried?: readonly CarriedDependence[];
 }
 
+interface Vertex {
+  readonly incoming: Dependence[];
+  readonly outgoing: Dependence[];
+  readonly successors: { readonly vertex: Vertex; readonly lag: number }[];
+  depth: number;
+  height: number;
+}
+
 /**
  * A graph to schedule. The clock is already in it, as lags, so a solution is legal exactly when it meets every
  * dependence, every maximum distance, the deadline and, at every step, every resource's limit.
@@ -72,10 +80,9 @@ export class Problem {
   /** They do not constrain one iteration, only how soon the next can start. */
   readonly carried: readonly CarriedDependence[];
   readonly resources: readonly Resource[];
-  readonly #incoming: ReadonlyMap<Task, readonly Dependence[]>;
-  readonly #outgoing: ReadonlyMap<Task, readonly Dependence[]>;
-  #depths: Map<Task, number> | undefined;
-  #heights: Map<Task, number> | undefined;
+  /** The steps that the dependences alone need. */
+  readonly criticalPath: number;
+  readonly #vertices = new Map<Task, Vertex>();
 
   constructor(
     /** Each after those that it depends on. */
@@ -89,16 +96,29 @@ export class Problem {
     this.maxima = details.maxima ?? [];
     this.carried = details.carried ?? [];
     this.resources = [...new Set(tasks.map(({ resource }) => resource))].filter((resource) => resource !== undefined);
-    this.#incoming = groupBy(dependences, ({ to }) => to);
-    this.#outgoing = groupBy(dependences, ({ from }) => from);
+    for (const task of tasks)
+      this.#vertices.set(task, { incoming: [], outgoing: [], successors: [], depth: 0, height: task.duration });
+    for (const dependence of dependences) {
+      const [from, to] = [this.#vertex(dependence.from), this.#vertex(dependence.to)];
+      from.outgoing.push(dependence);
+      from.successors.push({ vertex: to, lag: dependence.lag });
+      to.incoming.push(dependence);
+    }
+    const vertices = [...this.#vertices.values()];
+    for (const { successors, depth } of vertices) {
+      for (const { vertex, lag } of successors) vertex.depth = Math.max(vertex.depth, depth + lag);
+    }
+    for (const from of vertices.reverse())
+      from.height = maximum(from.successors, ({ vertex, lag }) => lag + vertex.height, from.height);
+    this.criticalPath = maximum(vertices, ({ height }) => height);
   }
 
   incoming(task: Task): readonly Dependence[] {
-    return this.#incoming.get(task) ?? [];
+    return this.#vertex(task).incoming;
   }
 
   outgoing(task: Task): readonly Dependence[] {
-    return this.#outgoing.get(task) ?? [];
+    return this.#vertex(task).outgoing;
   }
 
   /** The tasks with a resource that use a task's result, directly or through wiring and glue logic. */
@@ -113,44 +133,26 @@ export class Problem {
 
   /** The longest path to a task: its start as soon as possible, with no limits. */
   depth(task: Task): number {
-    if (!this.#depths) {
-      this.#depths = new Map();
-      for (const it of this.tasks)
-        this.#depths.set(
-          it,
-          maximum(this.incoming(it), ({ from, lag }) => this.depth(from) + lag),
-        );
-    }
-    return present(this.#depths.get(task), "tasks in the order of their dependences");
+    return this.#vertex(task).depth;
   }
 
   /** The longest path from a task's start to the end. As late as possible, it starts this long before the deadline. */
   height(task: Task): number {
-    if (!this.#heights) {
-      this.#heights = new Map();
-      for (const it of this.tasks.toReversed()) {
-        this.#heights.set(
-          it,
-          maximum(this.outgoing(it), ({ to, lag }) => lag + this.height(to), it.duration),
-        );
-      }
-    }
-    return present(this.#heights.get(task), "tasks in the order of their dependences");
-  }
-
-  /** The steps that the dependences alone need. */
-  get criticalPath(): number {
-    return maximum(this.tasks, (task) => this.height(task));
+    return this.#vertex(task).height;
   }
 
   /** The tasks by their latest start, and then by their earliest. Each still follows those that it depends on. */
   byUrgency(): Task[] {
     return this.tasks.toSorted((a, b) => this.height(b) - this.height(a) || this.depth(a) - this.depth(b));
   }
+
+  #vertex(task: Task): Vertex {
+    return present(this.#vertices.get(task), "a task of this problem");
+  }
 }
 
 export function startOf({ start }: Solution, task: Task): number {
-  return present(start.get(task), `a start for ${task.name}`);
+  return present(start.get(task), "a start for each task");
 }
 
 /** The steps that a solution takes. */
