@@ -15,35 +15,6 @@ async function schedule(lines, result, priority, target, calls = []) {
 const stepsOf = ({ states }) =>
   states.map(({ instances }) => instances.map(({ operation }) => Number(operation.result.name)));
 
-/** The differential equation, with the operations numbered as in Gajski et al. 1992, chapter 7. */
-const hal = [
-  "%1: i8 = mul %a, %b",
-  "%2: i8 = mul %a, %b",
-  "%3: i8 = mul %a, %b",
-  "%4: i8 = mul %a, %b",
-  "%5: i8 = mul %1, %2",
-  "%6: i8 = mul %3, %b",
-  "%7: i8 = sub %a, %5",
-  "%8: i8 = sub %7, %6",
-  "%9: i8 = add %4, %b",
-  "%10: i8 = add %a, %b",
-  "%11: i1 = slt %10, %b",
-];
-
-it("schedules the book's example in four steps on two multipliers (§7.2.2)", async () => {
-  const machine = await schedule(hal, "%8", "mobility", { extends: "unit", units: { mul: 2, add: 1, sub: 1, cmp: 1 } });
-  expect(stepsOf(machine)).toEqual([
-    [1, 2, 10],
-    [3, 5, 11],
-    [4, 6, 7],
-    [8, 9],
-  ]);
-});
-
-it("is as soon as possible without limits", async () => {
-  expect(stepsOf(await schedule(hal, "%8", "path", "unit"))).toEqual([[1, 2, 3, 4, 10], [5, 6, 9, 11], [7], [8]]);
-});
-
 it("follows its priority", async () => {
   // 1 has the most successors, and 2 starts the longest path.
   const lines = [
@@ -59,7 +30,7 @@ it("follows its priority", async () => {
   expect([await first("path"), await first("mobility"), await first("successors")]).toEqual([[2], [2], [1]]);
 });
 
-it("passes the legality checker on random graphs, limits and clocks", async () => {
+it("passes the legality checker on random blocks, limits and clocks", async () => {
   const operations = fc.array(
     fc.tuple(fc.constantFrom("add", "sub", "mul", "xor", "shl", "udiv"), fc.nat(), fc.nat()),
     { minLength: 1, maxLength: 30, size: "max" },

@@ -52,6 +52,28 @@ export function* possibleMoves(placement: Placement, slots: Iterable<Slot>): Ite
   }
 }
 
+const tolerance = 1e-7;
+
+interface Move {
+  readonly slot: Slot;
+  readonly step: number;
+  readonly energy: number;
+}
+
+/** Of moves that are equally good, the longest makes the most room for those that follow. */
+function bestMove(placement: Placement, slots: Iterable<Slot>, energyNow: () => number): Move | undefined {
+  let best: Move | undefined;
+  for (const [slot, step] of possibleMoves(placement, slots)) {
+    const from = slot.start;
+    placement.move(slot, step);
+    const energy = energyNow();
+    placement.move(slot, from);
+    const isLonger = best && Math.abs(step - from) > Math.abs(best.step - best.slot.start);
+    if (!best || energy < best.energy + (isLonger ? tolerance : -tolerance)) best = { slot, step, energy };
+  }
+  return best;
+}
+
 /**
  * One pass: makes the best move and locks its operation until none can move, and keeps the best prefix of those moves.
  * Most moves leave the cost as it is, so a more even use of the units breaks ties. Returns whether it strictly gained.
@@ -63,18 +85,12 @@ function improve(placement: Placement, cost: () => number): boolean {
   const made: { slot: Slot; from: number }[] = [];
   let prefix = { length: 0, energy: energy() };
   for (;;) {
-    let best: { slot: Slot; step: number; energy: number } | undefined;
-    for (const [slot, step] of possibleMoves(placement, unlocked)) {
-      const from = slot.start;
-      placement.move(slot, step);
-      if (!best || energy() < best.energy) best = { slot, step, energy: energy() };
-      placement.move(slot, from);
-    }
+    const best = bestMove(placement, unlocked, energy);
     if (!best) break;
     made.push({ slot: best.slot, from: best.slot.start });
     placement.move(best.slot, best.step);
     unlocked.delete(best.slot);
-    if (best.energy < prefix.energy - 1e-7) prefix = { length: made.length, energy: best.energy };
+    if (best.energy < prefix.energy - tolerance) prefix = { length: made.length, energy: best.energy };
   }
   for (const { slot, from } of made.slice(prefix.length).reverse()) placement.move(slot, from);
   return prefix.length > 0;

@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { schedulers } from "@wavestep/schedulers";
 import { requireTool, stressTargets, withFiles } from "@wavestep/testing";
 import { describe, expect, it } from "vitest";
 import { configure, loadSource, readCalls, simulate, synthesise, verify } from "./index.js";
@@ -11,9 +12,16 @@ const answers = JSON.parse(readFileSync(`${folder}known-answers.json`, "utf8"), 
   typeof value === "number" ? BigInt(value) : value,
 );
 
-async function build(name, target) {
+/** Those that search get little time, which makes their schedules no less legal. */
+const hurried = { ilp: { timeLimit: 0.1 }, annealing: { effort: 50 } };
+const otherSchedulers = schedulers.map(({ name }) => name).filter((name) => name !== "list" && name !== "external");
+
+async function build(name, target, scheduler) {
   const source = await loadSource([`${folder}${name}.c`]);
-  const synthesis = await synthesise(source.design(), await configure({ target }));
+  const synthesis = await synthesise(
+    source.design(),
+    await configure({ target, scheduler, schedulerOptions: hurried[scheduler] }),
+  );
   return { source, ...synthesis, calls: readCalls(`${folder}${name}.inputs.json`, synthesis.hdl.netlist.signature) };
 }
 
@@ -23,6 +31,13 @@ describe.each(names)("%s", (name) => {
     const known = answers.designs[name].calls;
     expect(simulate(hdl, calls.slice(0, known.length))).toMatchObject(known);
     expect((await build(name)).hdl.text).toBe(hdl.text);
+  });
+
+  it.each(otherSchedulers)("matches its source when %s schedules it", async (scheduler) => {
+    const targets = Object.values(stressTargets).slice(0, 3);
+    const target = targets[(names.indexOf(name) + otherSchedulers.indexOf(scheduler)) % targets.length];
+    const { source, hdl, calls } = await build(name, target, scheduler);
+    expect((await verify(source, hdl, calls)).mismatch).toBeUndefined();
   });
 
   describe.each(["no limits", "one unit of each kind"])("with %s", (limits) => {

@@ -72,7 +72,7 @@ export class LinearProgram {
       integrality: columns.map(() => highs.constants.variableType.integer),
     } as const;
     return highs.withModel(data, (model): Outcome => {
-      model.options.set({ output_flag: false, time_limit: seconds, mip_rel_gap: 0 });
+      model.options.set({ output_flag: false, time_limit: Math.min(seconds, Number.MAX_SAFE_INTEGER), mip_rel_gap: 0 });
       const { modelStatus } = model.run();
       const { infeasible, optimal } = highs.constants.modelStatus;
       if (modelStatus === infeasible) return { bound: Infinity };
