@@ -63,7 +63,13 @@ export function definePass(definition: PassDefinition<Form, Form, z.ZodObject>):
   const options = schema.strict();
   return {
     kind: "pass",
-    ...{ name, summary, takes, leaves, options, preserves, prerequisites },
+    name,
+    summary,
+    takes,
+    leaves,
+    options,
+    preserves,
+    prerequisites,
     configure(input) {
       const settings = input.as(options, `the pass "${name}"`);
       return (design, context) => {

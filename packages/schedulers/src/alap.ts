@@ -1,5 +1,5 @@
 import { maximum } from "@wavestep/ir";
-import { defineGraphScheduler } from "./graph/define.js";
+import { defineGraphScheduler } from "./driver/define.js";
 import { Problem, startOf } from "./graph/problem.js";
 import { ReservationTable } from "./graph/reservation-table.js";
 

@@ -1,4 +1,4 @@
-import { defineGraphScheduler } from "./graph/define.js";
+import { defineGraphScheduler } from "./driver/define.js";
 import type { Problem, Solution } from "./graph/problem.js";
 import { placeInOrder } from "./graph/reservation-table.js";
 

@@ -5,10 +5,10 @@ import { graphToJson } from "@wavestep/frontends";
 import { demand, formatVersion, JsonInput, suggest, WavestepError } from "@wavestep/ir";
 import { z } from "zod";
 import { checkSolution } from "./graph/check.js";
-import { defineGraphScheduler } from "./graph/define.js";
+import { defineGraphScheduler } from "./driver/define.js";
 import type { Problem, Solution, Task } from "./graph/problem.js";
-import { fillSteps } from "./graph/ready-list.js";
-import { graphOf } from "./graph/to-graph.js";
+import { listSchedule } from "./list.js";
+import { graphOf } from "./views/to-graph.js";
 
 /** What `wavestep schedule --json` prints will do. Its other fields are worked out again, never believed. */
 const scheduleSchema = z.looseObject({
@@ -27,16 +27,16 @@ export const external = defineGraphScheduler({
     fallback: z.enum(["none", "list"]).default("none").describe("What schedules a block that has no file."),
   }),
   schedule(problem, { path, command, fallback }, context) {
+    if (command !== undefined && path === undefined) return solutionIn(runSolver(command, problem), problem);
     demand(
-      (path === undefined) !== (command === undefined),
+      path !== undefined && command === undefined,
       'the pass "external" needs either the option "path" or "command"',
     );
-    if (path === undefined) return solutionIn(runSolver(command ?? "", problem), problem);
     const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
     const file = isFolder ? join(path, `${problem.name}.schedule.json`) : path;
     if (!isFolder || existsSync(file) || fallback === "none") return solutionIn(JsonInput.read(file), problem);
     context.note(`${problem.name} has no schedule in ${path}, so list made one`);
-    return fillSteps(problem, (task) => problem.height(task));
+    return listSchedule(problem);
   },
 });
 

@@ -12,17 +12,18 @@ import { sdc } from "./sdc/index.js";
 import { staticList } from "./static-list.js";
 
 export { lowerBound, type LatencyBounds } from "./graph/bounds.js";
-export * from "./graph/chart.js";
+export * from "./views/chart.js";
 export { checkSolution } from "./graph/check.js";
-export * from "./graph/define.js";
-export * from "./graph/drawing.js";
-export * from "./graph/from-graph.js";
-export * from "./graph/machine.js";
+export * from "./driver/define.js";
+export * from "./views/drawing.js";
+export * from "./driver/from-graph.js";
+export * from "./driver/machine.js";
 export * from "./graph/problem.js";
 export * from "./graph/ready-list.js";
 export * from "./graph/reservation-table.js";
-export * from "./graph/result.js";
-export * from "./graph/to-graph.js";
+export * from "./driver/result.js";
+export * from "./views/to-graph.js";
+export { listSchedule } from "./list.js";
 
 export const schedulers: readonly Pass[] = [
   asap,

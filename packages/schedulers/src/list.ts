@@ -1,7 +1,8 @@
 import { z } from "zod";
-import { defineGraphScheduler } from "./graph/define.js";
+import { defineGraphScheduler } from "./driver/define.js";
 import type { Problem, Solution, Task } from "./graph/problem.js";
-import { fillSteps } from "./graph/ready-list.js";
+import { ReadyList } from "./graph/ready-list.js";
+import { ReservationTable } from "./graph/reservation-table.js";
 
 /**
  * List scheduling (Gajski et al. 1992, §7.2.2). Fills each step with the most urgent ready operations.
@@ -13,11 +14,17 @@ export const list = defineGraphScheduler({
   options: z.object({
     priority: z.enum(["path", "mobility", "successors"]).default("path").describe("What makes an operation urgent."),
   }),
-  schedule(problem, { priority }): Solution {
-    const urgency = priorities[priority];
-    return fillSteps(problem, (task) => urgency(problem, task));
-  },
+  schedule: (problem, { priority }): Solution => listSchedule(problem, (task) => priorities[priority](problem, task)),
 });
+
+export function listSchedule(problem: Problem, urgency = (task: Task): number => problem.height(task)): Solution {
+  const table = new ReservationTable(problem);
+  const ready = new ReadyList(table, urgency);
+  for (let step = 0; !table.complete; step++) {
+    for (const task of ready.at(step)) table.tryPlace(task, step);
+  }
+  return table.solution();
+}
 
 const priorities: Record<"path" | "mobility" | "successors", (problem: Problem, task: Task) => number> = {
   /** The longest path from it to the end. */

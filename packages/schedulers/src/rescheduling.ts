@@ -1,14 +1,14 @@
 import { z } from "zod";
 import { asSoonAsPossible } from "./asap.js";
 import { Chance, seedOption } from "./graph/chance.js";
-import { defineGraphScheduler } from "./graph/define.js";
-import { costOf, latencyOf, unitsOf, type Problem, type Solution } from "./graph/problem.js";
+import { defineGraphScheduler } from "./driver/define.js";
+import { costHorizon, costOf, latencyOf, unitsOf, type Problem, type Solution } from "./graph/problem.js";
 import { Placement, shorten, type Slot } from "./local-search/placement.js";
 import { randomSchedule } from "./random.js";
 
 /**
  * Iterative rescheduling (Gajski et al. 1992, §7.2.1): Kernighan and Lin's method on the steps of operations, from the
- * schedule that is as soon as possible. Under a deadline it minimises the units' cost. The book stops there; under limits
+ * schedule that is as soon as possible. Under a deadline, or with no limits, it minimises the units' cost. The book stops there; under limits
  * this takes a step off at a time, and minimises what is then over them. Heuristic.
  */
 export const rescheduling = defineGraphScheduler({
@@ -33,15 +33,19 @@ export const rescheduling = defineGraphScheduler({
 });
 
 function refine(problem: Problem, initial: Solution): Solution {
-  const solution = shorten(problem, initial, (placement) => {
-    while (placement.excess > 0 && improve(placement, () => placement.excess));
-  });
-  const { deadline = 0, tasks, resources } = problem;
-  if (latencyOf(solution) > deadline) return solution;
-  const placement = new Placement(problem, solution, deadline);
-  const penalty = 1 + tasks.length * resources.reduce((sum, { cost }) => sum + cost, 0);
-  while (improve(placement, () => placement.cost + penalty * placement.excess));
+  const solution = shorten(problem, initial, (placement) => descend(placement, () => placement.excess));
+  const horizon = costHorizon(problem);
+  if (horizon === undefined || latencyOf(solution) > horizon) return solution;
+  const placement = new Placement(problem, solution, horizon);
+  const penalty = 1 + problem.tasks.length * problem.resources.reduce((sum, { cost }) => sum + cost, 0);
+  descend(placement, () => placement.cost + penalty * placement.excess);
   return placement.solution();
+}
+
+/** Makes passes while they gain. */
+function descend(placement: Placement, cost: () => number): void {
+  let hasGained = true;
+  while (hasGained && cost() > 0) hasGained = improve(placement, cost);
 }
 
 /** The other steps that each of these operations could move to. */
@@ -52,7 +56,8 @@ export function* possibleMoves(placement: Placement, slots: Iterable<Slot>): Ite
   }
 }
 
-const tolerance = 1e-7;
+/** Unevenness weighs so little that it only breaks ties, and more than the tolerance, so that it does. */
+const [unevennessWeight, tolerance] = [1e-6, 1e-7];
 
 interface Move {
   readonly slot: Slot;
@@ -80,7 +85,7 @@ function bestMove(placement: Placement, slots: Iterable<Slot>, energyNow: () => 
  */
 function improve(placement: Placement, cost: () => number): boolean {
   const energy = (): number =>
-    cost() + 1e-6 * placement.profiles.reduce((sum, { profile }) => sum + profile.unevenness, 0);
+    cost() + unevennessWeight * placement.profiles.reduce((sum, { profile }) => sum + profile.unevenness, 0);
   const unlocked = new Set(placement.slots);
   const made: { slot: Slot; from: number }[] = [];
   let prefix = { length: 0, energy: energy() };

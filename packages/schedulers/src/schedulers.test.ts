@@ -191,7 +191,7 @@ describe("a problem whose bound is not tight", () => {
   it("gets the least possible deadline in an error", async () => {
     for (const deadline of [3, 5]) {
       await expect(scheduleGraph({ ...graph, deadline })).rejects.toThrow(
-        `a deadline of ${deadline} steps is impossible for graph; the least possible is 6`,
+        `a deadline of ${deadline} is impossible for graph; the least possible is 6`,
       );
     }
   });

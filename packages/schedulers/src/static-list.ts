@@ -1,4 +1,4 @@
-import { defineGraphScheduler } from "./graph/define.js";
+import { defineGraphScheduler } from "./driver/define.js";
 import { placeInOrder } from "./graph/reservation-table.js";
 
 /**

@@ -4,13 +4,13 @@ import { fileURLToPath } from "node:url";
 import { backends } from "@wavestep/backends";
 import { binders } from "@wavestep/binders";
 import { controllers } from "@wavestep/controllers";
-import { demand, JsonInput, loadTarget, suggest } from "@wavestep/ir";
+import { demand, JsonInput, loadTarget, suggest, type Target } from "@wavestep/ir";
 import { readPipeline, Registry, swapPass, type Pass, type Pipeline } from "@wavestep/pass-manager";
-import { graphTarget, schedulers } from "@wavestep/schedulers";
+import { schedulers } from "@wavestep/schedulers";
 import { transforms } from "@wavestep/transforms";
 import * as zod from "zod";
 import * as api from "./index.js";
-import { namesKind, withUnitSettings, type UnitSettings } from "./unit-settings.js";
+import { withUnitSettings, type UnitSettings } from "./unit-settings.js";
 
 /** What the command line can say of a pipeline. Each setting overrides the pipeline's own. */
 export interface Settings extends UnitSettings {
@@ -36,10 +36,15 @@ const pipelineFolder = fileURLToPath(new URL("../pipelines", import.meta.url));
 
 /** Loads the plug-ins, and checks every pass's name and options. */
 export function configure(settings: Settings = {}): Promise<Configuration> {
-  return configureFor("design", settings);
+  return configureWith(settings, "xc7", (target) => withUnitSettings(target, settings));
 }
 
-export async function configureFor(subject: "design" | "graph", settings: Settings): Promise<Configuration> {
+/** `adjust` applies the settings of the clock and the units. */
+export async function configureWith(
+  settings: Settings,
+  defaultTarget: string,
+  adjust: (target: Target) => Target,
+): Promise<Configuration> {
   const { plugins = [], scheduler, schedulerOptions = {}, hdl } = settings;
   const registry = new Registry([...transforms, ...schedulers, ...binders, ...controllers, ...backends], {
     wavestep: api,
@@ -49,17 +54,12 @@ export async function configureFor(subject: "design" | "graph", settings: Settin
     if (typeof plugin === "string") await registry.loadPlugin(plugin, ".");
     else registry.add(plugin);
   }
-  let pipeline = await readPipeline(
-    pipelineInput(settings.pipeline ?? "default"),
-    registry,
-    subject === "graph" ? "unit" : "xc7",
-  );
+  let pipeline = await readPipeline(pipelineInput(settings.pipeline ?? "default"), registry, defaultTarget);
   if (scheduler !== undefined || Object.keys(schedulerOptions).length > 0) {
     pipeline = swapPass(pipeline, "scheduler", { ...schedulerOptions, pass: scheduler }, registry);
   }
   if (hdl !== undefined) pipeline = swapPass(pipeline, "back end", { pass: hdl }, registry);
-  const base = settings.target === undefined ? pipeline.target : loadTarget(settings.target);
-  const target = withUnitSettings(subject === "graph" ? graphTarget(base, namesKind(settings, "div")) : base, settings);
+  const target = adjust(settings.target === undefined ? pipeline.target : loadTarget(settings.target));
   return { pipeline: { ...pipeline, target }, registry };
 }
 

@@ -123,7 +123,7 @@ export {
   checkSolution,
   costOf,
   defineGraphScheduler,
-  fillSteps,
+  listSchedule,
   latencyOf,
   lowerBound,
   placeInOrder,

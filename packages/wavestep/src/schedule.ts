@@ -1,8 +1,18 @@
 import type { Graph } from "@wavestep/frontends";
-import { checkDesign, demand, JsonInput, messageOf, WavestepError, type Module } from "@wavestep/ir";
+import {
+  checkDesign,
+  demand,
+  JsonInput,
+  messageOf,
+  suggest,
+  WavestepError,
+  type Module,
+  type Target,
+} from "@wavestep/ir";
 import { AnalysisCache, readStep, runPipeline, type ManagerOptions, type PassContext } from "@wavestep/pass-manager";
 import {
   checkSolution,
+  graphTarget,
   isGraphScheduler,
   scheduleBlocks,
   sketchOfGraph,
@@ -10,8 +20,9 @@ import {
   type Result,
   type Solver,
 } from "@wavestep/schedulers";
-import { configureFor, type Configuration, type Settings } from "./configure.js";
+import { configureWith, type Configuration, type Settings } from "./configure.js";
 import { schedulerIndex } from "./synthesise.js";
+import { namesKind, withUnitSettings } from "./unit-settings.js";
 
 export interface Scheduled {
   readonly scheduler: string;
@@ -25,10 +36,45 @@ export async function scheduleGraph(
   graph: Graph,
   settings: Settings = {},
 ): Promise<Result & Pick<Scheduled, "scheduler" | "notes">> {
-  const configuration = await configureFor("graph", settings);
+  const limited = {
+    ...graph,
+    units: { ...graph.units, ...settings.units },
+    costs: { ...graph.costs, ...settings.cost },
+  };
+  const configuration = await configureWith(settings, "unit", (target) => targetFor(limited, graph, target, settings));
   const { solver, notes } = solverIn(configuration);
-  const result = await solveSketch(sketchOfGraph(graph, configuration.pipeline.target), solver, checkSolution);
+  const result = await solveSketch(sketchOfGraph(limited, configuration.pipeline.target), solver, checkSolution);
+  const isUnused = (kind: string): boolean => !result.problem.resources.some(({ name }) => name === kind);
+  const retimes =
+    settings.latency ?? settings.pipelined ?? settings.clock ?? Object.keys(settings.units ?? {}).find(isUnused);
+  if (retimes !== undefined && graph.nodes.some(({ duration }) => duration !== undefined)) {
+    notes.push("nodes with a duration keep their own timing and their own kinds of unit, whatever the options say");
+  }
   return { ...result, scheduler: solver.name, notes };
+}
+
+/** The target takes the limits and costs of its own kinds. The rest must be for the graph's memories or its own units. */
+function targetFor(limited: Graph, original: Graph, base: Target, settings: Settings): Target {
+  const kinds = [...Object.keys(graphTarget(base, true).kinds), "alu"];
+  const own = limited.nodes.flatMap(
+    ({ unit, memory, duration }) => (duration !== undefined ? unit : memory && `memory.${memory}`) ?? [],
+  );
+  const known = new Set([...kinds, ...own]);
+  const ofKinds = (table: Record<string, number> = {}, inFile: object = {}): Record<string, number> => {
+    const unknown = Object.keys(table).find((name) => !known.has(name));
+    if (unknown === undefined)
+      return Object.fromEntries(Object.entries(table).filter(([name]) => kinds.includes(name)));
+    throw new WavestepError(
+      `there is no unit kind "${unknown}"; ${suggest(unknown, known)}`,
+      unknown in inFile ? original.location : undefined,
+    );
+  };
+  const merged = {
+    ...settings,
+    units: ofKinds(limited.units, original.units),
+    cost: ofKinds(limited.costs, original.costs),
+  };
+  return withUnitSettings(graphTarget(base, namesKind(merged, "div")), merged);
 }
 
 /** Runs the pipeline up to its scheduler, and gives that scheduler's result for each block. */

@@ -2,19 +2,18 @@ import { JsonInput, suggest, WavestepError, wholeFile, type Location } from "@wa
 import type { z } from "zod";
 import { parseDot, type DotAttributes, type DotNode } from "./dot-syntax.js";
 import { edgeSchema, nodeSchema, settingsSchema, type Graph, type GraphNode } from "./graph.js";
-import { operationNamed } from "./operations.js";
 
 /** A node's operation is its `operation`, `op`, `opcode` or `type`; or else its label; or else its name. */
 export function graphFromDot(text: string, file: string): Graph {
   const { name, attributes, nodes, edges } = parseDot(text, file);
   const location = wholeFile(file);
-  const declared = nodes.filter(({ isDeclared }) => isDeclared).map((node) => node.name);
+  const stating = nodes.filter((node) => statedOperation(node) !== undefined).map((node) => node.name);
   const tables = ["units", "costs"]
     .filter((key) => attributes[key])
     .map((key) => [key, tableOf(attributes[key] ?? "")]);
   return {
     ...fields(settingsSchema, attributes, { name, ...Object.fromEntries(tables) }, "the graph", location),
-    nodes: nodes.map((node) => nodeOf(node, declared)),
+    nodes: nodes.map((node) => nodeOf(node, stating)),
     edges: edges.map(({ from, to, ...edge }) => {
       const given = { from: from.name, to: to.name, kind: edge.attributes.kind?.toLowerCase() };
       return fields(edgeSchema, edge.attributes, given, "this edge", edge.location);
@@ -22,13 +21,19 @@ export function graphFromDot(text: string, file: string): Graph {
   };
 }
 
-function nodeOf({ name, attributes, location, isDeclared }: DotNode, declared: readonly string[]): GraphNode {
-  const label = attributes.label === "\\N" ? undefined : attributes.label;
-  const stated = attributes.operation ?? attributes.op ?? attributes.opcode ?? attributes.type;
-  const candidates = [label, name].filter((text) => text !== undefined);
-  const operation = stated ?? candidates.find(operationNamed) ?? label;
-  if (operation === undefined && !isDeclared && declared.length > 0) {
-    throw new WavestepError(`there is no node "${name}"; ${suggest(name, declared)}`, location);
+function statedOperation({ attributes: { operation, op, opcode, type, label } }: DotNode): string | undefined {
+  return operation ?? op ?? opcode ?? type ?? (label === "\\N" ? undefined : label);
+}
+
+/** Where other nodes state their operations, one that appears only in an edge is more likely a slip than a new node. */
+function nodeOf(node: DotNode, stating: readonly string[]): GraphNode {
+  const { name, attributes, location, isDeclared } = node;
+  const operation = statedOperation(node);
+  if (operation === undefined && !isDeclared && stating.length > 0) {
+    throw new WavestepError(
+      `there is no node "${name}"; ${suggest(name, stating)} (An input is declared with [op=source].)`,
+      location,
+    );
   }
   const { unit, memory } = attributes;
   return fields(

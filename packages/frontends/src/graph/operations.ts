@@ -1,7 +1,7 @@
 import { isOpcode, type Opcode } from "@wavestep/ir";
 
 /** What a graph's node does: an opcode, an access of memory, input or output, or nothing that takes time. */
-export type GraphOperation = Opcode | "memory" | "io" | "nop";
+export type GraphOperation = Opcode | "load" | "store" | "io" | "nop";
 
 const spellings: Readonly<Partial<Record<GraphOperation, string>>> = {
   add: "+ ++ plus addition adder sum inc incr",
@@ -20,31 +20,61 @@ const spellings: Readonly<Partial<Record<GraphOperation, string>>> = {
   lshr: ">> lsr srl shr",
   ashr: "asr sra",
   select: "mux sel",
-  memory: "load lod ld memr read store str st memw write mem memory",
+  load: "lod ld memr read mem memory",
+  store: "str st memw write",
   io: "imp exp in out input output io",
   nop: "nop noop const constant source sink start end",
 };
 
 const operations = new Map<string, GraphOperation>();
 for (const [operation, words] of Object.entries(spellings)) {
-  if (!isOpcode(operation) && operation !== "memory" && operation !== "io" && operation !== "nop") continue;
+  if (
+    !isOpcode(operation) &&
+    operation !== "load" &&
+    operation !== "store" &&
+    operation !== "io" &&
+    operation !== "nop"
+  )
+    continue;
   for (const word of [operation, ...words.split(" ")]) operations.set(word, operation);
 }
 
 export const operationSpellings: readonly string[] = [...operations.keys()].filter((word) => /^[a-z]/.test(word));
 
-/** Understands a label in any letter case, and with more around it: `MUL`, `add_3`, `*1`, `v2: +` or `t = a * b`. */
+const operand = String.raw`-?[\p{L}\p{N}_.']+`;
+const binary = new RegExp(
+  String.raw`^${operand} ?([-+*/%&^<>×·÷−≤≥≠]|[<>=!]=|<<|>>|&&|\|\||(?<= )\|) ?${operand}$`,
+  "u",
+);
+const indexed = /^[\p{L}\p{N}_.]+(\[[^\]]*\])+$/u;
+
+/**
+ * Understands a label in any letter case: a word or a symbol with a number or a name beside it (`MUL`, `add_3`, `*1`,
+ * `v2: +`, `{n1|+}`), or an assignment of one operation (`t = a * b`, `t = x[i]`). Anything that is unclear is unknown.
+ */
 export function operationNamed(label: string): GraphOperation | undefined {
   const text = label
-    .trim()
     .toLowerCase()
-    .replace(/\\[nlr]/g, " ");
-  if (isOpcode(text)) return text;
-  const symbols = text.match(/[<>=!]=|<<|>>|&&|\|\||\+\+|--|[^\w\s()[\]=:.,;#]/g) ?? [];
-  const found = (words: readonly string[]): Set<GraphOperation> =>
-    new Set(words.flatMap((word) => operations.get(word) ?? []));
-  const byWord = found(text.match(/[a-z]+/g) ?? []);
-  const [only, another] =
-    byWord.size > 0 && !text.includes("=") ? byWord : found(symbols).size > 0 ? found(symbols) : byWord;
-  return another ? undefined : only;
+    .replace(/\\[nlr]|<f\d+>/g, " ")
+    .replace(/\s+/g, " ")
+    .replace(/;$/, "")
+    .trim();
+  if (isOpcode(text) || operations.has(text)) return isOpcode(text) ? text : operations.get(text);
+  const [, target, source = text] = /^([^=<>!]+?) ?:?=(?!=) ?(.+)$/.exec(text) ?? [];
+  if (indexed.test(target ?? "")) return new RegExp(`^${operand}$`, "u").test(source) ? "store" : undefined;
+  if (indexed.test(source)) return "load";
+  const [, symbol] = binary.exec(source) ?? [];
+  if (symbol !== undefined && !/^[a-z]+-\d+$/.test(text)) return operations.get(symbol);
+  if (target !== undefined) return operations.get(/^([a-z]+) ?\([^()]*\)$/.exec(source)?.[1] ?? "");
+
+  const tokens =
+    text.match(/\p{L}+|[^\p{L}\p{N}\s_.,:#|{}()]+/gu)?.filter((token) => token !== "-" || !/^[a-z]+-\d+$/.test(text)) ??
+    [];
+  const symbols = tokens.filter((token) => !/\p{L}/u.test(token));
+  const [only, another] = new Set(
+    (symbols.length > 0 ? symbols : tokens.filter((word) => operations.has(word))).map((token) =>
+      operations.get(token),
+    ),
+  );
+  return another === undefined && symbols.length < 2 ? only : undefined;
 }

@@ -135,14 +135,23 @@ export class UnitLibrary {
     return allowed.map((it) => this.#unitTiming(job, it));
   }
 
+  /** The timing of a memory's port, whichever memory it is. */
+  portTiming(opcode: "load" | "store"): Timing {
+    const { chaining, glueDelay, memory } = this.target;
+    const delays = chaining
+      ? { delay: memory.delay + glueDelay, outputDelay: memory.outputDelay }
+      : { delay: this.budget };
+    return { ...free, ...delays, latency: opcode === "store" ? 0 : memory.latency };
+  }
+
   #accessTiming({ opcode, storage: memory }: Load | Store): Timing {
-    const { ports, latency, delay, outputDelay } = this.target.memory;
+    const limit = this.target.memory.ports;
+    const resource = getOrInsert(this.#resources, memory, () => ({ name: memory.name, limit, cost: 0, memory }));
+    const timing = this.portTiming(opcode);
     return {
-      ...free,
-      resource: getOrInsert(this.#resources, memory, () => ({ name: memory.name, limit: ports, cost: 0, memory })),
-      latency: opcode === "store" ? 0 : memory.argument === undefined ? latency : 1,
-      delay: this.target.chaining ? delay + this.target.glueDelay : this.budget,
-      outputDelay: this.target.chaining ? outputDelay : 0,
+      ...timing,
+      resource,
+      latency: memory.argument === undefined ? timing.latency : Math.min(1, timing.latency),
     };
   }
 

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { Chance, seedOption } from "../graph/chance.js";
-import { defineGraphScheduler } from "../graph/define.js";
-import { latencyOf, type Solution } from "../graph/problem.js";
-import { fillSteps } from "../graph/ready-list.js";
+import { defineGraphScheduler } from "../driver/define.js";
+import { costHorizon, latencyOf, type Solution } from "../graph/problem.js";
+import { listSchedule } from "../list.js";
 import { Placement, shorten } from "../local-search/placement.js";
 import { DatapathCost, type Weights } from "./datapath-cost.js";
 import { Mover } from "./moves.js";
@@ -10,7 +10,7 @@ import { Mover } from "./moves.js";
 /**
  * Simulated annealing (Gajski et al. 1992, §7.4.1), from a list schedule. The book weighs steps, units, registers and buses
  * in one sum. Here the steps come first: it takes one off at a time, and anneals away what is then over the limits. With a
- * deadline, or a cost for registers or buses, it then anneals the rest of the sum. Heuristic.
+ * deadline, no limits, or a cost for registers or buses, it then anneals the rest of the sum. Heuristic.
  */
 export const annealing = defineGraphScheduler({
   name: "annealing",
@@ -24,9 +24,9 @@ export const annealing = defineGraphScheduler({
   }),
   schedule(problem, { seed, effort, ...weights }) {
     const chance = new Chance(seed);
-    const initial = fillSteps(problem, (task) => problem.height(task));
+    const initial = listSchedule(problem);
     const solution = shorten(problem, initial, (placement) => removeExcess(placement, chance, effort));
-    const horizon = problem.deadline ?? (weights.registerCost + weights.busCost > 0 ? latencyOf(solution) : 0);
+    const horizon = costHorizon(problem) ?? (weights.registerCost + weights.busCost > 0 ? latencyOf(solution) : 0);
     return latencyOf(solution) > horizon
       ? solution
       : cheapen(new Placement(problem, solution, horizon), chance, effort, weights);
@@ -35,6 +35,12 @@ export const annealing = defineGraphScheduler({
 
 /** No run tries more moves than this for each unit of effort, however large the graph. */
 const largestFreedom = 250;
+
+/** One more unit over a limit is accepted about once in 30 tries at first, and once in 20,000 at the end. */
+const excessTemperatures = { hot: 0.3, cold: 0.1 };
+
+/** Cost starts at the temperature of one more step at the dearest peak, and cools by this factor. */
+const costCooling = 30;
 
 interface Cooling {
   readonly hot: number;
@@ -65,7 +71,7 @@ function anneal(mover: Mover, chance: Chance, { hot, cold, effort, energy, isDon
 function removeExcess(placement: Placement, chance: Chance, effort: number): void {
   const mover = new Mover(placement, chance, (slot, start) => placement.move(slot, start));
   const isDone = (): boolean => placement.excess === 0;
-  if (!isDone()) anneal(mover, chance, { hot: 0.3, cold: 0.1, effort, energy: () => placement.excess, isDone });
+  if (!isDone()) anneal(mover, chance, { ...excessTemperatures, effort, energy: () => placement.excess, isDone });
 }
 
 /** Gives the cheapest legal schedule that it passes, and of those the first. */
@@ -76,7 +82,7 @@ function cheapen(placement: Placement, chance: Chance, effort: number, weights: 
   let best = { total: cost.total, solution: placement.solution() };
   anneal(mover, chance, {
     hot: weight / placement.horizon,
-    cold: weight / placement.horizon / 30,
+    cold: weight / placement.horizon / costCooling,
     effort: effort / 4,
     energy: () => cost.smoothed + weight * placement.excess,
     isDone() {

@@ -6,6 +6,9 @@ import type { Profile } from "../local-search/profile.js";
 /** The farthest that most displacements go. */
 const reach = 2;
 
+/** The shares of the moves that are near and far displacements. The rest are swaps. */
+const [nearShare, farShare] = [0.6, 0.1];
+
 /**
  * The book's two moves on the table of steps and units: displace an operation, or swap two. The book does not say how
  * they keep the dependences; here a move pushes along whatever is in its way. Units of a kind are alike, so a cell's
@@ -37,9 +40,9 @@ export class Mover {
     const slot = chance.pick(this.#movable);
     const { start, earliest, latest, profile } = slot;
     const kind = chance.fraction();
-    if (kind < 0.6)
+    if (kind < nearShare)
       return this.#push(slot, chance.integer(Math.max(earliest, start - reach), Math.min(latest, start + reach)));
-    if (kind < 0.7 || !profile) return this.#push(slot, chance.integer(earliest, latest));
+    if (kind < nearShare + farShare || !profile) return this.#push(slot, chance.integer(earliest, latest));
     const other = chance.pick(this.#peers.get(profile) ?? []);
     if (other.start < earliest || other.start > latest || start < other.earliest || start > other.latest) return;
     this.#push(slot, other.start);

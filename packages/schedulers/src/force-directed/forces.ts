@@ -1,6 +1,7 @@
 import { present, type Resource } from "@wavestep/ir";
 import { distributionsOf } from "./distribution.js";
 import { narrow, undo, type Frame } from "./frames.js";
+import { neighbours, type Neighbour, type Side } from "./neighbours.js";
 
 /** How much worse it would be to narrow a frame to these steps. It holds until some frame changes. */
 export type Force = (earliest: number, latest: number) => number;
@@ -36,7 +37,7 @@ export const peakCost: Forces = (frames) => {
 };
 
 /**
- * Paulin and Knight's springs. A narrowed frame's force is the change in its probabilities times the distribution, which
+ * The springs of Paulin and Knight 1989. A narrowed frame's force is the change in its probabilities times the distribution, which
  * looks ahead by a third of that change. A choice's force is the sum for its own frame and for those of its direct
  * predecessors and successors, past any wiring.
  */
@@ -54,14 +55,14 @@ export const springs: Forces = (frames) => {
   };
   return (frame) => {
     const own = forceOn(frame);
-    const [before, after] = (["before", "after"] as const).map((side) =>
-      neighbours(frame, side).map((it) => ({ ...it, force: forceOn(it.node) })),
-    );
+    const pulled = (side: Side): (Neighbour & { force: Force })[] =>
+      neighbours(frame, side).map(({ node, lag }) => ({ node, lag, force: forceOn(node) }));
+    const [before, after] = [pulled("before"), pulled("after")];
     return (earliest, latest) => {
       let sum = own(earliest, latest);
-      for (const { node, lag, force } of before ?? [])
+      for (const { node, lag, force } of before)
         if (latest - lag < node.latest) sum += force(node.earliest, latest - lag);
-      for (const { node, lag, force } of after ?? [])
+      for (const { node, lag, force } of after)
         if (earliest + lag > node.earliest) sum += force(earliest + lag, node.latest);
       return sum;
     };
@@ -76,18 +77,6 @@ function overlap(interval: number, low: number, high: number, earliest: number, 
       (interval - Math.abs(shift)) * Math.max(0, Math.min(high, latest + shift) - Math.max(low, earliest + shift) + 1);
   }
   return sum / (high - low + 1) / (latest - earliest + 1);
-}
-
-function neighbours(frame: Frame, side: "before" | "after"): Frame["before"] {
-  if (frame[side].every(({ node }) => node.task.resource)) return frame[side];
-  const lags = new Map<Frame, number>();
-  const pending = [...frame[side]];
-  for (const { node, lag } of pending) {
-    if (lag <= (lags.get(node) ?? -1)) continue;
-    lags.set(node, lag);
-    if (!node.task.resource) for (const next of node[side]) pending.push({ node: next.node, lag: lag + next.lag });
-  }
-  return [...lags].filter(([node]) => node.task.resource).map(([node, lag]) => ({ node, lag }));
 }
 
 /** Forces are sums of fractions, so two that differ by less are a tie, which the earlier choice wins. */

@@ -3,6 +3,8 @@ import type { Problem, Solution } from "../graph/problem.js";
 
 /** The steps at which a task may still start. */
 export interface Frame extends Linked<Frame> {
+  /** Its place in the problem's order. */
+  readonly rank: number;
   earliest: number;
   latest: number;
 }
@@ -13,7 +15,8 @@ export type Narrowing = { readonly frame: Frame; readonly old: Steps; readonly s
 type Steps = Readonly<Pick<Frame, "earliest" | "latest">>;
 
 export function framesOf(problem: Problem, deadline: number): Frame[] {
-  return linkTasks<Frame>(problem, (task) => ({
+  return linkTasks<Frame>(problem, (task, rank) => ({
+    rank,
     task,
     before: [],
     after: [],

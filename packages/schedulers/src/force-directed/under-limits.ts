@@ -14,40 +14,41 @@ const crowd = 8;
 export function deferByForce(problem: Problem, forces: Forces, limits?: Limits): Solution {
   const table = new ReservationTable(problem, limits);
   const frames = framesOf(problem, problem.criticalPath);
-  let open = frames;
-
-  /** Gives those of the ready tasks that stay. */
-  const defer = (ready: readonly Frame[], room: number, step: number): Frame[] => {
-    if (ready.every(({ latest }) => latest === step)) {
-      for (const frame of open) if (table.startOf(frame.task) === undefined) frame.latest++;
-    }
-    const candidates = ready.filter(({ latest }) => latest > step).reverse();
-    const forceOn = room > 0 && candidates.length > 1 ? forces(frames) : undefined;
-    const weighed = candidates.map((frame) => ({
-      frame,
-      force: Math.round((forceOn?.(frame)(step + 1, frame.latest) ?? 0) / tolerance),
-    }));
-    const excess = ready.length - room;
-    const count = room === 0 ? excess : excess > crowd ? Math.floor(excess / 2) : 1;
-    for (const { frame } of weighed.sort((a, b) => a.force - b.force).slice(0, count))
-      narrow(frame, step + 1, frame.latest);
-    return ready.filter(({ earliest }) => earliest === step);
-  };
-
-  for (let step = 0; open.length > 0;) {
+  const isOpen = ({ task }: Frame): boolean => table.startOf(task) === undefined;
+  let [open, step] = [frames, 0];
+  while (open.length > 0) {
     const wave = open.filter(({ task, earliest }) => earliest === step && table.earliest(task) <= step);
     // Wiring goes first, so that whatever follows it competes with the rest.
     const wiring = wave.filter(({ task }) => !task.resource);
     for (let ready of wiring.length > 0 ? [wiring] : groupBy(wave, ({ task }) => task.resource).values()) {
       const room = table.room(ready[0]?.task.resource, step);
-      while (ready.length > room) ready = defer(ready, room, step);
+      while (ready.length > room) {
+        if (!ready.some(hasSlack)) for (const frame of open.filter(isOpen)) frame.latest++;
+        const candidates = ready.filter(hasSlack);
+        const deferred = room === 0 ? candidates : leastHarmed(candidates, ready.length - room, forces(frames));
+        for (const frame of deferred) narrow(frame, step + 1, frame.latest);
+        ready = ready.filter(({ earliest }) => earliest === step);
+      }
       for (const frame of ready) {
         narrow(frame, step, step);
         table.placeFirst(frame.task, step);
       }
     }
-    open = open.filter(({ task }) => table.startOf(task) === undefined);
+    open = open.filter(isOpen);
     if (wave.length === 0) step++;
   }
   return table.solution();
+}
+
+function hasSlack({ earliest, latest }: Frame): boolean {
+  return latest > earliest;
+}
+
+/** The task whose deferral by a step has the least force, or several in a crowd. At a tie, the later task waits. */
+function leastHarmed(candidates: readonly Frame[], excess: number, forceOn: ReturnType<Forces>): Frame[] {
+  return candidates
+    .map((frame) => ({ frame, force: Math.round(forceOn(frame)(frame.earliest + 1, frame.latest) / tolerance) }))
+    .sort((a, b) => a.force - b.force || b.frame.rank - a.frame.rank)
+    .slice(0, excess > crowd ? Math.floor(excess / 2) : 1)
+    .map(({ frame }) => frame);
 }

@@ -1,4 +1,4 @@
-import { WavestepError } from "@wavestep/ir";
+import { limits, WavestepError } from "@wavestep/ir";
 import { startOf, usageOf, type Problem, type Solution, type Task } from "./problem.js";
 
 /** Throws unless every task has a step, and the distances that were stated hold. */
@@ -7,8 +7,10 @@ export function checkDistances(problem: Problem, solution: Solution): void {
     throw new WavestepError("it must return { start }, a Map from each task to its step");
   for (const task of problem.tasks) {
     const step = solution.start.get(task);
-    if (!Number.isInteger(step) || Number(step) < 0)
-      throw new WavestepError(`${task.name} needs a step from 0, not ${step}`, task.location);
+    if (step !== undefined && Number.isInteger(step) && step >= 0 && step < limits.states) continue;
+    const fault =
+      step === undefined ? "has no step" : `starts at ${step}, which is no step from 0 to ${limits.states - 1}`;
+    throw new WavestepError(`${task.name} ${fault}`, task.location);
   }
   if (solution.start.size > problem.tasks.length)
     throw new WavestepError("it gives a step to something that is not a task");

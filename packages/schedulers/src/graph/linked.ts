@@ -9,8 +9,11 @@ export interface Linked<Self> {
 }
 
 /** Makes a node for each task, in order. `create` leaves `before` and `after` empty. */
-export function linkTasks<Node extends Linked<Node>>(problem: Problem, create: (task: Task) => Node): Node[] {
-  const nodes = new Map(problem.tasks.map((task) => [task, create(task)]));
+export function linkTasks<Node extends Linked<Node>>(
+  problem: Problem,
+  create: (task: Task, rank: number) => Node,
+): Node[] {
+  const nodes = new Map(problem.tasks.map((task, rank) => [task, create(task, rank)]));
   for (const { from, to, lag } of problem.dependences) {
     const [source, target] = [present(nodes.get(from)), present(nodes.get(to))];
     source.after.push({ node: target, lag });

@@ -177,6 +177,14 @@ export function unitsOf(solution: Solution): Map<Resource, number> {
   return new Map([...usageOf(solution)].map(([resource, levels]) => [resource, maximum(levels, (level = 0) => level)]));
 }
 
+/** Areas need not be whole, so costs that differ by less are equal. */
+export const costTolerance = 1e-6;
+
 export function costOf(units: ReadonlyMap<Resource, number>): number {
   return [...units].reduce((sum, [{ cost }, count]) => sum + cost * count, 0);
+}
+
+/** The steps within which to seek the cheapest units: the deadline, or with no limits the critical path. Under limits alone, none. */
+export function costHorizon({ deadline, resources, criticalPath }: Problem): number | undefined {
+  return deadline ?? (resources.every(({ limit }) => limit === Infinity) ? criticalPath : undefined);
 }

@@ -1,18 +1,8 @@
 import { getOrInsert, type Resource } from "@wavestep/ir";
 import TinyQueue from "tinyqueue";
 import { linkTasks, type Linked } from "./linked.js";
-import type { Problem, Solution, Task } from "./problem.js";
-import { ReservationTable } from "./reservation-table.js";
-
-/** The loop of list scheduling: each step in turn takes the most urgent ready tasks that it has room for. */
-export function fillSteps(problem: Problem, urgency: (task: Task) => number): Solution {
-  const table = new ReservationTable(problem);
-  const ready = new ReadyList(table, urgency);
-  for (let step = 0; !table.complete; step++) {
-    for (const task of ready.at(step)) table.tryPlace(task, step);
-  }
-  return table.solution();
-}
+import type { Task } from "./problem.js";
+import type { ReservationTable } from "./reservation-table.js";
 
 interface Entry extends Linked<Entry> {
   readonly urgency: number;
@@ -34,13 +24,12 @@ export class ReadyList {
     private readonly table: ReservationTable,
     urgency: (task: Task) => number,
   ) {
-    let rank = 0;
-    const entryFor = (task: Task): Entry => ({
+    const entryFor = (task: Task, rank: number): Entry => ({
       task,
       before: [],
       after: [],
       urgency: urgency(task),
-      rank: rank++,
+      rank,
       met: 0,
       earliest: 0,
     });

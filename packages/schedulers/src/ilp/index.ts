@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { leastUnits } from "../graph/bounds.js";
-import { defineGraphScheduler } from "../graph/define.js";
-import { costOf, latencyOf, unitsOf } from "../graph/problem.js";
+import { defineGraphScheduler } from "../driver/define.js";
+import { costOf, costTolerance, latencyOf, unitsOf } from "../graph/problem.js";
 import { variablesNeeded } from "./model.js";
 import { leastCost, leastLatency, mostVariables } from "./search.js";
 
@@ -25,7 +25,7 @@ export const ilp = defineGraphScheduler({
       deadline === undefined
         ? latencyOf(solution) - (solution.proved?.latency ?? 0)
         : costOf(unitsOf(solution)) - Math.max(solution.proved?.cost ?? 0, costOf(leastUnits(problem, deadline)));
-    if (gap <= 1e-6) return solution;
+    if (gap <= costTolerance) return solution;
     const isTooLarge = variablesNeeded(problem, deadline ?? latencyOf(solution) - 1) > mostVariables;
     context.note(
       isTooLarge

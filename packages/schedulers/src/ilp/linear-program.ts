@@ -57,7 +57,7 @@ export class LinearProgram {
 
   async solve(seconds: number): Promise<Outcome> {
     if (this.#isContradictory) return { bound: Infinity };
-    if (this.#columns.length === 0) return { bound: 0, read: Number };
+    if (this.#columns.length === 0) return { bound: 0, read: (known) => (typeof known === "number" ? known : 0) };
     const highs: Highs = await (loading ??= createRequire(import.meta.url)("highs")());
     const [columns, { bounds, ...entries }] = [this.#columns, this.#rows];
     const size = { numCols: columns.length, numRows: bounds.length };

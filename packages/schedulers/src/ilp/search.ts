@@ -1,7 +1,7 @@
 import { demand, maximum, present } from "@wavestep/ir";
 import { leastUnits, lowerBound } from "../graph/bounds.js";
 import { costOf, latencyOf, startOf, unitsOf, type Problem, type Solution } from "../graph/problem.js";
-import { fillSteps } from "../graph/ready-list.js";
+import { listSchedule } from "../list.js";
 import { placeInOrder } from "../graph/reservation-table.js";
 import { orderForUnits } from "../sdc/ordering.js";
 import { TimeIndexedModel, variablesNeeded } from "./model.js";
@@ -12,10 +12,7 @@ export const mostVariables = 100_000;
 /** A legal schedule for the solver to beat, if a heuristic finds one. */
 function incumbent(problem: Problem): Solution | undefined {
   if (problem.maxima.length > 0) return orderForUnits(problem)?.solution();
-  const [first, second] = [
-    fillSteps(problem, (task) => problem.height(task)),
-    placeInOrder(problem, problem.byUrgency()),
-  ];
+  const [first, second] = [listSchedule(problem), placeInOrder(problem, problem.byUrgency())];
   return latencyOf(second) < latencyOf(first) ? second : first;
 }
 
@@ -30,6 +27,12 @@ export async function leastLatency(problem: Problem, seconds: number): Promise<S
   if (known && (horizon < bound || variablesNeeded(problem, horizon) > mostVariables))
     return { ...known, proved: { latency: bound } };
 
+  const unsolved = "no schedule was found that meets both the maximum distances and the limits";
+  demand(
+    variablesNeeded(problem, horizon) <= mostVariables,
+    `${unsolved}, and the graph is too large to prove that none does`,
+    problem.maxima[0]?.location,
+  );
   const model = new TimeIndexedModel(problem, horizon);
   model.limitUnits(({ limit }) => limit);
   const last = problem.tasks.filter((task) => problem.height(task) === task.duration);
@@ -47,8 +50,10 @@ export async function leastLatency(problem: Problem, seconds: number): Promise<S
   const outcome = await model.solve(seconds);
   const best = outcome.read ? model.solution(outcome.read) : known;
   const failure =
-    outcome.bound === Infinity ? "no schedule meets" : "in the time allowed, no schedule was found that meets";
-  demand(best !== undefined, `${failure} both the maximum distances and the limits`, problem.maxima[0]?.location);
+    outcome.bound === Infinity
+      ? "no schedule meets both the maximum distances and the limits"
+      : `${unsolved}, in the time allowed`;
+  demand(best !== undefined, failure, problem.maxima[0]?.location);
   return {
     ...best,
     proved: { latency: Math.min(latencyOf(best), bound + Math.max(0, Math.ceil(outcome.bound - 1e-6))) },

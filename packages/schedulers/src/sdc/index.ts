@@ -1,13 +1,13 @@
 import { demand, getOrInsert, present } from "@wavestep/ir";
 import { z } from "zod";
-import { defineGraphScheduler } from "../graph/define.js";
+import { defineGraphScheduler } from "../driver/define.js";
 import type { DifferenceSystem } from "../graph/difference-system.js";
 import { latencyOf, type Problem, type Solution, type Task } from "../graph/problem.js";
 import { LinearProgram, type Quantity } from "../ilp/linear-program.js";
 import { orderForUnits } from "./ordering.js";
 
 /**
- * Scheduling by a system of difference constraints. Dependences, chaining and distances are exact, so with no limits it is
+ * Scheduling by a system of difference constraints, after Cong and Zhang 2006. Dependences, chaining and distances are exact, so with no limits it is
  * optimal; limits become an order on each resource's tasks, which is heuristic. Fails if it finds no order that keeps the
  * maximum distances.
  */

@@ -2,8 +2,8 @@ import { groupBy, type Resource } from "@wavestep/ir";
 import { DifferenceSystem } from "../graph/difference-system.js";
 import { latencyOf, usageOf, type Problem, type Task } from "../graph/problem.js";
 
-/** The orders that the search may try. */
-const budget = 20_000;
+/** The orders that the search may try, times the tasks that each try looks at. */
+const budget = 1_000_000;
 
 /**
  * A limit is no difference constraint, so it is met by ordering the tasks that share a resource. A linear order is tried
@@ -39,7 +39,7 @@ function orderLinearly(problem: Problem): DifferenceSystem | undefined {
 function searchOrders(problem: Problem, deadline: number): DifferenceSystem | undefined {
   const system = new DifferenceSystem(problem);
   const stack: { mark: number; untried: [Task, Task][] }[] = [];
-  for (let tries = 0, isAlive = true; tries < budget; tries++) {
+  for (let tries = 0, isAlive = true; tries * problem.tasks.length < budget; tries++) {
     if (isAlive && latencyOf(system.solution()) <= deadline) {
       const rivals = firstCrowd(problem, system);
       if (!rivals) return system;

@@ -40,7 +40,7 @@ it("prints JSON, and takes the scheduler's options from flags or from a pipeline
 });
 
 it("draws every node, and keeps names as text", () =>
-  withFiles({ "g.dot": 'digraph { "<a> & \\"b\\"" [label=add]; "<a> & \\"b\\"" -> mul1 }' }, async (pathOf) => {
+  withFiles({ "g.dot": 'digraph { "<a> & \\"b\\"" [label=add]; mul1; "<a> & \\"b\\"" -> mul1 }' }, async (pathOf) => {
     expect((await run("schedule", pathOf("g.dot"), "--draw", pathOf("s.svg"), "--draw", pathOf("s.dot"))).status).toBe(
       0,
     );
@@ -51,11 +51,11 @@ it("draws every node, and keeps names as text", () =>
   }));
 
 it.each([
-  [["--deadline", "3"], /a deadline of 3 steps is impossible for hal; the least possible is 4/],
+  [["--deadline", "3"], /a deadline of 3 is impossible for hal; the least possible is 4/],
   [["--deadline", "7", ...limits], /impossible for hal; the least possible is 8/],
   [
     ["--deadline", "8", ...limits, "--scheduler", "alap"],
-    /alap finds no schedule .* the least possible is 8, which ilp finds/,
+    /alap finds no schedule .* the least possible is 8, and ilp meets it/,
   ],
   [["--option", "priorty=path"], /did you mean "priority"/],
   [["--latency", "mull=2"], /did you mean "mul"/],

@@ -72,6 +72,11 @@ function theOnly(results: readonly Result[], file: string): Result {
 
 /** A file holds one graph, and a folder holds them all as JSON. */
 function exportsOf(results: readonly Result[], path: string): [string, string][] {
+  demand(
+    !/\.(svg|png|pdf)$/i.test(path),
+    "a graph is exported as .json or .dot; --draw makes a picture",
+    wholeFile(path),
+  );
   if (!isGraphFile(path))
     return results.map(({ problem }) => [
       join(path, `${problem.name.replace(/[^\w.-]/g, "_")}.json`),

@@ -1,6 +1,6 @@
 import { groupBy, present, type Location, type Timing, type UnitLibrary } from "@wavestep/ir";
 import { chainBreaks } from "./chain-breaks.js";
-import { Problem, type Dependence, type Task } from "./problem.js";
+import { Problem, type Dependence, type Task } from "../graph/problem.js";
 
 /** One way to run a node. */
 export interface Implementation extends Pick<

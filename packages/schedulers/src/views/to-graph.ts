@@ -1,6 +1,6 @@
 import type { Graph, GraphEdge } from "@wavestep/frontends";
 import { NameScope, type Resource } from "@wavestep/ir";
-import type { Dependence, Problem } from "./problem.js";
+import type { Dependence, Problem } from "../graph/problem.js";
 
 /** A name for each resource that no other has. A memory's starts with `memory.`. */
 export function resourceNames({ resources }: Problem): Map<Resource, string> {

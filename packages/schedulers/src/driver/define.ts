@@ -9,7 +9,7 @@ import {
 } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { scheduleBlocks } from "./machine.js";
-import type { Problem, Solution } from "./problem.js";
+import type { Problem, Solution } from "../graph/problem.js";
 import type { Result, Solver } from "./result.js";
 
 export interface GraphSchedulerDefinition<Options extends z.ZodObject> extends Declaration<Options> {
@@ -49,7 +49,10 @@ export function defineGraphScheduler(definition: GraphSchedulerDefinition<z.ZodO
     options: own = z.object({}),
   } = definition;
   const solverFor = (options: Record<string, unknown>, context: PassContext): Solver => ({
-    ...{ name, minimisesCost, honoursMaxima, deadline: deadline.parse(options.deadline) },
+    name,
+    minimisesCost,
+    honoursMaxima,
+    deadline: deadline.parse(options.deadline),
     solve: (problem) => definition.schedule(problem, options, context),
   });
   const pass = definePass({

@@ -47,6 +47,26 @@ describe("a graph's timing", () => {
     });
   });
 
+  it("takes limits from the file, for nodes that are timed in full and for the others alike", async () => {
+    expect((await run('units="div=1"; div1; div2; mul1')).latency).toBe(2);
+    expect((await run('units="memory.x=1"; node [label=load, memory=x]; a; b')).latency).toBe(2);
+    expect(await run('units="mul=1"; a [label=mul, duration=2, unit=mul]; b, c [label=mul]; a -> c')).toMatchObject({
+      latency: 4,
+      units: { mul: 1 },
+    });
+  });
+
+  it("times loads, and orders chains, as a design does", async () => {
+    expect((await run("load1 -> add1", { target: "xc7" })).start).toEqual({ load1: 0, add1: 1 });
+    expect((await run("and1 -> add1", { target: "xc7", units: { add: 1, logic: 1 } })).latency).toBe(2);
+  });
+
+  it("breaks ties in the file's order", async () => {
+    expect(
+      (await run("add1; add2; mul1; mul2; mul1 -> add2; mul2 -> add1", { units: { mul: 1 } })).start,
+    ).toMatchObject({ mul1: 0, mul2: 1 });
+  });
+
   it("chains what fits in the clock", async () => {
     // A 32-bit adder takes 1.8 ns, and an 8-bit one 1.2 ns, of the 3.8 ns that the clock leaves.
     const settings = { target: "xc7", clock: 5 };
@@ -125,6 +145,21 @@ describe("module selection", () => {
     await expect(under(1, body)).rejects.toThrow("the least possible is 2");
   });
 
+  it("uses fast and slow units together when the limits demand it, and claims no more than it knows", async () => {
+    const kinds = { ...target.kinds, slow_add: { ...slow, operations: ["add"] } };
+    const settings = {
+      target: { ...target, kinds },
+      units: { mul: 1, slow: 1, add: 1, slow_add: 1 },
+      scheduler: "ilp",
+    };
+    const body = "mul1; mul2; mul3; add1; add2; add3";
+    expect((await run(body, { ...settings, schedulerOptions: { deadline: 2 } })).latency).toBe(2);
+    expect(await run(body, settings)).toMatchObject({ latency: 2, lowerBound: 1, optimal: false });
+    await expect(run(body, { ...settings, schedulerOptions: { deadline: 1 } })).rejects.toThrow(
+      "the least possible is between 1 and 2",
+    );
+  });
+
   it("keeps a fast unit that is needed anyway", async () => {
     expect((await under(3, "mul1 -> add1 -> add2; mul2")).units).toEqual({ mul: 1, add: 1 });
   });
@@ -159,6 +194,9 @@ it.each([
   ["a [label=mull]", /g.dot:2:1: the node a has the unknown operation "mull"; did you mean "mul"/],
   ["first [label=add]\nfirst -> frist", /g.dot:3:10: there is no node "frist"; did you mean "first"/],
   ["a [label=add, unit=mul]", /no unit of kind "mul" runs add/],
+  ['add1 [label="+"]; add1 -> add11', /there is no node "add11"; did you mean "add1"/],
+  ["mul1 [label=sqrt]", /unknown operation "sqrt"/],
+  ['costs="mull=5"; mul1', /g.dot: there is no unit kind "mull"/],
   ["", /g.dot: the graph is empty/],
 ])("refuses the graph %j", async (body, message) => {
   await expect(run(body)).rejects.toThrow(message);

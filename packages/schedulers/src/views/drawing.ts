@@ -1,8 +1,8 @@
 import { quoteDot } from "@wavestep/frontends";
 import { groupBy, present } from "@wavestep/ir";
 import { lanesOf } from "./chart.js";
-import { startOf, type Dependence, type Task } from "./problem.js";
-import type { Result } from "./result.js";
+import { startOf, type Dependence, type Task } from "../graph/problem.js";
+import type { Result } from "../driver/result.js";
 
 const [rowInches, characterInches] = [0.7, 0.09];
 const colours = ["#cfe2f3", "#fce5cd", "#d9ead3", "#ead1dc", "#fff2cc", "#d9d2e9", "#d0e0e3"];

@@ -20,9 +20,9 @@ import {
   type Terminator,
   type Transition,
 } from "@wavestep/ir";
-import { checkDistances } from "./check.js";
+import { checkDistances } from "../graph/check.js";
 import { sketchOfBlock } from "./from-block.js";
-import { startOf } from "./problem.js";
+import { startOf } from "../graph/problem.js";
 import { solveSketch, type Result, type Solver } from "./result.js";
 
 /**

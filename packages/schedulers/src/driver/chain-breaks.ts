@@ -1,5 +1,5 @@
 import { groupBy, present, type Timing, type UnitLibrary } from "@wavestep/ir";
-import type { Dependence, Task } from "./problem.js";
+import type { Dependence, Task } from "../graph/problem.js";
 
 type TimedTask = Task & Pick<Timing, "delay" | "outputDelay">;
 
@@ -41,8 +41,8 @@ export function chainBreaks(
 /** Limited units chain only in the target's order of kinds, or else their multiplexers could form a loop. */
 function runsBackward(head: Task, tail: Task, library: UnitLibrary): boolean {
   const [from, to] = [head.resource, tail.resource];
-  if (head.latency > 0 || !from || !to || Math.max(from.limit, to.limit) === Infinity || !library.isCombinational(to))
-    return false;
+  if (head.latency > 0 || !from || !to || to.memory || Math.max(from.limit, to.limit) === Infinity) return false;
   const kinds = [...Object.keys(library.target.kinds), "alu"];
-  return kinds.indexOf(from.name) > kinds.indexOf(to.name);
+  const passesThrough = kinds.includes(to.name) && (tail.latency === 0 || library.isCombinational(to));
+  return passesThrough && kinds.indexOf(from.name) > kinds.indexOf(to.name);
 }

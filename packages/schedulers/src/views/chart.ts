@@ -1,6 +1,6 @@
 import { getOrInsert, type Resource } from "@wavestep/ir";
-import { startOf, type Task } from "./problem.js";
-import type { Result } from "./result.js";
+import { startOf, type Task } from "../graph/problem.js";
+import type { Result } from "../driver/result.js";
 import { resourceNames } from "./to-graph.js";
 
 /** One unit's work through the steps. */
