@@ -26,14 +26,11 @@ export function chainBreaks(
       breaks.push({ from: head, to, lag: head.latency + 1, kind: "chain" });
       chains.delete(head);
     }
-    results.set(
-      to,
-      to.latency > 0
-        ? new Map([[to, to.outputDelay]])
-        : to.delay > 0 || to.resource
-          ? chains.set(to, to.delay)
-          : chains,
-    );
+    // A chain whose head adds no delay is broken wherever the rest of it is.
+    const onward: Chains = to.latency > 0 ? new Map() : chains;
+    const ownDelay = to.latency > 0 ? to.outputDelay : to.delay;
+    if (ownDelay > 0 || (to.latency === 0 && to.resource)) onward.set(to, ownDelay);
+    results.set(to, onward);
   }
   return breaks;
 }

@@ -61,6 +61,14 @@ describe("a graph's timing", () => {
     expect((await run("and1 -> add1", { target: "xc7", units: { add: 1, logic: 1 } })).latency).toBe(2);
   });
 
+  it("has no dependence that the graph does not, in the papers' model", async () => {
+    const { problem } = await run("mul1 -> add1 -> add2", { latency: { mul: 2 } });
+    expect(problem.dependences.map(({ from, to, lag }) => [from.name, to.name, lag])).toEqual([
+      ["mul1", "add1", 2],
+      ["add1", "add2", 1],
+    ]);
+  });
+
   it("breaks ties in the file's order", async () => {
     expect(
       (await run("add1; add2; mul1; mul2; mul1 -> add2; mul2 -> add1", { units: { mul: 1 } })).start,
