@@ -37,9 +37,9 @@ export const peakCost: Forces = (frames) => {
 };
 
 /**
- * The springs of Paulin and Knight 1989. A narrowed frame's force is the change in its probabilities times the distribution, which
- * looks ahead by a third of that change. A choice's force is the sum for its own frame and for those of its direct
- * predecessors and successors, past any wiring.
+ * The springs of Paulin and Knight 1989. A narrowed frame's force is the change in its probabilities times the
+ * distribution, which looks ahead by a third of that change. A choice's force is the sum for its own frame and for
+ * those of its direct predecessors and successors, past any wiring.
  */
 export const springs: Forces = (frames) => {
   const distributions = distributionsOf(frames);
