@@ -13,7 +13,9 @@ import {
 } from "@wavestep/ir";
 import { defineAnalysis } from "@wavestep/pass-manager";
 
-/** Cycles from the start to the result, over all paths, whether or not an input takes them. Either may be `Infinity`. */
+/**
+ * Cycles from the start to the result, over all paths, whether or not an input takes them. Either may be `Infinity`.
+ */
 export interface CycleBounds {
   readonly least: number;
   readonly most: number;

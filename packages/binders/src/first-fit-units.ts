@@ -16,8 +16,8 @@ import {
 } from "@wavestep/ir";
 
 /**
- * All machines draw on the same units, since a caller waits while its callee runs. Cheap unlimited units are not shared:
- * the scheduler has left no time for a multiplexer before them, and it would be larger than the unit.
+ * All machines draw on the same units, since a caller waits while its callee runs. Cheap unlimited units are not
+ * shared: the scheduler has left no time for a multiplexer before them, and it would be larger than the unit.
  */
 export function bindUnits(timelines: readonly Timeline[], library: UnitLibrary): Map<Instance, number> {
   const units = new Map<Instance, number>();

@@ -20,7 +20,9 @@ function opcodeOf({ operation }: Issue): Opcode {
   return opcode === "offset" ? "add" : opcode;
 }
 
-/** A functional unit: a multiplexer for each operand, and behind them the logic of each function that it is used for. */
+/**
+ * A functional unit: a multiplexer for each operand, and behind them the logic of each function that it is used for.
+ */
 export function buildUnit(wiring: Wiring, name: string, issues: readonly Issue[]): void {
   const width = maximum(issues, widthOf);
   const inputs = ["a", "b"].map((side, index) => {

@@ -8,8 +8,8 @@ import { randomSchedule } from "./random.js";
 
 /**
  * Iterative rescheduling (Gajski et al. 1992, §7.2.1): Kernighan and Lin's method on the steps of operations, from the
- * schedule that is as soon as possible. Under a deadline, or with no limits, it minimises the units' cost. The book stops there; under limits
- * this takes a step off at a time, and minimises what is then over them. Heuristic.
+ * schedule that is as soon as possible. Under a deadline, or with no limits, it minimises the units' cost. The book
+ * stops there; under limits this takes a step off at a time, and minimises what is then over them. Heuristic.
  */
 export const rescheduling = defineGraphScheduler({
   name: "rescheduling",

@@ -57,7 +57,10 @@ function graphs(size, withMaxima) {
     .filter(({ nodes }) => ["a", "b"].every((kind) => nodes.some(({ unit }) => unit === kind)));
 }
 
-/** The latency and the cost of some starts of the first nodes, or undefined if they are illegal. It reads only the graph. */
+/**
+ * The latency and the cost of some starts of the first nodes, or undefined if they are illegal. It reads only the
+ * graph.
+ */
 function judge({ nodes, edges, units, costs }, starts) {
   for (const { from, to, min, max = Infinity } of edges) {
     const gap = starts[to] - starts[from];

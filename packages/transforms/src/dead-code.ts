@@ -16,7 +16,10 @@ import { defineTransform } from "@wavestep/pass-manager";
 
 type Part = Operand | Operation | Storage | Process;
 
-/** Marks what the outside can observe, and sweeps the rest, so dead cycles go too. It keeps every loop, since one may not end. */
+/**
+ * Marks what the outside can observe, and sweeps the rest, so dead cycles go too. It keeps every loop, since one may
+ * not end.
+ */
 export const deadCode = defineTransform({
   name: "dead-code",
   summary: "Removes operations, parameters, storage and processes that nothing observable needs.",

@@ -53,7 +53,9 @@ export async function scheduleGraph(
   return { ...result, scheduler: solver.name, notes };
 }
 
-/** The target takes the limits and costs of its own kinds. The rest must be for the graph's memories or its own units. */
+/**
+ * The target takes the limits and costs of its own kinds. The rest must be for the graph's memories or its own units.
+ */
 function targetFor(limited: Graph, original: Graph, base: Target, settings: Settings): Target {
   const kinds = [...Object.keys(graphTarget(base, true).kinds), "alu"];
   const own = limited.nodes.flatMap(

@@ -38,7 +38,9 @@ const clangVersion = z.object({ version: z.string() }).parse(JSON.parse(readFile
 /** Clang's refusal, with what it wrote. */
 class ClangFailure extends Error {}
 
-/** Runs Clang, which is loaded only if the cache lacks the result. It gives the file "output", or else what it printed. */
+/**
+ * Runs Clang, which is loaded only if the cache lacks the result. It gives the file "output", or else what it printed.
+ */
 export async function clang(flags: readonly string[], files: Readonly<Record<string, string>>): Promise<Buffer> {
   return cached([clangVersion, flags, files], async () => {
     const { commands, runLLVM, Exit } = await import("@yowasp/clang");

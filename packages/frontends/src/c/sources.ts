@@ -5,8 +5,9 @@ import { readTextFile, WavestepError } from "@wavestep/ir";
 const includePattern = /(^[ \t]*#[ \t]*include[ \t]*|__has_include[ \t]*\([ \t]*)(?:"([^"\n]+)"|<([^>\n]+)>)/gm;
 
 /**
- * The files that one translation unit may read, for a Clang that sees no disk. Each is decoded, and stands under a plain
- * name of its own, with its includes rewritten to match and a `#line` that gives back the name that the user knows.
+ * The files that one translation unit may read, for a Clang that sees no disk. Each is decoded, and stands under a
+ * plain name of its own, with its includes rewritten to match and a `#line` that gives back the name that the user
+ * knows.
  */
 export class Sources {
   readonly files: Record<string, string> = {};

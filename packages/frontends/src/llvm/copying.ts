@@ -13,7 +13,9 @@ export function copyBytes(builder: Builder, to: Operand, from: Operand, length: 
   forEachChunk(builder, "copy", length, alignment, copier(builder, to, from));
 }
 
-/** `memmove`. It runs backwards if the destination is the higher, so that it reads each byte before it overwrites it. */
+/**
+ * `memmove`. It runs backwards if the destination is the higher, so that it reads each byte before it overwrites it.
+ */
 export function moveBytes(builder: Builder, to: Operand, from: Operand, length: Operand, alignment: number): void {
   let bytes = isConstant(length) ? Math.min(alignment, widestChunk) : 1;
   while (isConstant(length) && length.bits % BigInt(bytes) !== 0n) bytes /= 2;

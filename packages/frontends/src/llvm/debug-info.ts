@@ -1,7 +1,10 @@
 import { getOrInsert, sizeOf, type Field, type Layout, type Location } from "@wavestep/ir";
 import { nameOf, type LlvmReader } from "./reader.js";
 
-/** A metadata node. Its fields are tokens, such as `32` or `!12`; those of a plain list have the names "0", "1" and so on. */
+/**
+ * A metadata node. Its fields are tokens, such as `32` or `!12`; those of a plain list have the names "0", "1" and so
+ * on.
+ */
 export interface Node {
   readonly kind: string;
   readonly fields: ReadonlyMap<string, string>;

@@ -29,7 +29,9 @@ export interface TopInterface {
   readonly signature: Signature;
 }
 
-/** The function that is asked for; or else `main`, the one named as the first file, or the only one that nothing calls. */
+/**
+ * The function that is asked for; or else `main`, the one named as the first file, or the only one that nothing calls.
+ */
 export function chooseTop(units: readonly Unit[], wanted: string | undefined): Definition {
   const functions = units
     .flatMap((unit) => [...unit.definitions.values()])
@@ -105,7 +107,9 @@ function scalarType(debug: DebugInfo, type: Type, declared: Node | undefined, is
   return { width, signed: declared ? debug.isSigned(declared) : type.kind === "integer" && width > 1 && !isUnsigned };
 }
 
-/** A pointer without a length is a reference. A record is one wide word if it is alone and small, and else plain words. */
+/**
+ * A pointer without a length is a reference. A record is one wide word if it is alone and small, and else plain words.
+ */
 function pointerArgument(
   { unit: { debug }, location }: Definition,
   name: string,

@@ -17,7 +17,9 @@ export interface Module extends Element {
   storage: Storage[];
 }
 
-/** A flow graph in SSA form. Its first block is the entry: no edge leads there, and its parameters are the process's. */
+/**
+ * A flow graph in SSA form. Its first block is the entry: no edge leads there, and its parameters are the process's.
+ */
 export interface Process extends Element {
   name: string;
   readonly resultWidth: number | undefined;

@@ -4,7 +4,9 @@ import { Builder } from "./builder.js";
 import { edgesOf, flowOf, type Block, type Process, type Terminator } from "./module.js";
 import type { Operation } from "./operations.js";
 
-/** What becomes of an operation: it is kept, it is dropped, or it is dropped and this operand takes its result's place. */
+/**
+ * What becomes of an operation: it is kept, it is dropped, or it is dropped and this operand takes its result's place.
+ */
 export type Rewritten = Operand | "keep" | "drop";
 
 /**

@@ -13,7 +13,8 @@ import { storedValues, type Binding } from "./binding.js";
 
 /**
  * Throws unless everything is bound, within the limits, and no unit or register is needed twice at once. The
- * multiplexers that sharing adds must close no loop, and must fit in the clock where the schedule has not allowed for them.
+ * multiplexers that sharing adds must close no loop, and must fit in the clock where the schedule has not allowed for
+ * them.
  */
 export function checkBinding(binding: Binding, target: Target): void {
   const { schedule } = binding;

@@ -105,7 +105,10 @@ export class UnitLibrary {
     });
   }
 
-  /** An operation's timing on each kind of unit that could run it, its own first. Its attribute `unit` may name the kind. */
+  /**
+   * An operation's timing on each kind of unit that could run it, its own first. Its attribute `unit` may name the
+   * kind.
+   */
   choices(operation: Operation): Timing[] {
     if (!isComputation(operation) || !needsUnit(operation)) return [this.timing(operation)];
     const { opcode, attributes: { unit } = {}, location } = operation;

@@ -12,7 +12,9 @@ export type Globals = ReadonlyMap<string, Storage | Process>;
 
 const effects = ["address", "peek", "poke", "load", "store", "read", "write", "call", "print"];
 
-/** Parses the lines of one process or machine, up to its `end`. Values and labels may be used before they are defined. */
+/**
+ * Parses the lines of one process or machine, up to its `end`. Values and labels may be used before they are defined.
+ */
 export class BodyParser {
   readonly #values = new Map<string, Value>();
 

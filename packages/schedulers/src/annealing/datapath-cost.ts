@@ -9,8 +9,8 @@ export interface Weights {
 }
 
 /**
- * The weighted sum of units, registers and buses. A result needs a register at each clock edge before its last use, and a
- * unit needs a bus for each of two operands and one for its result in the step that it starts.
+ * The weighted sum of units, registers and buses. A result needs a register at each clock edge before its last use, and
+ * a unit needs a bus for each of two operands and one for its result in the step that it starts.
  */
 export class DatapathCost {
   readonly #parts: readonly { readonly weight: number; readonly profile: Profile }[];

@@ -8,9 +8,9 @@ import { DatapathCost, type Weights } from "./datapath-cost.js";
 import { Mover } from "./moves.js";
 
 /**
- * Simulated annealing (Gajski et al. 1992, §7.4.1), from a list schedule. The book weighs steps, units, registers and buses
- * in one sum. Here the steps come first: it takes one off at a time, and anneals away what is then over the limits. With a
- * deadline, no limits, or a cost for registers or buses, it then anneals the rest of the sum. Heuristic.
+ * Simulated annealing (Gajski et al. 1992, §7.4.1), from a list schedule. The book weighs steps, units, registers and
+ * buses in one sum. Here the steps come first: it takes one off at a time, and anneals away what is then over the
+ * limits. With a deadline, no limits, or a cost for registers or buses, it then anneals the rest of the sum. Heuristic.
  */
 export const annealing = defineGraphScheduler({
   name: "annealing",

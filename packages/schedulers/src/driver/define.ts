@@ -15,7 +15,7 @@ import type { Result, Solver } from "./result.js";
 export interface GraphSchedulerDefinition<Options extends z.ZodObject> extends Declaration<Options> {
   /** Whether, given a deadline, it seeks the cheapest units. Otherwise it always seeks the fewest steps. */
   readonly minimisesCost?: boolean;
-  /** Whether it meets `problem.maxima`. Otherwise a problem that has any is refused for it. */
+  /** Whether it meets `problem.maxima`. Otherwise a problem with one is refused for it. */
   readonly honoursMaxima?: boolean;
   /** If it cannot meet the deadline, it returns the best that it has. */
   schedule(problem: Problem, options: z.output<Options>, context: PassContext): Awaitable<Solution>;

@@ -9,7 +9,8 @@ interface Frontier {
 
 /**
  * The order that a block's effects must keep. A write takes effect at the clock edge, so a conflicting access comes a
- * step later, except that a register may be written in the step that reads it. Different constant indices do not conflict.
+ * step later, except that a register may be written in the step that reads it. Different constant indices do not
+ * conflict.
  */
 export function effectOrder(nodes: readonly SketchNode[]): Link[] {
   const links: Link[] = [];

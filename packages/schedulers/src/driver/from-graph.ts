@@ -16,8 +16,8 @@ import { defaultWidth, NodeTimer } from "./node-timer.js";
 import type { Link, Sketch, SketchNode } from "./sketch.js";
 
 /**
- * A target as bare graphs use it. Loads and stores, and inputs and outputs, are ordinary operations of the kinds `memory`
- * and `io`, timed like an addition. In the papers' model, the multipliers also divide unless `div` is named.
+ * A target as bare graphs use it. Loads and stores, and inputs and outputs, are ordinary operations of the kinds
+ * `memory` and `io`, timed like an addition. In the papers' model, the multipliers also divide unless `div` is named.
  */
 export function graphTarget(target: Target, isDivNamed: boolean): Target {
   const { add, mul, div } = target.kinds;

@@ -14,7 +14,10 @@ import {
 /** A sweep prices at most this many of the selections that it passes. */
 const samplesPerSweep = 24;
 
-/** Lower is better, and earlier figures count first: the steps past the deadline, their sum over the tasks, and the cost. */
+/**
+ * Lower is better, and earlier figures count first: the steps past the deadline, their sum over the tasks, and the
+ * cost.
+ */
 type Price = readonly [lateness: number, overshoot: number, cost: number];
 
 interface Priced {
@@ -28,7 +31,10 @@ export function hasChoices({ nodes }: Sketch): boolean {
   return nodes.some(({ implementations }) => implementations.length > 1);
 }
 
-/** Gives each node that has a choice the best figures of all its kinds, and no unit. Its bounds hold for every selection. */
+/**
+ * Gives each node that has a choice the best figures of all its kinds, and no unit. Its bounds hold for every
+ * selection.
+ */
 export function relaxedSelection({ nodes }: Sketch): Selection {
   const relaxed = nodes
     .filter(({ implementations }) => implementations.length > 1)
@@ -50,9 +56,9 @@ export function relaxedSelection({ nodes }: Sketch): Selection {
 }
 
 /**
- * Module selection (Gajski et al. 1992, §7.3.2, which gives only the goal): the cheapest units that meet the deadline, or
- * that come nearest to it. It starts with the fastest. A sweep moves operations to one other kind, those with most slack
- * first, and keeps its best prefix, since a new kind pays only once it frees a whole unit of the old. Heuristic.
+ * Module selection (Gajski et al. 1992, §7.3.2, which gives only the goal): the cheapest units that meet the deadline,
+ * or that come nearest to it. It starts with the fastest. A sweep moves operations to one other kind, those with most
+ * slack first, and keeps its best prefix, since a new kind pays only once it frees a whole unit of the old. Heuristic.
  */
 export function selectModules(sketch: Sketch, deadline: number): Selection {
   const fastest = ({ implementations }: SketchNode): Implementation =>
@@ -98,7 +104,10 @@ function sweep(
     .map((selection) => ({ selection, price: price(problemOf(sketch, selection), deadline) }));
 }
 
-/** The cost of units with which a static list meets the deadline. From the fewest, it adds whichever helps most for its cost. */
+/**
+ * The cost of units with which a static list meets the deadline. From the fewest, it adds whichever helps most for its
+ * cost.
+ */
 function price(problem: Problem, deadline: number): Price {
   const order = problem.byUrgency();
   const attempt = (limits: Map<Resource, number>): { limits: Map<Resource, number>; latency: number; cost: number } => {

@@ -74,7 +74,9 @@ export class NodeTimer {
       .map((timing) => this.#adjusted(node, operation, timing));
   }
 
-  /** Lays what the node states over its kind's timing. Only the papers' model times an access like any other operation. */
+  /**
+   * Lays what the node states over its kind's timing. Only the papers' model times an access like any other operation.
+   */
   #adjusted(node: GraphNode, operation: GraphOperation, ofKind: Timing): Implementation {
     const { target } = this.library;
     const isPort = target.chaining && (operation === "load" || operation === "store");

@@ -2,9 +2,10 @@ import { getOrInsert, maximum, type Resource } from "@wavestep/ir";
 import type { Frame } from "./frames.js";
 
 /**
- * A distribution graph: the units of one resource that each step is expected to need, if every task is as likely to start
- * at one step of its frame as at another. That is the sum of `1 / (latest - earliest + 1)` over each start of each task
- * that would occupy the step (Gajski et al. 1992, §7.2.1). A task adds a trapezium, which is four numbers in the second difference.
+ * A distribution graph: the units of one resource that each step is expected to need, if every task is as likely to
+ * start at one step of its frame as at another. That is the sum of `1 / (latest - earliest + 1)` over each start of
+ * each task that would occupy the step (Gajski et al. 1992, §7.2.1). A task adds a trapezium, which is four numbers in
+ * the second difference.
  */
 export class Distribution {
   readonly #curvature: Float64Array;

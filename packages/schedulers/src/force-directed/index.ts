@@ -7,9 +7,10 @@ import { balance } from "./under-deadline.js";
 import { deferByForce } from "./under-limits.js";
 
 /**
- * Force-directed scheduling, in the form of Paulin and Knight 1989 or in the simpler one of Gajski et al. 1992, §7.2.1. Under a
- * deadline, or with no limits, it minimises the units' cost; under limits alone, the latency. Heuristic. Where balancing
- * breaks a limit, such as a memory's ports, it defers by force instead, on the units that balancing asked for if it can.
+ * Force-directed scheduling, in the form of Paulin and Knight 1989 or in the simpler one of Gajski et al. 1992, §7.2.1.
+ * Under a deadline, or with no limits, it minimises the units' cost; under limits alone, the latency. Heuristic. Where
+ * balancing breaks a limit, such as a memory's ports, it defers by force instead, on the units that balancing asked for
+ * if it can.
  */
 export const forceDirected = defineGraphScheduler({
   name: "force-directed",

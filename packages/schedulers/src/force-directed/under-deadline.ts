@@ -8,7 +8,9 @@ export interface Decision {
   readonly force: number;
 }
 
-/** Fixes one task after another, each time the task and the step with the least force, until every unit's work is fixed. */
+/**
+ * Fixes one task after another, each time the task and the step with the least force, until every unit's work is fixed.
+ */
 export function balance(frames: readonly Frame[], forces: Forces): Decision[] {
   const decisions: Decision[] = [];
   for (;;) {

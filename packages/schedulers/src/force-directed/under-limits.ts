@@ -8,8 +8,8 @@ import { framesOf, narrow, type Frame } from "./frames.js";
 const crowd = 8;
 
 /**
- * Force-directed list scheduling. While a step has more ready tasks than units, it defers the one whose deferral has the
- * least force. The deadline starts at the critical path, and grows by a step whenever no ready task has any slack.
+ * Force-directed list scheduling. While a step has more ready tasks than units, it defers the one whose deferral has
+ * the least force. The deadline starts at the critical path, and grows by a step whenever no ready task has slack.
  */
 export function deferByForce(problem: Problem, forces: Forces, limits?: Limits): Solution {
   const table = new ReservationTable(problem, limits);

@@ -8,8 +8,9 @@ interface Variable {
 }
 
 /**
- * Constraints of the form `start(to) >= start(from) + lag`, with their least solution kept up to date. That solution has
- * every task as early as it can be, so it is optimal for the latency. It starts with a problem's dependences and maxima.
+ * Constraints of the form `start(to) >= start(from) + lag`, with their least solution kept up to date. That solution
+ * has every task as early as it can be, so it is optimal for the latency. It starts with a problem's dependences and
+ * maxima.
  */
 export class DifferenceSystem {
   readonly #variables: ReadonlyMap<Task, Variable>;

@@ -184,7 +184,10 @@ export function costOf(units: ReadonlyMap<Resource, number>): number {
   return [...units].reduce((sum, [{ cost }, count]) => sum + cost * count, 0);
 }
 
-/** The steps within which to seek the cheapest units: the deadline, or with no limits the critical path. Under limits alone, none. */
+/**
+ * The steps within which to seek the cheapest units: the deadline, or with no limits the critical path. Under limits
+ * alone, none.
+ */
 export function costHorizon({ deadline, resources, criticalPath }: Problem): number | undefined {
   return deadline ?? (resources.every(({ limit }) => limit === Infinity) ? criticalPath : undefined);
 }

@@ -7,8 +7,8 @@ import { leastCost, leastLatency, mostVariables } from "./search.js";
 
 /**
  * Integer linear programming (Gajski et al. 1992, §7.2.1), on HiGHS. It minimises the units' cost under a deadline, and
- * otherwise the latency under the limits. It starts from a heuristic's schedule, and either beats it or proves it best. Out
- * of time, it returns the best that it has, with its bound. Fails if no schedule meets the maximum distances.
+ * otherwise the latency under the limits. It starts from a heuristic's schedule, and either beats it or proves it best.
+ * Out of time, it returns the best that it has, with its bound. Fails if no schedule meets the maximum distances.
  */
 export const ilp = defineGraphScheduler({
   name: "ilp",

@@ -16,7 +16,10 @@ function incumbent(problem: Problem): Solution | undefined {
   return latencyOf(second) < latencyOf(first) ? second : first;
 }
 
-/** The fewest steps under the limits, whatever the deadline. The model asks only for a schedule shorter than the incumbent. */
+/**
+ * The fewest steps under the limits, whatever the deadline. The model asks only for a schedule shorter than the
+ * incumbent.
+ */
 export async function leastLatency(problem: Problem, seconds: number): Promise<Solution> {
   const [known, bound] = [incumbent(problem), lowerBound(problem)];
   const serial = problem.tasks.reduce(
@@ -60,7 +63,10 @@ export async function leastLatency(problem: Problem, seconds: number): Promise<S
   };
 }
 
-/** The cheapest units under the deadline and the limits (Eq. 7.1). If it finds none that meet it, it gives a late schedule. */
+/**
+ * The cheapest units under the deadline and the limits (Eq. 7.1). If it finds none that meet it, it gives a late
+ * schedule.
+ */
 export async function leastCost(problem: Problem, deadline: number, seconds: number): Promise<Solution> {
   const least = leastUnits(problem, deadline);
   const frugal = new Map([...least].map(([resource, units]) => [resource, Math.min(units, resource.limit)]));

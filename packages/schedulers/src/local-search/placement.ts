@@ -12,7 +12,10 @@ export interface Slot extends Linked<Slot> {
   readonly profile: Profile | undefined;
 }
 
-/** A schedule of a fixed length that is being improved. It meets the dependences, but may need more units than there are. */
+/**
+ * A schedule of a fixed length that is being improved. It meets the dependences, but may need more units than there
+ * are.
+ */
 export class Placement {
   readonly slots: readonly Slot[];
   readonly profiles: readonly { readonly resource: Resource; readonly profile: Profile }[];
@@ -66,7 +69,9 @@ export class Placement {
 /** Changes a placement until it has no excess, or gives up. */
 export type Repair = (placement: Placement) => void;
 
-/** Takes a step off a legal schedule, and repairs it, again and again: down to the deadline, or else to the lower bound. */
+/**
+ * Takes a step off a legal schedule, and repairs it, again and again: down to the deadline, or else to the lower bound.
+ */
 export function shorten(problem: Problem, solution: Solution, repair: Repair): Solution {
   const goal = problem.deadline ?? lowerBound(problem);
   while (latencyOf(solution) > goal) {

@@ -7,9 +7,9 @@ import { LinearProgram, type Quantity } from "../ilp/linear-program.js";
 import { orderForUnits } from "./ordering.js";
 
 /**
- * Scheduling by a system of difference constraints, after Cong and Zhang 2006. Dependences, chaining and distances are exact, so with no limits it is
- * optimal; limits become an order on each resource's tasks, which is heuristic. Fails if it finds no order that keeps the
- * maximum distances.
+ * Scheduling by a system of difference constraints, after Cong and Zhang 2006. Dependences, chaining and distances are
+ * exact, so with no limits it is optimal; limits become an order on each resource's tasks, which is heuristic. Fails if
+ * it finds no order that keeps the maximum distances.
  */
 export const sdc = defineGraphScheduler({
   name: "sdc",
@@ -30,7 +30,9 @@ export const sdc = defineGraphScheduler({
   },
 });
 
-/** The least sum of each result's bits times its steps to its last use, within the deadline or else the least latency. */
+/**
+ * The least sum of each result's bits times its steps to its last use, within the deadline or else the least latency.
+ */
 async function shortestLifetimes(problem: Problem, system: DifferenceSystem): Promise<Solution> {
   const horizon = Math.max(problem.deadline ?? 0, latencyOf(system.solution()));
   const flows = problem.dependences.filter(({ kind }) => kind === "data");

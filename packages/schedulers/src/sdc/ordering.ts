@@ -6,9 +6,9 @@ import { latencyOf, usageOf, type Problem, type Task } from "../graph/problem.js
 const budget = 1_000_000;
 
 /**
- * A limit is no difference constraint, so it is met by ordering the tasks that share a resource. A linear order is tried
- * first, and if that contradicts the maximum distances or misses the deadline, a search. The result may be late, and
- * is undefined if no order was found that keeps the maximum distances.
+ * A limit is no difference constraint, so it is met by ordering the tasks that share a resource. A linear order is
+ * tried first, and if that contradicts the maximum distances or misses the deadline, a search. The result may be late,
+ * and is undefined if no order was found that keeps the maximum distances.
  */
 export function orderForUnits(problem: Problem): DifferenceSystem | undefined {
   const { deadline = Infinity } = problem;

@@ -10,7 +10,9 @@ export interface Lane {
   readonly tasks: (Task | undefined)[];
 }
 
-/** Puts the tasks of each resource on its units by the left-edge rule, which needs no more units than the result has. */
+/**
+ * Puts the tasks of each resource on its units by the left-edge rule, which needs no more units than the result has.
+ */
 export function lanesOf(result: Result): Lane[] {
   const names = resourceNames(result.problem);
   const byResource = new Map<Resource, Lane[]>(result.problem.resources.map((resource) => [resource, []]));

@@ -21,7 +21,9 @@ import type { Token } from "./ledger.js";
 import { newToken, Path } from "./path.js";
 import { Summary } from "./summary.js";
 
-/** A legal machine meets each state in few ways. One whose debt to its process grows without end meets it in ever more. */
+/**
+ * A legal machine meets each state in few ways. One whose debt to its process grows without end meets it in ever more.
+ */
 const shapesPerState = 1024;
 
 /** A path at the start of a state. */

@@ -3,7 +3,9 @@ import { loadTarget } from "../../target/load.js";
 import { parseIr } from "../../text/parse.js";
 import { checkSchedule } from "./index.js";
 
-/** Checks a machine for a process. An instance may be written as the name of its source's result, or as `block[index]`. */
+/**
+ * Checks a machine for a process. An instance may be written as the name of its source's result, or as `block[index]`.
+ */
 function check(blocks, states, target = {}) {
   const sources = new Map();
   let [label, index] = ["entry", 0];
