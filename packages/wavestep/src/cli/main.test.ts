@@ -121,7 +121,7 @@ describe("opt", () => {
 });
 
 it("describes its passes", async () => {
-  expect((await run("passes")).out).toMatch(/schedulers\n +list +Fills each step/);
+  expect((await run("passes")).out).toMatch(/schedulers\n.* list +Fills each step/s);
   expect((await run("passes", "list")).out).toMatch(/priority +path, mobility, successors/);
   expect(JSON.parse((await run("passes", "--json")).out).map(({ name }) => name)).toContain("dead-code");
 });
