@@ -5,7 +5,7 @@ import typescript from "typescript-eslint";
 
 /** A package may import only from the rows above its own. Tests may import any. */
 const rows = [
-  ["ir"],
+  ["ir", "bdd"],
   ["simulator"],
   ["pass-manager"],
   ["analyses", "frontends"],
