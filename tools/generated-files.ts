@@ -11,18 +11,18 @@ function section({ name, role, summary, prerequisites, options }: PassDescriptio
   );
   return [
     `## \`${name}\``,
-    `A ${role}. ${summary}${needs && ` It needs ${needs} first.`}`,
+    `${role === "analysis" ? "An" : "A"} ${role}. ${summary}${needs && ` It needs ${needs} first.`}`,
     rows.length > 0 ? ["| Option | Values | Default | Meaning |", "| - | - | - | - |", ...rows].join("\n") : "",
   ].join("\n\n");
 }
 
 /** The text of each generated file, by its path. */
 export async function generatedFiles(): Promise<Map<string, string>> {
-  const { passes } = (await configure()).registry;
+  const { passes, views } = (await configure()).registry;
   const introduction =
     "# Passes\n\n`npm run docs` generates this page from the passes' declarations, as `wavestep passes` does its list.";
   const drafts = {
-    "../docs/passes.md": [introduction, ...passes.map(describePass).map(section)].join("\n\n"),
+    "../docs/passes.md": [introduction, ...[...passes, ...views].map(describePass).map(section)].join("\n\n"),
     "../packages/wavestep/pipeline.schema.json": JSON.stringify(pipelineJsonSchema(passes)),
   };
   const files = new Map<string, string>();

@@ -2,6 +2,7 @@ import {
   firstStateOf,
   getOrInsert,
   gotosOf,
+  isAlways,
   maximum,
   present,
   reversePostorder,
@@ -37,7 +38,7 @@ export const cycleBounds = defineAnalysis({
 function boundsOfMachine(machine: Machine, boundsOf: (callee: Process) => CycleBounds): CycleBounds {
   const costOf = ({ instances }: State): CycleBounds => {
     const calls = instances.flatMap(({ operation, guard }) =>
-      operation.opcode === "call" ? [{ ...boundsOf(operation.callee), isCertain: guard.length === 0 }] : [],
+      operation.opcode === "call" ? [{ ...boundsOf(operation.callee), isCertain: isAlways(guard) }] : [],
     );
     return {
       least: 1 + maximum(calls, (call) => (call.isCertain ? call.least : 0)),

@@ -4,6 +4,7 @@ import {
   describeOperation,
   getOrInsert,
   groupBy,
+  instancesOf,
   maximum,
   occupants,
   present,
@@ -17,10 +18,14 @@ import {
 
 /**
  * All machines draw on the same units, since a caller waits while its callee runs. Cheap unlimited units are not
- * shared: the scheduler has left no time for a multiplexer before them, and it would be larger than the unit.
+ * shared: the scheduler has left no time for a multiplexer before them, and it would be larger than the unit. An
+ * instance keeps the unit that its scheduler chose.
  */
 export function bindUnits(timelines: readonly Timeline[], library: UnitLibrary): Map<Instance, number> {
   const units = new Map<Instance, number>();
+  for (const instance of timelines.flatMap(({ machine }) => instancesOf(machine))) {
+    if (instance.unit !== undefined) units.set(instance, instance.unit);
+  }
   const pools = new Map<Resource, Pool>();
   const resourceOf = ({ source }: Instance): Resource | undefined => library.timing(source).resource;
 
@@ -31,6 +36,7 @@ export function bindUnits(timelines: readonly Timeline[], library: UnitLibrary):
         const pool = getOrInsert(pools, resource, () => new Pool(resource));
         const feeders = chainedFeeders(state, (other) => resourceOf(other) === resource);
         for (const instance of instances) {
+          if (instance.unit !== undefined) continue;
           // Chains only ever lead to a higher number, so the multiplexers form no loop.
           const lowest = maximum(present(feeders.get(instance)), (feeder) => present(units.get(feeder)) + 1);
           const taken = (): Set<number | undefined> =>

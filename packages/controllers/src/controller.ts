@@ -63,7 +63,8 @@ class Assembly implements Site {
   isUnshared(instance: Instance): boolean {
     const { resource } = this.library.timing(instance.source);
     const sharers = resource && this.#sharers.get(resource)?.get(present(this.binding.units.get(instance)));
-    return isComputation(instance.operation) && instance.latency === 0 && (sharers?.length ?? 1) === 1;
+    const isLogic = isComputation(instance.operation) || instance.operation.opcode === "merge";
+    return isLogic && instance.latency === 0 && (sharers?.length ?? 1) === 1;
   }
 
   datapathOf(process: Process): Datapath {

@@ -3,12 +3,14 @@ import {
   instancesOf,
   isComputation,
   newValue,
+  present,
   Timeline,
   zip,
   type Binding,
   type Guard,
   type Instance,
   type Machine,
+  type Merge,
   type Operand,
   type Process,
   type State,
@@ -104,6 +106,10 @@ export class Datapath {
     const { operation, source, guard } = instance;
     wiring.location = operation.location;
     const operands = operation.operands.map((operand) => this.#registers.read(state, operand));
+    if (operation.opcode === "merge") {
+      this.#registers.results.set(instance, this.#merge(state, operation, operands));
+      return undefined;
+    }
     if (isComputation(operation) && this.site.isUnshared(instance)) {
       const { opcode, result } = operation;
       const [first, second] = operands;
@@ -130,11 +136,29 @@ export class Datapath {
     return getOrInsert(this.#activity, instance, () => []);
   }
 
+  #merge(state: State, { guards, result }: Merge, operands: readonly Operand[]): Operand {
+    const { wiring } = this.site;
+    const signals = guards.map((guard) => this.#signalOf(state, guard));
+    const [[only, another], [first, second]] = [signals, operands];
+    if (only && !another) return wiring.select(only, present(first), present(second), result.name);
+    let remaining: Operand = high;
+    const arms = operands.map((data, index) => {
+      const holds = signals[index] ?? high;
+      const select = wiring.both(remaining, holds, `${result.name}.select`);
+      remaining = wiring.both(remaining, wiring.not(holds), `${result.name}.else`);
+      return { select, data };
+    });
+    return wiring.choose(arms, result.width, result.name);
+  }
+
   #signalOf(state: State, guard: Guard): Operand {
     const { wiring } = this.site;
-    return guard.reduce<Operand>((signal, { condition, holds }) => {
-      const net = this.#registers.read(state, condition);
-      return wiring.both(signal, holds ? net : wiring.not(net), "guard");
-    }, high);
+    const products = guard.map((term) =>
+      term.reduce<Operand>((signal, { condition, holds }) => {
+        const net = this.#registers.read(state, condition);
+        return wiring.both(signal, holds ? net : wiring.not(net), "guard");
+      }, high),
+    );
+    return products.reduce((sum, product) => wiring.compute("or", [sum, product], "guard"));
   }
 }

@@ -1,4 +1,4 @@
-export { graphToDot, quoteDot } from "./graph/dot.js";
+export { graphToDot } from "./graph/dot.js";
 export type { Graph, GraphEdge, GraphNode } from "./graph/graph.js";
 export * from "./graph/operations.js";
 export * from "./graph/read.js";

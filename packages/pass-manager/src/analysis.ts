@@ -1,39 +1,62 @@
-import { getOrInsert, type Target } from "@wavestep/ir";
+import { getOrInsert, JsonInput, type Target } from "@wavestep/ir";
+import type { Call, RunOptions } from "@wavestep/simulator";
+import { z } from "zod";
 
-export interface AnalysisDefinition<Subject extends object, Result> {
+/** The options of a pass or an analysis that has none. */
+export type NoOptions = z.ZodObject<Record<never, never>>;
+
+export interface AnalysisDefinition<Subject extends object, Result, Options extends z.ZodObject = NoOptions> {
   readonly name: string;
   readonly summary: string;
-  /** Studies a module, a process or any other part of a design, and changes nothing. */
-  run(subject: Subject, context: AnalysisContext): Result;
+  readonly options?: Options;
+  /** Studies a module, a process or any other part of a design, and changes nothing. It may give a promise. */
+  run(subject: Subject, options: z.output<Options>, context: AnalysisContext): Result;
+}
+
+/** The calls that stand for a design's use, from which a profile is taken. */
+export interface Workload extends RunOptions {
+  readonly calls: readonly Call[];
 }
 
 export interface AnalysisContext {
   readonly target: Target;
-  /** The result of an analysis, which is computed only if no valid one is cached. */
-  analyse<Subject extends object, Result>(analysis: Analysis<Subject, Result>, subject: Subject): Result;
+  readonly workload?: Workload;
+  /** The result of an analysis, which is computed only if no valid one is cached for these options. */
+  analyse<Subject extends object, Result, Settings>(
+    analysis: Analysis<Subject, Result, Settings>,
+    subject: Subject,
+    options?: NoInfer<Settings>,
+  ): Result;
 }
 
 /** An analysis, whatever it studies and finds. */
-export type AnyAnalysis = Analysis<never, unknown>;
+export type AnyAnalysis = Analysis<never, unknown, never>;
 
-export interface Analysis<Subject extends object, Result> {
+export interface Analysis<Subject extends object, Result, Settings = object> {
   readonly name: string;
   readonly summary: string;
   /** For the cache: the result that is remembered for `generation`, or else a new one. */
-  readonly resultIn: (generation: object, subject: Subject, context: AnalysisContext) => Result;
+  readonly resultIn: (generation: object, subject: Subject, context: AnalysisContext, options?: Settings) => Result;
 }
 
+export function defineAnalysis<Subject extends object, Result, Options extends z.ZodObject = NoOptions>(
+  definition: AnalysisDefinition<Subject, Result, Options>,
+): Analysis<Subject, Result, z.input<Options>>;
 export function defineAnalysis<Subject extends object, Result>(
-  definition: AnalysisDefinition<Subject, Result>,
+  definition: AnalysisDefinition<Subject, Result, z.ZodObject>,
 ): Analysis<Subject, Result> {
-  const generations = new WeakMap<object, Map<Subject, { result: Result }>>();
+  const { name, summary, options: schema = z.object({}) } = definition;
+  const generations = new WeakMap<object, Map<Subject, Map<string, { result: Result }>>>();
   return {
-    name: definition.name,
-    summary: definition.summary,
-    resultIn(generation, subject, context) {
-      const results = generations.get(generation) ?? new Map<Subject, { result: Result }>();
-      generations.set(generation, results);
-      return getOrInsert(results, subject, () => ({ result: definition.run(subject, context) })).result;
+    name,
+    summary,
+    resultIn(generation, subject, context, given = {}) {
+      const options = new JsonInput(given).as(schema, `the analysis "${name}"`);
+      const bySubject = generations.get(generation) ?? new Map<Subject, Map<string, { result: Result }>>();
+      generations.set(generation, bySubject);
+      const results = getOrInsert(bySubject, subject, () => new Map<string, { result: Result }>());
+      const compute = (): { result: Result } => ({ result: definition.run(subject, options, context) });
+      return getOrInsert(results, JSON.stringify(options), compute).result;
     },
   };
 }
@@ -47,21 +70,12 @@ interface Generation {
 /** Remembers results by the identity of the analysis and of its subject, until a pass invalidates them. */
 export class AnalysisCache implements AnalysisContext {
   readonly #generations = new Map<AnyAnalysis, Generation>();
-  readonly #running: AnyAnalysis[] = [];
+  readonly analyse = this.#analyserFor(undefined);
 
-  constructor(readonly target: Target) {}
-
-  analyse<Subject extends object, Result>(analysis: Analysis<Subject, Result>, subject: Subject): Result {
-    const generation = getOrInsert(this.#generations, analysis, () => ({ dependents: new Set<AnyAnalysis>() }));
-    const client = this.#running.at(-1);
-    if (client) generation.dependents.add(client);
-    this.#running.push(analysis);
-    try {
-      return analysis.resultIn(generation, subject, this);
-    } finally {
-      this.#running.pop();
-    }
-  }
+  constructor(
+    readonly target: Target,
+    readonly workload?: Workload,
+  ) {}
 
   /** Forgets all but the preserved analyses. One that was built on a forgotten one goes too. */
   invalidate(preserved: readonly AnyAnalysis[] = []): void {
@@ -70,5 +84,15 @@ export class AnalysisCache implements AnalysisContext {
       for (const dependent of this.#generations.get(analysis)?.dependents ?? []) stale.add(dependent);
       this.#generations.delete(analysis);
     }
+  }
+
+  /** Each analysis gets a context of its own, so that what it asks for is known even after it has awaited something. */
+  #analyserFor(client: AnyAnalysis | undefined): AnalysisContext["analyse"] {
+    return (analysis, subject, options) => {
+      const generation = getOrInsert(this.#generations, analysis, () => ({ dependents: new Set<AnyAnalysis>() }));
+      if (client) generation.dependents.add(client);
+      const context = { target: this.target, workload: this.workload, analyse: this.#analyserFor(analysis) };
+      return analysis.resultIn(generation, subject, context, options);
+    };
   }
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { roleOf, type Pass } from "./pass.js";
+import type { View } from "./view.js";
 
 export interface OptionDescription {
   readonly name: string;
@@ -15,10 +16,10 @@ export interface PassDescription extends Pick<Pass, "name" | "summary" | "takes"
   readonly options: readonly OptionDescription[];
 }
 
-/** What a pass declares, as plain data, for the help and the manual. */
-export function describePass(pass: Pass): PassDescription {
-  const { name, summary, takes, leaves, prerequisites, preserves } = pass;
-  const { properties = {} } = z.toJSONSchema(pass.options, { io: "input", unrepresentable: "any" });
+/** What a pass or a view declares, as plain data, for the help and the manual. A view's role is "analysis". */
+export function describePass(member: Pass | View): PassDescription {
+  const { name, summary, takes } = member;
+  const { properties = {} } = z.toJSONSchema(member.options, { io: "input", unrepresentable: "any" });
   const options = Object.entries(properties).map(([key, property]): OptionDescription => {
     const schema = typeof property === "object" ? property : {};
     return {
@@ -28,14 +29,7 @@ export function describePass(pass: Pass): PassDescription {
       summary: schema.description ?? "",
     };
   });
-  return {
-    name,
-    role: roleOf(pass),
-    summary,
-    takes,
-    leaves,
-    prerequisites,
-    preserves: preserves.map((it) => it.name),
-    options,
-  };
+  const { leaves = takes, prerequisites = [], preserves = [] } = member.kind === "pass" ? member : {};
+  const role = member.kind === "pass" ? roleOf(member) : "analysis";
+  return { name, role, summary, takes, leaves, prerequisites, preserves: preserves.map((it) => it.name), options };
 }

@@ -4,3 +4,4 @@ export * from "./manager.js";
 export * from "./pass.js";
 export * from "./pipeline.js";
 export * from "./registry.js";
+export * from "./view.js";

@@ -36,7 +36,7 @@ describe("analyses", () => {
     const derived = defineAnalysis({
       name: "derived",
       summary: "",
-      run: (module, context) => context.analyse(base, module) + log.push("derived"),
+      run: (module, _, context) => context.analyse(base, module) + log.push("derived"),
     });
     const preserves = [base, derived].filter(({ name }) => preserved.includes(name));
     const user = transform("user", (module, _, context) => context.analyse(derived, module) > 0 && changes, {

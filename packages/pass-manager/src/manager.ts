@@ -8,8 +8,8 @@ import {
   type Form,
   type Location,
 } from "@wavestep/ir";
-import { firstDifference, simulate, type Call, type Outcome, type RunOptions } from "@wavestep/simulator";
-import { AnalysisCache } from "./analysis.js";
+import { firstDifference, simulate, type Outcome } from "@wavestep/simulator";
+import { AnalysisCache, type Workload } from "./analysis.js";
 import type { Awaitable, Pass, PassContext } from "./pass.js";
 import type { PassStep, Pipeline, Step } from "./pipeline.js";
 import { planSteps } from "./plan.js";
@@ -21,7 +21,9 @@ export interface ManagerOptions {
   /** Called after each run of a pass, before the design is checked. */
   readonly afterPass?: (pass: Pass, design: Design, context: PassContext) => void;
   /** Makes these calls after every pass, and stops at the first pass that changes what they do. */
-  readonly checkEach?: RunOptions & { readonly calls: readonly Call[] };
+  readonly checkEach?: Workload;
+  /** For the passes that ask for a profile. */
+  readonly workload?: Workload;
 }
 
 export interface PassRecord {
@@ -53,7 +55,7 @@ export async function runPipeline(
   const short = `the pipeline ends in the form "${leaves}", but "${options.leaves}" is needed`;
   demand(leaves === (options.leaves ?? leaves), short, pipeline.steps.at(-1)?.location);
   checkDesign(design, pipeline.target);
-  const run = new Run(design, new AnalysisCache(pipeline.target), registry, options);
+  const run = new Run(design, new AnalysisCache(pipeline.target, options.workload), registry, options);
   await run.steps(steps);
   return { designs: [...run.designs.values()], design: run.design, records: run.records };
 }
@@ -96,7 +98,8 @@ class Run {
     const figures: Record<string, unknown> = {};
     const context: PassContext = {
       target: this.cache.target,
-      analyse: (analysis, subject) => this.cache.analyse(analysis, subject),
+      workload: this.cache.workload,
+      analyse: this.cache.analyse,
       note: (text) => notes.push(text),
       figure: (name, data) => (figures[name] = data),
     };

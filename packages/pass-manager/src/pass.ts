@@ -1,6 +1,6 @@
 import { isInForm, type Design, type DesignIn, type Form, type JsonInput, type Module } from "@wavestep/ir";
 import { z } from "zod";
-import type { AnalysisContext, AnyAnalysis } from "./analysis.js";
+import type { AnalysisContext, AnyAnalysis, NoOptions } from "./analysis.js";
 
 export type Awaitable<T> = T | Promise<T>;
 
@@ -10,9 +10,6 @@ export interface PassContext extends AnalysisContext {
   /** Adds data to the report, under this name. It must be fit for JSON. */
   figure(name: string, data: unknown): void;
 }
-
-/** The options of a pass that has none. */
-export type NoOptions = z.ZodObject<Record<never, never>>;
 
 /** What every kind of pass declares. */
 export interface Declaration<Options extends z.ZodObject> {

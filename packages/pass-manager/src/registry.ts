@@ -2,31 +2,46 @@ import { existsSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { demand, messageOf, readTextFile, suggest, WavestepError, wholeFile, type Location } from "@wavestep/ir";
 import { isPass, type Pass } from "./pass.js";
+import { isView, type View } from "./view.js";
 
-/** The passes that a pipeline may name. */
+/** The passes that a pipeline may name, and the views that `analyze` may. */
 export class Registry {
   readonly #passes = new Map<string, Pass>();
+  readonly #views = new Map<string, View>();
   /** The plug-in that each outside pass came from. */
-  readonly #origins = new Map<Pass, string>();
+  readonly #origins = new Map<Pass | View, string>();
   readonly #loaded = new Set<string>();
 
   /** Plug-ins can import the `modules` by name without installing them, and so get the running compiler's own. */
   constructor(
-    passes: Iterable<Pass>,
+    members: Iterable<Pass | View>,
     private readonly modules: Readonly<Record<string, unknown>> = {},
   ) {
-    for (const pass of passes) this.add(pass);
+    for (const member of members) this.add(member);
   }
 
   get passes(): Pass[] {
     return [...this.#passes.values()];
   }
 
-  add(pass: Pass, location?: Location): void {
-    const isNamed = typeof pass.name === "string" && /^[\w.@/-]+$/.test(pass.name);
-    demand(isNamed, `a pass needs a name of letters, digits and hyphens, not ${JSON.stringify(pass.name)}`, location);
-    demand((this.#passes.get(pass.name) ?? pass) === pass, `there is already a pass named "${pass.name}"`, location);
-    this.#passes.set(pass.name, pass);
+  get views(): View[] {
+    return [...this.#views.values()];
+  }
+
+  add(member: Pass | View, location?: Location): void {
+    const { kind, name } = member;
+    const isNamed = typeof name === "string" && /^[\w.@/-]+$/.test(name);
+    demand(isNamed, `a ${kind} needs a name of letters, digits and hyphens, not ${JSON.stringify(name)}`, location);
+    const known = this.#passes.get(name) ?? this.#views.get(name) ?? member;
+    demand(known === member, `there is already a ${known.kind} named "${name}"`, location);
+    if (member.kind === "view") this.#views.set(name, member);
+    else this.#passes.set(name, member);
+  }
+
+  view(name: string): View {
+    const view = this.#views.get(name);
+    demand(view !== undefined, `there is no analysis "${name}"; ${suggest(name, this.#views.keys())}`);
+    return view;
   }
 
   get(name: string, location?: Location): Pass {
@@ -41,7 +56,7 @@ export class Registry {
     return `the pass "${pass.name}"${origin === undefined ? "" : ` from the plug-in ${origin}`}`;
   }
 
-  /** Adds every pass that a file or a package exports. Either is looked for from `folder`. */
+  /** Adds every pass and view that a file or a package exports. Either is looked for from `folder`. */
   async loadPlugin(specifier: string, folder: string, location?: Location): Promise<void> {
     const { createJiti } = await import("jiti");
     const jiti = createJiti(join(resolve(folder), "pipeline.js"), { virtualModules: this.modules, fsCache: false });
@@ -63,11 +78,11 @@ export class Registry {
       const reason = messageOf(cause).split("\nRequire stack")[0]?.replace(/\s+/g, " ");
       throw new WavestepError(`the plug-in ${specifier} failed to load: ${reason}`, place, { cause });
     }
-    const passes = [exported, ...Object.values(Object(exported))].flat().filter(isPass);
-    demand(passes.length > 0, `the plug-in ${specifier} exports no pass`, place);
-    for (const pass of passes) {
-      this.add(pass, place);
-      this.#origins.set(pass, specifier);
+    const members = [exported, ...Object.values(Object(exported))].flat().filter((it) => isPass(it) || isView(it));
+    demand(members.length > 0, `the plug-in ${specifier} exports no pass or view`, place);
+    for (const member of members) {
+      this.add(member, place);
+      this.#origins.set(member, specifier);
     }
   }
 }

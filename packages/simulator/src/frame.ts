@@ -7,6 +7,7 @@ import {
   readBytes,
   writeBytes,
   type Computation,
+  type Guard,
   type Operand,
   type Operation,
   type Peek,
@@ -56,6 +57,13 @@ export class Frame {
     };
   }
 
+  test(guard: Guard): () => boolean {
+    const terms = guard.map((term) =>
+      term.map(({ condition, holds }) => ({ slot: this.slot(condition), wanted: holds ? 1n : 0n })),
+    );
+    return () => terms.some((term) => term.every(({ slot, wanted }) => slot.bits === wanted));
+  }
+
   compile(operation: Operation): Action {
     const operands = operation.operands.map((operand) => this.slot(operand));
     const [a = unused, b = unused] = operands;
@@ -90,6 +98,10 @@ export class Frame {
       }
       case "call":
         return () => (result.bits = this.routineOf(operation.callee)(bitsOfOperands()) ?? 0n);
+      case "merge": {
+        const tests = operation.guards.map((guard) => this.test(guard));
+        return () => (result.bits = present(operands.at(tests.findIndex((holds) => holds()))).bits);
+      }
       case "print": {
         const format = formatter(
           operation.format,

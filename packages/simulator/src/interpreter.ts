@@ -1,7 +1,10 @@
 import {
+  always,
   entryOf,
   getOrInsert,
+  isAlways,
   present,
+  when,
   zip,
   type Block,
   type Guard,
@@ -77,13 +80,8 @@ function indices<T>(items: readonly T[]): Map<T, number> {
   return new Map(items.map((item, index) => [item, index]));
 }
 
-function testOf(guard: Guard, frame: Frame): () => boolean {
-  const literals = guard.map(({ condition, holds }) => ({ slot: frame.slot(condition), wanted: holds ? 1n : 0n }));
-  return () => literals.every(({ slot, wanted }) => slot.bits === wanted);
-}
-
 function returning(value: Operand | undefined, guard: Guard, frame: Frame): Exit {
-  return { isTaken: testOf(guard, frame), result: value && frame.slot(value) };
+  return { isTaken: frame.test(guard), result: value && frame.slot(value) };
 }
 
 function stepsOfProcess({ blocks }: Process, frame: Frame): Step[] {
@@ -93,9 +91,9 @@ function stepsOfProcess({ blocks }: Process, frame: Frame): Step[] {
     actions: operations.map((operation) => frame.compile(operation)),
     exits:
       terminator.kind === "return"
-        ? [returning(terminator.value, [], frame)]
+        ? [returning(terminator.value, always, frame)]
         : terminator.edges.map(({ condition, target, arguments: operands }) => ({
-            isTaken: testOf(condition ? [{ condition, holds: true }] : [], frame),
+            isTaken: frame.test(condition ? when(condition) : always),
             move: frame.parallelMove(zip(target.parameters, operands)),
             target: targets.get(target),
           })),
@@ -107,13 +105,13 @@ function stepsOfMachine({ states }: Machine, frame: Frame): Step[] {
   return states.map(({ location, instances, transitions }) => ({
     location,
     actions: instances.map(({ operation, guard }): Action => {
-      const [action, holds] = [frame.compile(operation), testOf(guard, frame)];
-      return guard.length === 0 ? action : () => holds() && action();
+      const [action, holds] = [frame.compile(operation), frame.test(guard)];
+      return isAlways(guard) ? action : () => holds() && action();
     }),
     exits: transitions.map((transition) => {
       if (transition.kind === "return") return returning(transition.value, transition.guard, frame);
       const move = frame.parallelMove(transition.moves.map(({ destination, source }) => [destination, source]));
-      return { isTaken: testOf(transition.guard, frame), move, target: targets.get(transition.target) };
+      return { isTaken: frame.test(transition.guard), move, target: targets.get(transition.target) };
     }),
   }));
 }

@@ -1,11 +1,12 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { views } from "@wavestep/analyses";
 import { backends } from "@wavestep/backends";
 import { binders } from "@wavestep/binders";
 import { controllers } from "@wavestep/controllers";
 import { demand, JsonInput, loadTarget, suggest, type Target } from "@wavestep/ir";
-import { readPipeline, Registry, swapPass, type Pass, type Pipeline } from "@wavestep/pass-manager";
+import { readPipeline, Registry, swapPass, type Pass, type Pipeline, type View } from "@wavestep/pass-manager";
 import { schedulers } from "@wavestep/schedulers";
 import { transforms } from "@wavestep/transforms";
 import * as zod from "zod";
@@ -16,8 +17,8 @@ import { withUnitSettings, type UnitSettings } from "./unit-settings.js";
 export interface Settings extends UnitSettings {
   /** A built-in name, a file, or what such a file would hold. */
   readonly pipeline?: string | object;
-  /** Files or packages that export passes, or passes themselves. */
-  readonly plugins?: readonly (string | Pass)[];
+  /** Files or packages that export passes and views, or those themselves. */
+  readonly plugins?: readonly (string | Pass | View)[];
   readonly scheduler?: string;
   /** Options for the scheduler, such as `{ deadline: 4 }`. */
   readonly schedulerOptions?: Readonly<Record<string, unknown>>;
@@ -46,7 +47,7 @@ export async function configureWith(
   adjust: (target: Target) => Target,
 ): Promise<Configuration> {
   const { plugins = [], scheduler, schedulerOptions = {}, hdl } = settings;
-  const registry = new Registry([...transforms, ...schedulers, ...binders, ...controllers, ...backends], {
+  const registry = new Registry([...transforms, ...schedulers, ...binders, ...controllers, ...backends, ...views], {
     wavestep: api,
     zod,
   });

@@ -1,4 +1,5 @@
-export * from "@wavestep/analyses";
+export { callGraph, cycleBounds, dominators, pointsTo } from "@wavestep/analyses";
+export type { CallGraph, CycleBounds, PointsTo } from "@wavestep/analyses";
 export { simulateHdl, testBenchFor, type HdlSimulator } from "@wavestep/backends";
 export { loadSource, readGraph, type Graph, type LoadOptions, type Source } from "@wavestep/frontends";
 export {
@@ -30,6 +31,7 @@ export {
   storageOf,
   terminatorOperands,
   // Schedules and bindings.
+  always,
   canShareUnit,
   chainedFeeders,
   gotosOf,
@@ -40,6 +42,7 @@ export {
   storedValues,
   Timeline,
   UnitLibrary,
+  when,
   // Netlists.
   cellInputs,
   cellOutputs,
@@ -78,6 +81,7 @@ export type {
   Location,
   Machine,
   Memory,
+  Merge,
   Module,
   Move,
   Netlist,
@@ -94,6 +98,7 @@ export type {
   State,
   Storage,
   Target,
+  Term,
   Terminator,
   Timing,
   Transition,
@@ -104,11 +109,13 @@ export {
   defineAnalysis,
   definePass,
   defineTransform,
+  defineView,
   runPipeline,
   type Analysis,
   type AnalysisContext,
   type AnalysisDefinition,
   type Declaration,
+  type Findings,
   type ManagerOptions,
   type Pass,
   type PassContext,
@@ -118,6 +125,10 @@ export {
   type PipelineResult,
   type Registry,
   type TransformDefinition,
+  type View,
+  type ViewContext,
+  type ViewDefinition,
+  type Workload,
 } from "@wavestep/pass-manager";
 export {
   checkSolution,
@@ -141,6 +152,7 @@ export {
 } from "@wavestep/schedulers";
 export { firstDifference, readCalls, simulate, type Call, type Outcome, type RunOptions } from "@wavestep/simulator";
 export { z } from "zod";
+export { analyze, type AnalysisRequest } from "./analyze.js";
 export { configure, type Configuration, type Settings } from "./configure.js";
 export type { Report } from "./report.js";
 export { scheduleGraph } from "./schedule.js";

@@ -109,7 +109,7 @@ function solverIn({ pipeline, registry }: Configuration): {
   const [cache, notes]: [AnalysisCache, string[]] = [new AnalysisCache(pipeline.target), []];
   const context: PassContext = {
     target: pipeline.target,
-    analyse: (analysis, subject) => cache.analyse(analysis, subject),
+    analyse: cache.analyse,
     note: (text) => notes.push(text),
     figure: () => undefined,
   };

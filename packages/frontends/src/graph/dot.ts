@@ -1,4 +1,4 @@
-import { JsonInput, suggest, WavestepError, wholeFile, type Location } from "@wavestep/ir";
+import { digraph, JsonInput, quoteDot, suggest, WavestepError, wholeFile, type Location } from "@wavestep/ir";
 import type { z } from "zod";
 import { parseDot, type DotAttributes, type DotNode } from "./dot-syntax.js";
 import { edgeSchema, nodeSchema, settingsSchema, type Graph, type GraphNode } from "./graph.js";
@@ -73,10 +73,6 @@ function tableOf(list: string): Record<string, number | string> {
   return Object.fromEntries(pairs.map(([key = "", value = ""]) => [key.trim(), numberOr(value)]));
 }
 
-export function quoteDot(text: string): string {
-  return `"${text.replace(/["\\]/g, "\\$&")}"`;
-}
-
 /** The form that `graphFromDot` reads back. */
 export function graphToDot({ name = "graph", deadline, units, costs, nodes, edges }: Graph): string {
   const list = (attributes: object): string => {
@@ -97,5 +93,5 @@ export function graphToDot({ name = "graph", deadline, units, costs, nodes, edge
     ...nodes.map(({ name: node, width, ...rest }) => quoteDot(node) + list({ ...rest, bits: width })),
     ...edges.map(({ from, to, ...rest }) => `${quoteDot(from)} -> ${quoteDot(to)}${list(rest)}`),
   ];
-  return `digraph ${quoteDot(name)} {\n${lines.map((line) => `  ${line};\n`).join("")}}\n`;
+  return digraph(name, lines);
 }

@@ -85,6 +85,7 @@ function checkProcess(process: Process, known: ReadonlySet<unknown>): void {
     for (const operation of block.operations) {
       const named = namedBy(operation);
       if (named && !known.has(named)) throw new WavestepError(`${named.name} is not in the module`, operation.location);
+      demand(operation.opcode !== "merge", "only a machine may have a merge", operation.location);
       checkOperation(operation);
     }
   }
@@ -167,6 +168,10 @@ function effectTyping(operation: Exclude<Operation, Computation>): [operands: nu
       return [[operation.storage.width]];
     case "call":
       return [(operation.callee.blocks[0]?.parameters ?? []).map(({ width }) => width), operation.callee.resultWidth];
+    case "merge": {
+      const { width } = operation.result;
+      return [[...operation.guards.map(() => width), width], width];
+    }
     case "print": {
       const conversions = parseFormat(operation.format, operation.location).filter(
         (piece) => typeof piece !== "string",

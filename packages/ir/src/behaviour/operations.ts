@@ -1,3 +1,4 @@
+import type { Guard } from "../guard.js";
 import { isOpcode, type Opcode } from "../opcodes.js";
 import type { Operand, Value } from "../values.js";
 import type { Element } from "./element.js";
@@ -75,7 +76,17 @@ export interface Print extends Common {
   readonly result?: undefined;
 }
 
-export type Operation = Computation | Address | Peek | Poke | Load | Store | Read | Write | Call | Print;
+/**
+ * The first operand whose guard holds; the last has none. Only a machine has merges: they stand for the parameters of
+ * a block that is entered in the middle of a state.
+ */
+export interface Merge extends Common {
+  readonly opcode: "merge";
+  readonly guards: readonly Guard[];
+  readonly result: Value;
+}
+
+export type Operation = Computation | Address | Peek | Poke | Load | Store | Read | Write | Call | Print | Merge;
 
 export function isComputation(operation: Operation): operation is Computation {
   return isOpcode(operation.opcode);

@@ -1,8 +1,9 @@
 import type { Element } from "../behaviour/element.js";
-import type { Module, Process } from "../behaviour/module.js";
+import type { Block, Module, Process } from "../behaviour/module.js";
 import type { Operation } from "../behaviour/operations.js";
 import { present } from "../diagnostics.js";
 import type { FlowGraph } from "../flow.js";
+import { conditionsOf, type Guard } from "../guard.js";
 import type { Operand, Value } from "../values.js";
 
 /** When a module's operations run: a state machine for each of its processes. */
@@ -28,8 +29,13 @@ export interface State extends Element {
   name: string;
   /** The state stalls until this process, which the state before it may have called, has returned. */
   awaits?: Process;
+  /**
+   * The block that the process enters just as the machine enters this state. A machine that does not test each branch
+   * in turn names these blocks, so that the checker knows where to bring the process. It then needs one in every loop.
+   */
+  enters?: Block;
   instances: Instance[];
-  /** The first whose guard holds is taken. The last has no guard. */
+  /** The first whose guard holds is taken. The last one's always does. */
   transitions: Transition[];
 }
 
@@ -37,6 +43,7 @@ export interface State extends Element {
 export interface Instance {
   /** The source itself, or a copy of it on the machine's own values. */
   readonly operation: Operation;
+  /** An operation of the process. A merge is its own source. */
   readonly source: Operation;
   /** How many iterations it runs ahead of the oldest one in its state. */
   readonly iteration: number;
@@ -44,15 +51,9 @@ export interface Instance {
   readonly guard: Guard;
   /** Its result arrives this many states later, whichever transitions are taken, and is then held until it is read. */
   readonly latency: number;
+  /** Which of its limited units or ports it takes, if the scheduler has chosen that. */
+  readonly unit?: number;
 }
-
-export interface Literal {
-  readonly condition: Operand;
-  readonly holds: boolean;
-}
-
-/** A conjunction. The empty guard always holds. */
-export type Guard = readonly Literal[];
 
 export type Transition = Goto | Finish;
 
@@ -91,13 +92,14 @@ export function instancesOf(machine: Machine): Instance[] {
   return machine.states.flatMap(({ instances }) => instances);
 }
 
-export function conditionsOf(guard: Guard): Operand[] {
-  return guard.map(({ condition }) => condition);
+/** An instance's own guard, and those of a merge. */
+export function guardsOf({ guard, operation }: Instance): Guard[] {
+  return operation.opcode === "merge" ? [guard, ...operation.guards] : [guard];
 }
 
-/** What an instance reads: its guard's conditions and its operands. */
-export function inputsOf({ guard, operation }: Instance): Operand[] {
-  return [...conditionsOf(guard), ...operation.operands];
+/** What an instance reads: its guards' conditions and its operands. */
+export function inputsOf(instance: Instance): Operand[] {
+  return [...guardsOf(instance).flatMap(conditionsOf), ...instance.operation.operands];
 }
 
 /** What a state's transitions must know in its cycle: their conditions and the result. Moves can wait for a value. */
@@ -112,9 +114,4 @@ export function decisionsOf({ transitions }: State): Operand[] {
 export function sourcesAcross({ moves }: Goto): (value: Value) => Operand {
   const sources = new Map(moves.map(({ destination, source }) => [destination, source]));
   return (value) => sources.get(value) ?? value;
-}
-
-/** Whether one guard denies a literal of the other. */
-export function areExclusive(a: Guard, b: Guard): boolean {
-  return a.some(({ condition, holds }) => b.some((other) => other.condition === condition && other.holds !== holds));
 }

@@ -1,16 +1,9 @@
 import { getOrInsert } from "../collections.js";
 import { present } from "../diagnostics.js";
+import { areExclusive } from "../guard.js";
 import { isValue, type Operand, type Value } from "../values.js";
 import { liveValues } from "./lifetimes.js";
-import {
-  areExclusive,
-  firstStateOf,
-  gotosOf,
-  sourcesAcross,
-  type Instance,
-  type Machine,
-  type State,
-} from "./schedule.js";
+import { firstStateOf, gotosOf, sourcesAcross, type Instance, type Machine, type State } from "./schedule.js";
 
 /** An instance, `age` cycles after its issue. There is one such object for each instance and age. */
 export interface Flight {
@@ -55,7 +48,10 @@ export class Timeline {
     return present(this.#issues.get(instance), "an instance of this machine");
   }
 
-  /** The instances that earlier states may have issued, and whose results arrive in this state or later. */
+  /**
+   * The instances that earlier states may have issued, and whose results arrive in this state or later. One whose
+   * result can no longer be read is abandoned, unless it is a call.
+   */
   underway(state: State): Flight[] {
     return [...(this.#underway.get(state) ?? [])];
   }
@@ -100,19 +96,21 @@ export class Timeline {
       const isFirstVisit = !this.#underway.has(goto.target);
       const underway = getOrInsert(this.#underway, goto.target, () => new Set<Flight>());
       const count = underway.size;
-      for (const { next } of flights) if (next) underway.add(next);
-      let changed = isFirstVisit || underway.size > count;
+      for (const { instance, next } of flights) if (next && instance.operation.opcode === "call") underway.add(next);
+      let changed = isFirstVisit;
 
       const inherited = getOrInsert(this.#inherited, goto.target, () => new Map<Value, Whereabouts>());
       const sourceOf = sourcesAcross(goto);
-      for (const value of underway.size > 0 ? this.live(goto.target) : []) {
+      const isAnyInFlight = underway.size > 0 || flights.some(({ next }) => next);
+      for (const value of isAnyInFlight ? this.live(goto.target) : []) {
         const brought = aged(this.whereabouts(state, sourceOf(value)));
         const known = isFirstVisit ? undefined : (inherited.get(value) ?? settled);
         const merged = known ? union(known, brought) : brought;
+        for (const flight of brought.flights) underway.add(flight);
         if (merged.flights.size > 0) inherited.set(value, merged);
         changed ||= merged.flights.size !== known?.flights.size || merged.settled !== known.settled;
       }
-      if (changed) yield goto.target;
+      if (changed || underway.size > count) yield goto.target;
     }
   }
 }

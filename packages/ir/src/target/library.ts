@@ -85,9 +85,14 @@ export class UnitLibrary {
     }
   }
 
-  /** Whether some operation of the design passes through this kind of unit within a cycle. */
-  isCombinational(resource: Resource): boolean {
-    return this.#combinational.has(resource);
+  /**
+   * Limited units chain only in the target's order of kinds, or else their multiplexers could form a loop. This is a
+   * unit's place in that order. It has none if it is unlimited, or if nothing passes through it within a cycle.
+   */
+  chainingRank({ resource, latency }: Pick<Timing, "resource" | "latency">): number | undefined {
+    if (!resource || resource.memory || resource.limit === Infinity) return undefined;
+    const rank = [...Object.keys(this.target.kinds), "alu"].indexOf(resource.name);
+    return rank >= 0 && (latency === 0 || this.#combinational.has(resource)) ? rank : undefined;
   }
 
   /** Whether a chain of this delay settles within one cycle. */
@@ -99,10 +104,15 @@ export class UnitLibrary {
     return getOrInsert(this.#timings, operation, () => {
       if (operation.opcode === "load" || operation.opcode === "store") return this.#accessTiming(operation);
       if (operation.opcode === "call") return { ...free, latency: 1 };
+      if (operation.opcode === "merge") return this.glue;
       if (!isComputation(operation) || isWiring(operation)) return free;
-      if (needsUnit(operation)) return present(this.choices(operation)[0]);
-      return { ...free, delay: this.target.chaining ? this.target.glueDelay : 0 };
+      return needsUnit(operation) ? present(this.choices(operation)[0]) : this.glue;
     });
+  }
+
+  /** The timing of a selection or of 1-bit logic. */
+  get glue(): Timing {
+    return { ...free, delay: this.target.chaining ? this.target.glueDelay : 0 };
   }
 
   /**

@@ -1,10 +1,11 @@
 import { newBlock, type Block, type Edge, type Process, type Terminator } from "../behaviour/module.js";
-import type { Operation } from "../behaviour/operations.js";
+import type { Merge, Operation } from "../behaviour/operations.js";
 import type { Storage } from "../behaviour/storage.js";
 import { getOrInsert } from "../collections.js";
 import { suggest, type Location } from "../diagnostics.js";
+import { always, type Guard, type Term } from "../guard.js";
 import { isOpcode, opcodes } from "../opcodes.js";
-import type { Guard, Instance, Machine, State, Transition } from "../schedule/schedule.js";
+import type { Instance, Machine, State, Transition } from "../schedule/schedule.js";
 import { constant, newValue, type Operand, type Value } from "../values.js";
 import type { Reader } from "./reader.js";
 
@@ -62,6 +63,7 @@ export class BodyParser {
     do {
       const state = reader.reference("^", states);
       if (reader.accept("awaits")) state.awaits = this.#process();
+      if (reader.accept("enters")) state.enters = reader.reference("^", blocks);
       reader.expect(":");
       Object.assign(state, reader.tail(state.location));
       while (!atTransition()) state.instances.push(this.#instance(blocks));
@@ -161,23 +163,47 @@ export class BodyParser {
 
   #guard(): Guard {
     const { reader } = this;
-    return reader.accept("when")
-      ? reader.separated(() => ({ holds: !reader.accept("!"), condition: this.#operand() }))
-      : [];
+    if (!reader.accept("when")) return always;
+    const terms: Term[] = [];
+    do terms.push(reader.separated(() => ({ holds: !reader.accept("!"), condition: this.#operand() })));
+    while (reader.accept("|"));
+    return terms;
+  }
+
+  #merge(): Merge {
+    const { reader } = this;
+    const [{ location }, result] = [reader, this.#definition()];
+    const [operands, guards]: [Operand[], Guard[]] = [[], []];
+    reader.expect("=");
+    reader.expect("merge");
+    while (reader.accept("(")) {
+      operands.push(this.#operand());
+      guards.push(this.#guard());
+      reader.expect(")");
+      reader.expect(",");
+    }
+    return { opcode: "merge", operands: [...operands, this.#operand()], guards, result, location };
   }
 
   #instance(blocks: ReadonlyMap<string, Block>): Instance {
     const { reader } = this;
-    const operation = this.#operation();
+    const operation = reader.peek(3) === "=" && reader.peek(4) === "merge" ? this.#merge() : this.#operation();
     const guard = this.#guard();
     const latency = reader.accept("latency") ? reader.natural() : 0;
     const iteration = reader.accept("iteration") ? reader.natural() : 0;
+    const unit = reader.accept("unit") ? reader.natural() : undefined;
+    const source = operation.opcode === "merge" ? operation : this.#source(blocks);
+    reader.endLine();
+    operation.location = source.location;
+    return { operation, source, guard, latency, iteration, unit };
+  }
+
+  #source(blocks: ReadonlyMap<string, Block>): Operation {
+    const { reader } = this;
     reader.expect("from");
     const block = reader.reference("^", blocks);
     const [index = -1] = reader.bracketed("[", "]", () => reader.natural());
-    const source = block.operations[index] ?? reader.fail(`^${block.name} has no operation ${index}`);
-    reader.endLine();
-    return { operation: { ...operation, location: source.location }, source, guard, latency, iteration };
+    return block.operations[index] ?? reader.fail(`^${block.name} has no operation ${index}`);
   }
 
   #transition(states: ReadonlyMap<string, State>): Transition {

@@ -4,8 +4,8 @@ import type { Operation } from "../behaviour/operations.js";
 import type { Argument, ScalarType } from "../behaviour/signature.js";
 import type { Storage } from "../behaviour/storage.js";
 import { present } from "../diagnostics.js";
-import type { Guard, Instance, Machine, Schedule, Transition } from "../schedule/schedule.js";
-import { layoutText, operationText, quoteName, Spelling, textVersion } from "./spelling.js";
+import type { Instance, Machine, Schedule, State, Transition } from "../schedule/schedule.js";
+import { guardText, layoutText, operationText, quoteName, Spelling, textVersion } from "./spelling.js";
 
 export interface PrintOptions {
   /** Whether each line ends with its place in the source. Without that, the text is easier to read. */
@@ -29,6 +29,7 @@ class Printer {
   readonly #globals = new Spelling();
   /** Where each operation stands in its process, which is how an instance names its source. */
   readonly #places = new Map<Operation, string>();
+  readonly #labels = new Map<Block, string>();
 
   constructor(private readonly locations: boolean) {}
 
@@ -62,11 +63,17 @@ class Printer {
     const locals = new Spelling();
     const header = `machine ${this.#globals.of("@", process)}(${parameters.map((value) => locals.definition(value)).join(", ")})`;
     const body = states.flatMap((state) => [
-      `${locals.of("^", state)}${state.awaits ? ` awaits ${this.#globals.of("@", state.awaits)}` : ""}:${this.#tail(state)}`,
+      this.#label(state, locals),
       ...state.instances.map((instance) => `  ${this.#instance(instance, locals)}`),
       ...state.transitions.map((transition) => `  ${transitionText(transition, locals)}`),
     ]);
     return [`${header} clock ${quoteName(clock)}`, ...body, "end"];
+  }
+
+  #label(state: State, locals: Spelling): string {
+    const awaits = state.awaits ? ` awaits ${this.#globals.of("@", state.awaits)}` : "";
+    const enters = state.enters ? ` enters ${present(this.#labels.get(state.enters), "a block of the process")}` : "";
+    return `${locals.of("^", state)}${awaits}${enters}:${this.#tail(state)}`;
   }
 
   #contents(storage: Storage): string {
@@ -90,6 +97,7 @@ class Printer {
   #block(block: Block, locals: Spelling): string[] {
     const { parameters, operations, terminator } = block;
     const label = locals.of("^", block);
+    this.#labels.set(block, label);
     operations.forEach((operation, index) => this.#places.set(operation, `${label}[${index}]`));
     const ending =
       terminator.kind === "branch"
@@ -102,13 +110,16 @@ class Printer {
     ];
   }
 
-  #instance({ operation, source, guard, latency, iteration }: Instance, locals: Spelling): string {
+  #instance({ operation, source, guard, latency, iteration, unit }: Instance, locals: Spelling): string {
     return [
       operationText(operation, locals, this.#globals),
       guardText(guard, locals),
       latency === 0 ? "" : ` latency ${latency}`,
       iteration === 0 ? "" : ` iteration ${iteration}`,
-      ` from ${present(this.#places.get(source), "an instance's source in its process")}`,
+      unit === undefined ? "" : ` unit ${unit}`,
+      source.opcode === "merge"
+        ? ""
+        : ` from ${present(this.#places.get(source), "an instance's source in its process")}`,
     ].join("");
   }
 
@@ -140,11 +151,6 @@ function edgeText(edge: Edge, locals: Spelling): string {
   const condition = edge.condition ? ` if ${locals.operand(edge.condition)}` : "";
   const attributes = attributesText(edge.attributes);
   return `${locals.of("^", edge.target)}${operands}${condition}${attributes && ` with${attributes}`}`;
-}
-
-function guardText(guard: Guard, locals: Spelling): string {
-  const literals = guard.map(({ condition, holds }) => `${holds ? "" : "!"}${locals.operand(condition)}`);
-  return literals.length > 0 ? ` when ${literals.join(", ")}` : "";
 }
 
 function transitionText(transition: Transition, locals: Spelling): string {

@@ -1,6 +1,7 @@
 import type { Layout } from "../behaviour/layout.js";
 import { namedBy, type Operation } from "../behaviour/operations.js";
 import { getOrInsert } from "../collections.js";
+import { isAlways, type Guard } from "../guard.js";
 import { NameScope } from "../names.js";
 import { isValue, type Operand, type Value } from "../values.js";
 
@@ -39,10 +40,20 @@ export function operationText(operation: Operation, locals: Spelling, globals: S
   const items = [
     ...(named ? [globals.of("@", named)] : []),
     ...(operation.opcode === "print" ? [JSON.stringify(operation.format)] : []),
-    ...operation.operands.map((operand) => locals.operand(operand)),
+    ...operation.operands.map((operand, index) => {
+      const guard = operation.opcode === "merge" ? operation.guards[index] : undefined;
+      return guard ? `(${locals.operand(operand)}${guardText(guard, locals)})` : locals.operand(operand);
+    }),
   ];
   const alignment = "alignment" in operation ? ` align ${operation.alignment}` : "";
   return `${result}${operation.opcode} ${items.join(", ")}${alignment}`;
+}
+
+export function guardText(guard: Guard, locals: Spelling): string {
+  const terms = guard.map((term) =>
+    term.map(({ condition, holds }) => `${holds ? "" : "!"}${locals.operand(condition)}`).join(", "),
+  );
+  return isAlways(guard) ? "" : ` when ${terms.join(" | ")}`;
 }
 
 export function layoutText(layout: Layout): string {

@@ -35,11 +35,7 @@ export function chainBreaks(
   return breaks;
 }
 
-/** Limited units chain only in the target's order of kinds, or else their multiplexers could form a loop. */
 function runsBackward(head: Task, tail: Task, library: UnitLibrary): boolean {
-  const [from, to] = [head.resource, tail.resource];
-  if (head.latency > 0 || !from || !to || to.memory || Math.max(from.limit, to.limit) === Infinity) return false;
-  const kinds = [...Object.keys(library.target.kinds), "alu"];
-  const passesThrough = kinds.includes(to.name) && (tail.latency === 0 || library.isCombinational(to));
-  return passesThrough && kinds.indexOf(from.name) > kinds.indexOf(to.name);
+  const [from = -Infinity, to = Infinity] = [library.chainingRank(head), library.chainingRank(tail)];
+  return head.latency === 0 && from > to;
 }

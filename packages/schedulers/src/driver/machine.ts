@@ -1,4 +1,5 @@
 import {
+  always,
   demand,
   entryOf,
   flowOf,
@@ -7,9 +8,9 @@ import {
   present,
   reversePostorder,
   UnitLibrary,
+  when,
   zip,
   type Block,
-  type Guard,
   type Machine,
   type Module,
   type Operation,
@@ -80,7 +81,9 @@ async function machineOf(
   for (const [{ terminator }, states] of runs) {
     for (const [index, state] of states.entries()) {
       const target = states[index + 1];
-      state.transitions = target ? [{ kind: "goto", guard: [], target, moves: [] }] : transitionsOf(terminator, runs);
+      state.transitions = target
+        ? [{ kind: "goto", guard: always, target, moves: [] }]
+        : transitionsOf(terminator, runs);
     }
   }
   return { process, clock: "ap_clk", parameters: entryOf(process).parameters, states: [...runs.values()].flat() };
@@ -111,7 +114,7 @@ function stepsOf(result: Result): Steps {
       operation,
       source: operation,
       iteration: 0,
-      guard: [],
+      guard: always,
       latency: task.latency,
     });
   }
@@ -119,9 +122,9 @@ function stepsOf(result: Result): Steps {
 }
 
 function transitionsOf(terminator: Terminator, runs: ReadonlyMap<Block, readonly State[]>): Transition[] {
-  if (terminator.kind === "return") return [{ kind: "return", guard: [], value: terminator.value }];
+  if (terminator.kind === "return") return [{ kind: "return", guard: always, value: terminator.value }];
   return terminator.edges.map(({ condition, target, arguments: operands }) => {
-    const guard: Guard = condition ? [{ condition, holds: true }] : [];
+    const guard = condition ? when(condition) : always;
     const moves = zip(target.parameters, operands).map(([destination, source]) => ({ destination, source }));
     return {
       kind: "goto",

@@ -1,5 +1,4 @@
-import { quoteDot } from "@wavestep/frontends";
-import { groupBy, present } from "@wavestep/ir";
+import { digraph, groupBy, present, quoteDot } from "@wavestep/ir";
 import { lanesOf } from "./chart.js";
 import { startOf, type Dependence, type Task } from "../graph/problem.js";
 import type { Result } from "../driver/result.js";
@@ -49,10 +48,5 @@ export function drawSchedule(result: Result): string {
     ...problem.carried.map((it) => edge(it, `style=dotted, label="distance ${it.distance}"`)),
     ...problem.maxima.map((it) => edge(it, `style=dashed, color="#cc0000", label="max ${it.steps}"`)),
   ];
-  return `digraph schedule {\n${lines.map((line) => `  ${line};\n`).join("")}}\n`;
-}
-
-export async function renderSvg(dot: string): Promise<string> {
-  const { instance } = await import("@viz-js/viz");
-  return (await instance()).renderString(dot, { format: "svg", engine: "nop" });
+  return digraph("schedule", lines);
 }

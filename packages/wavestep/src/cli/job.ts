@@ -5,6 +5,7 @@ import {
   groupBy,
   printDesign,
   signatureOf,
+  table,
   wholeFile,
   type Module,
   type Schedule,
@@ -14,7 +15,7 @@ import type { ManagerOptions, PassRecord } from "@wavestep/pass-manager";
 import { parseCall, readCalls, type Call } from "@wavestep/simulator";
 import { configure, type Configuration, type Settings } from "../configure.js";
 import type { CommonOptions } from "./options.js";
-import { table, type Terminal } from "./terminal.js";
+import type { Terminal } from "./terminal.js";
 
 /** What a command has once it has read its files and its options. */
 export interface Job {
@@ -52,8 +53,12 @@ export async function prepare(
     dropPrints: !options.print,
   });
   const design = source.design();
-  const calls = callsFor(files, options, signatureOf(design));
+  const signature = signatureOf(design);
+  const given = givenCalls(files, options, signature);
+  const calls = given ?? (signature.arguments.some(({ kind }) => kind === "value") ? undefined : [{}]);
+  const typical = signature.arguments.length === 0 ? calls : given;
   const manager: ManagerOptions = {
+    workload: typical && { calls: typical, maxCycles: options.maxCycles },
     checkEach: options.checkEach
       ? { calls: neededCalls(calls, design, "--check-each"), maxCycles: options.maxCycles }
       : undefined,
@@ -65,7 +70,7 @@ export async function prepare(
   return { source, design, configuration, calls, manager };
 }
 
-function callsFor(
+function givenCalls(
   [file = ""]: readonly string[],
   { args, inputs, top }: CommonOptions,
   signature: Signature,
@@ -76,8 +81,7 @@ function callsFor(
   ];
   if (given.length > 0) return given;
   const beside = file.replace(/\.\w+$/, ".inputs.json");
-  if (existsSync(beside) && fits(beside, signature, top)) return readCalls(beside, signature);
-  return signature.arguments.some(({ kind }) => kind === "value") ? undefined : [{}];
+  return existsSync(beside) && fits(beside, signature, top) ? readCalls(beside, signature) : undefined;
 }
 
 /** The file beside a source is for its usual top. With `--top`, it may be for another. */

@@ -1,6 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { JsonInput, messageOf, WavestepError } from "@wavestep/ir";
 import { Command, CommanderError, Option } from "commander";
+import { analyzeFiles, type AnalyzeOptions } from "./analyze.js";
 import { opt, type OptOptions } from "./opt.js";
 import { addCommonOptions, commaSeparated, repeated } from "./options.js";
 import { passes, type PassesOptions } from "./passes.js";
@@ -69,6 +70,15 @@ function program(terminal: Terminal, fail: (reason: string | undefined) => void)
     .option("--no-locations", "leave out the places in the source");
   addCommonOptions(optCommand).action((files: string[], options: OptOptions) => opt(files, options, terminal));
 
+  const analyzeCommand = wavestep
+    .command("analyze")
+    .description("show a design's guards, exclusive operations, false paths, probabilities, cycles or estimates")
+    .requiredOption("--analysis <name>", 'one of those that "wavestep passes" lists')
+    .option("--draw <file>", "draw its graph as .svg or .dot", repeated);
+  addCommonOptions(analyzeCommand).action((files: string[], options: AnalyzeOptions) =>
+    analyzeFiles(files, options, terminal),
+  );
+
   const scheduleCommand = wavestep
     .command("schedule")
     .description("schedule a graph, or the blocks of a design, and show the result with its lower bound")
@@ -81,7 +91,7 @@ function program(terminal: Terminal, fail: (reason: string | undefined) => void)
 
   wavestep
     .command("passes")
-    .description("list the passes, or describe one")
+    .description("list the passes and the analyses, or describe one")
     .argument("[name]", "a pass")
     .option("--plugin <file|package>", "include a plug-in's passes", repeated)
     .option("--pipeline <name|file>", "include the passes of a pipeline's plug-ins")

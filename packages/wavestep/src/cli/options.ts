@@ -90,7 +90,7 @@ export function addCommonOptions(command: Command, files = "C (.c), LLVM IR (.ll
     .optionsGroup("Pipeline:")
     .option("--pipeline <name|file>", 'the passes to run (default: "default")')
     .option("--scheduler <name>", "swap this scheduler into the pipeline")
-    .option("--option <name=value>", "set an option of the scheduler; repeat it for more", namedValue)
+    .option("--option <name=value>", "set an option of the scheduler or the analysis; repeat it for more", namedValue)
     .option("--deadline <steps>", "the most steps for a graph, or for each block", count)
     .option("--seed <number>", "the seed of a scheduler that takes one", number)
     .option("--time-limit <seconds>", "the time that an exact scheduler has for each graph or block", number)

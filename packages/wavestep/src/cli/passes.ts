@@ -1,8 +1,8 @@
-import { groupBy } from "@wavestep/ir";
+import { groupBy, table } from "@wavestep/ir";
 import { describePass, pipelineJsonSchema, type PassDescription } from "@wavestep/pass-manager";
 import { configure } from "../configure.js";
 import type { CommonOptions } from "./options.js";
-import { jsonText, table, type Terminal } from "./terminal.js";
+import { jsonText, type Terminal } from "./terminal.js";
 
 export interface PassesOptions extends Pick<CommonOptions, "plugin" | "pipeline" | "json"> {
   readonly schema?: boolean;
@@ -12,13 +12,14 @@ export async function passes(name: string | undefined, options: PassesOptions, t
   const { registry } = await configure({ plugins: options.plugin, pipeline: options.pipeline });
   if (options.schema) return terminal.out(jsonText(pipelineJsonSchema(registry.passes)));
   if (name !== undefined) {
-    const description = describePass(registry.get(name));
+    const description = describePass(registry.views.find((view) => view.name === name) ?? registry.get(name));
     return terminal.out(options.json ? jsonText(description) : details(description));
   }
-  const descriptions = registry.passes.map(describePass);
+  const descriptions = [...registry.passes, ...registry.views].map(describePass);
   const groups = [...groupBy(descriptions, ({ role }) => role)];
   const listing = groups.map(
-    ([role, members]) => `${role}s\n${table(members.map((pass) => [pass.name, pass.summary]))}`,
+    ([role, members]) =>
+      `${role === "analysis" ? "analyses" : `${role}s`}\n${table(members.map((pass) => [pass.name, pass.summary]))}`,
   );
   return terminal.out(options.json ? jsonText(descriptions) : listing.join("\n"));
 }

@@ -1,6 +1,5 @@
-import { groupBy } from "@wavestep/ir";
+import { groupBy, table } from "@wavestep/ir";
 import { lanesOf, resourceNames, startOf, type Result } from "@wavestep/schedulers";
-import { table } from "./terminal.js";
 
 function unitCounts({ problem, units }: Result): [name: string, count: number][] {
   return [...resourceNames(problem)].map(([resource, name]) => [name, units.get(resource) ?? 0]);

@@ -1,12 +1,13 @@
 import { extname, join, resolve } from "node:path";
 import { graphToDot, graphToJson, isGraphFile, readGraph } from "@wavestep/frontends";
-import { demand, present, suggest, wholeFile } from "@wavestep/ir";
-import { drawSchedule, graphOf, renderSvg, type Result } from "@wavestep/schedulers";
+import { demand, present, suggest, table, wholeFile } from "@wavestep/ir";
+import { drawSchedule, graphOf, type Result } from "@wavestep/schedulers";
 import { scheduleDesign, scheduleGraph, type Scheduled } from "../schedule.js";
+import { drawingFor } from "./drawing.js";
 import { prepare, settingsOf } from "./job.js";
 import type { CommonOptions } from "./options.js";
 import { resultJson, resultText } from "./schedule-output.js";
-import { jsonText, table, writeFiles, type Terminal } from "./terminal.js";
+import { jsonText, writeFiles, type Terminal } from "./terminal.js";
 
 export interface ScheduleOptions extends CommonOptions {
   readonly block?: string;
@@ -24,7 +25,8 @@ export async function schedule(files: string[], options: ScheduleOptions, termin
   );
 
   const outputs = new Map(options.export === undefined ? [] : exportsOf(results, options.export));
-  for (const file of options.draw ?? []) outputs.set(file, await drawingFor(file, theOnly(results, file)));
+  for (const file of options.draw ?? [])
+    outputs.set(file, await drawingFor(file, drawSchedule(theOnly(results, file))));
   const overwritten = files.find((file) => [...outputs.keys()].some((output) => resolve(output) === resolve(file)));
   demand(overwritten === undefined, `the output would overwrite the source ${overwritten}`);
   writeFiles(outputs);
@@ -84,10 +86,4 @@ function exportsOf(results: readonly Result[], path: string): [string, string][]
     ]);
   const graph = graphOf(theOnly(results, path).problem);
   return [[path, extname(path).toLowerCase() === ".json" ? graphToJson(graph) : graphToDot(graph)]];
-}
-
-async function drawingFor(file: string, result: Result): Promise<string> {
-  const ending = extname(file).toLowerCase();
-  demand([".svg", ".dot", ".gv"].includes(ending), "a drawing's name must end in .svg or .dot", wholeFile(file));
-  return ending === ".svg" ? renderSvg(drawSchedule(result)) : drawSchedule(result);
 }

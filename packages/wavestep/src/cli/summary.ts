@@ -1,5 +1,5 @@
+import { table } from "@wavestep/ir";
 import type { Report } from "../report.js";
-import { table } from "./terminal.js";
 
 /** `cycles` is what a simulation measured. Without it, the summary gives the schedule's own bounds. */
 export function summary(report: Report, cycles: string = bounds(report)): string {

@@ -1,10 +1,11 @@
 import { join } from "node:path";
 import { testBenchFor } from "@wavestep/backends";
+import { table } from "@wavestep/ir";
 import { synthesise } from "../synthesise.js";
 import { prepare, printTimes } from "./job.js";
 import type { CommonOptions } from "./options.js";
 import { summary } from "./summary.js";
-import { jsonText, table, writeFiles, type Terminal } from "./terminal.js";
+import { jsonText, writeFiles, type Terminal } from "./terminal.js";
 
 export interface SynthOptions extends CommonOptions {
   readonly output: string;

@@ -1,6 +1,6 @@
 import { mkdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { demand, maximum, messageOf, WavestepError, wholeFile } from "@wavestep/ir";
+import { demand, messageOf, WavestepError, wholeFile } from "@wavestep/ir";
 
 /** Where a command writes. */
 export interface Terminal {
@@ -13,20 +13,6 @@ export function jsonText(value: unknown): string {
   const exact = (_: string, part: unknown): unknown =>
     typeof part !== "bigint" ? part : Number.isSafeInteger(Number(part)) ? Number(part) : `${part}`;
   return `${JSON.stringify(value, exact, 2)}\n`;
-}
-
-/** Lines of aligned columns. */
-export function table(rows: readonly (readonly string[])[]): string {
-  const widths = (rows[0] ?? []).map((_, column) => maximum(rows, (row) => row[column]?.length ?? 0));
-  return rows
-    .map(
-      (row) =>
-        `  ${row
-          .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-          .join("  ")
-          .trimEnd()}\n`,
-    )
-    .join("");
 }
 
 /** Writes all the files beside their places before it replaces any, so that a failure leaves the earlier ones whole. */

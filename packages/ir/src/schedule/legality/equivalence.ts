@@ -1,36 +1,21 @@
 import TinyQueue from "tinyqueue";
 import { liveAtTerminators } from "../../behaviour/liveness.js";
 import { entryOf, type Block } from "../../behaviour/module.js";
-import { hasSideEffect, type Operation } from "../../behaviour/operations.js";
+import type { Operation } from "../../behaviour/operations.js";
 import { getOrInsert, Numbering, zip } from "../../collections.js";
-import { demand, present, WavestepError } from "../../diagnostics.js";
+import { demand, WavestepError } from "../../diagnostics.js";
 import { findCycle, predecessors } from "../../flow.js";
-import { describeOperation } from "../../text/describe.js";
-import { isValue, type Operand, type Value } from "../../values.js";
-import {
-  conditionsOf,
-  firstStateOf,
-  stateFlowOf,
-  type Finish,
-  type Goto,
-  type Guard,
-  type State,
-} from "../schedule.js";
+import type { Value } from "../../values.js";
+import { firstStateOf, stateFlowOf, type State } from "../schedule.js";
 import type { Timeline } from "../timeline.js";
-import type { Token } from "./ledger.js";
 import { newToken, Path } from "./path.js";
+import { Stepper, type Step } from "./stepper.js";
 import { Summary } from "./summary.js";
 
 /**
  * A legal machine meets each state in few ways. One whose debt to its process grows without end meets it in ever more.
  */
 const shapesPerState = 1024;
-
-/** A path at the start of a state. */
-interface Step {
-  readonly state: State;
-  readonly path: Path;
-}
 
 interface Visit {
   readonly state: State;
@@ -64,11 +49,13 @@ class Walk {
   readonly #numbers = new Numbering<Block | Operation>();
   readonly #visits = new Map<State, Map<string, Visit>>();
   readonly #queue: TinyQueue<Visit>;
+  readonly #stepper: Stepper;
 
   constructor(
     private readonly timeline: Timeline,
     private readonly keepsFactsApart: boolean,
   ) {
+    this.#stepper = new Stepper(timeline.machine);
     this.#entrances = predecessors(stateFlowOf(timeline.machine));
     this.#liveInProcess = liveAtTerminators(timeline.machine.process);
     const ranks = new Numbering<State>();
@@ -96,97 +83,20 @@ class Walk {
       throw new WavestepError(`state ${state.name} is in a loop that its process does not have`, state.location);
   }
 
-  /** Follows a path until it forks or joins others. */
-  #follow(state: State, path: Path): Step[] {
-    for (;;) {
-      const onward = this.#leave(state, this.#issueAll(state, path));
-      const [only, another] = onward;
-      if (!only || another || this.#entrances.get(only.state)?.length !== 1) return onward;
-      ({ state, path } = only);
-    }
-  }
-
-  #issueAll(state: State, start: Path): Path[] {
-    let paths = [start];
-    start.cycle = [];
-    for (const instance of state.instances) {
-      const { operation, guard } = instance;
-      const { holding, failing } = this.#split(paths, guard, state, operation);
-      for (const path of holding) {
-        const operands = operation.operands.map((operand) => this.#read(path, operand, state, operation));
-        path.issue(instance, operands, state);
+  /**
+   * Follows a path until it forks or joins others. If states name the blocks that they enter, paths merge only there,
+   * and in between each keeps all that it knows.
+   */
+  *#follow(state: State, path: Path): Iterable<Step> {
+    const steps = [{ state, path }];
+    for (let step = steps.pop(); step; step = steps.pop()) {
+      const onward = this.#stepper.through(step);
+      for (const next of onward) {
+        const isAlone = onward.length === 1 && this.#entrances.get(next.state)?.length === 1;
+        if (this.#stepper.hasStops ? !next.state.enters : isAlone) steps.push(next);
+        else yield next;
       }
-      if (operation.result) for (const path of failing) path.machineValues.delete(operation.result);
-      paths = [...holding, ...failing];
     }
-    return paths;
-  }
-
-  #leave(state: State, paths: Path[]): Step[] {
-    const tested: Operand[] = [];
-    return state.transitions.flatMap((transition) => {
-      const { holding, failing } = this.#split(paths, transition.guard, state);
-      paths = failing;
-      tested.push(...conditionsOf(transition.guard));
-      if (transition.kind === "goto") return holding.map((path) => this.#take(transition, path, tested));
-      for (const path of holding) this.#finish(transition, path, state);
-      return [];
-    });
-  }
-
-  /** Divides paths by a guard, and forks those on which its conditions are still open. */
-  #split(paths: Path[], guard: Guard, state: State, reader?: Operation): { holding: Path[]; failing: Path[] } {
-    const failing: Path[] = [];
-    for (const { condition, holds } of guard) {
-      paths = paths.filter((path) => {
-        const token = this.#read(path, condition, state, reader);
-        const outcome = path.outcome(token);
-        if (outcome === undefined) {
-          const fork = path.clone();
-          fork.facts.set(token, !holds);
-          path.facts.set(token, holds);
-          failing.push(fork);
-        } else if (outcome !== holds) {
-          failing.push(path);
-        }
-        return outcome !== !holds;
-      });
-    }
-    return { holding: paths, failing };
-  }
-
-  #read(path: Path, operand: Operand, state: State, reader?: Operation): Token {
-    const token = path.inMachine(operand);
-    if (token !== undefined || !isValue(operand)) return present(token);
-    const [producer = "anything defines it"] = this.timeline.machine.states.flatMap(({ name, instances }) =>
-      instances
-        .filter(({ operation }) => operation.result === operand)
-        .map(({ operation }) => `${describeOperation(operation)} in state ${name} has computed it`),
-    );
-    const user = reader ? describeOperation(reader) : "a transition";
-    const reason = `${user} in state ${state.name} reads %${operand.name} before ${producer}`;
-    throw new WavestepError(reason, (reader ?? state).location);
-  }
-
-  #take({ target, moves }: Goto, path: Path, tested: readonly Operand[]): Step {
-    path.keepUp(new Set(tested.map((condition) => path.inMachine(condition))));
-    const tokens = moves.map(({ source }) => path.inMachine(source));
-    moves.forEach(({ destination }, index) => path.machineValues.set(destination, tokens[index]));
-    return { state: target, path };
-  }
-
-  #finish({ value }: Finish, path: Path, state: State): void {
-    const fail = (reason: string): never => {
-      throw new WavestepError(`the return in state ${state.name} ${reason}`, state.location);
-    };
-    path.advance(() => true);
-    const { terminator, name } = path.block;
-    if (terminator.kind !== "return") return fail(`comes while its process may still branch from block ${name}`);
-    const effect = path.owed.entries.find(({ source }) => hasSideEffect(source));
-    if (effect) fail(`comes before ${describeOperation(effect.source)} has run`);
-    if (!value || !terminator.value) return;
-    const expected = path.inProcess(terminator.value);
-    if (this.#read(path, value, state) !== expected) fail(path.mismatch([expected]));
   }
 
   #arrive({ state, path }: Step): Visit {

@@ -25,11 +25,6 @@ export class Ledger {
     return [...this.#all];
   }
 
-  /** The entries whose order may matter. */
-  get effects(): Iterable<Entry> {
-    return this.#effects;
-  }
-
   of(source: Operation): readonly Entry[] {
     return this.#bySource.get(source) ?? [];
   }
@@ -54,13 +49,12 @@ export class Ledger {
     return this.of(source).find((entry) => entry.operands.every((token, index) => token === operands[index]));
   }
 
-  /** The oldest entry, of those before `limit`, that cannot change places with `source`. */
-  conflictWith(source: Operation, limit?: Entry): Entry | undefined {
+  /** The entries, of those before `limit`, that cannot change places with `source`. */
+  *conflictsWith(source: Operation, limit?: Entry): Iterable<Entry> {
     for (const entry of isEffect(source) ? this.#effects : []) {
       if (entry === limit) break;
-      if (conflict(entry.source, source)) return entry;
+      if (conflict(entry.source, source)) yield entry;
     }
-    return undefined;
   }
 
   /** The entries that have a side effect or that lead to one of the `wanted` tokens. */

@@ -171,7 +171,9 @@ describe("branches", () => {
     const one = { units: { sub: 1 } };
     expect(check(diamond, merged("%x when %c", "%y when !%c", "left[1] when %c"), one)).not.toThrow();
     expect(check(diamond, merged("%x", "%y when !%c", "left[1] when %c"), one)).toThrow("each need a unit of kind sub");
-    expect(check(diamond, merged("%x when !%c", "%y when %c", "left[1] when %c"), one)).toThrow("reads %x before");
+    expect(check(diamond, merged("%x when !%c", "%y when %c", "left[1] when %c"), one)).toThrow(
+      'needs the result of "%x',
+    );
   });
 
   const twice = `

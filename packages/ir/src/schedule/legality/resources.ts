@@ -1,10 +1,10 @@
 import { getOrInsert, groupBy } from "../../collections.js";
-import { present, WavestepError } from "../../diagnostics.js";
+import { demand, present, WavestepError } from "../../diagnostics.js";
 import { findCycle } from "../../flow.js";
-import type { UnitLibrary } from "../../target/library.js";
+import type { Resource, UnitLibrary } from "../../target/library.js";
 import { describeOperation } from "../../text/describe.js";
 import { chainedFeeders, occupants } from "../occupancy.js";
-import type { Instance, Schedule } from "../schedule.js";
+import type { Instance, Schedule, State } from "../schedule.js";
 import { canShareUnit, type Flight, type Timeline } from "../timeline.js";
 
 /** Throws if a state needs more units of a kind, or more ports of a memory, than there are. */
@@ -14,7 +14,9 @@ export function checkResources(timeline: Timeline, library: UnitLibrary): void {
       occupants(state, timeline, library),
       ({ instance }) => library.timing(instance.source).resource,
     );
-    for (const [{ name, limit, memory }, flights] of users) {
+    for (const [resource, flights] of users) {
+      const { name, limit, memory } = resource;
+      checkChosenUnits(resource, flights, state);
       if (flights.length <= limit) continue;
       const rivals = rivalsAmong(flights).map(({ instance }) => instance.operation);
       const excess = rivals[limit];
@@ -28,11 +30,28 @@ export function checkResources(timeline: Timeline, library: UnitLibrary): void {
   }
 }
 
-/** Packs exclusive flights together, greedily in their order, and gives one flight from each pack. */
+function checkChosenUnits({ name, limit }: Resource, flights: readonly Flight[], state: State): void {
+  for (const [unit, sharers] of groupBy(flights, ({ instance }) => instance.unit)) {
+    const [first, second] = rivalsAmong(sharers).map(({ instance }) => instance.operation);
+    const { location } = present(first);
+    const exists = Number.isInteger(unit) && unit >= 0 && unit < limit && limit < Infinity;
+    demand(exists, `${name} has no limit that includes a unit ${unit}`, location);
+    if (!first || !second) continue;
+    const names = `${describeOperation(first)} and ${describeOperation(second)}`;
+    throw new WavestepError(`in state ${state.name}, ${names} both take unit ${unit} of ${name}`, location);
+  }
+}
+
+/**
+ * Packs exclusive flights together, and gives one flight from each pack. Those whose units are chosen go by that
+ * choice, and the others greedily in their order.
+ */
 function rivalsAmong(flights: readonly Flight[]): Flight[] {
   const packs: [Flight, ...Flight[]][] = [];
   for (const flight of flights) {
-    const pack = packs.find((members) => members.every((member) => canShareUnit(member, flight)));
+    const fits = (member: Flight): boolean =>
+      member.instance.unit === flight.instance.unit && canShareUnit(member, flight);
+    const pack = packs.find((members) => members.every(fits));
     if (pack) pack.push(flight);
     else packs.push([flight]);
   }

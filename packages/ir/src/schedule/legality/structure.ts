@@ -1,14 +1,16 @@
 import { checkOperation } from "../../behaviour/check.js";
 import { entryOf, operationsOf } from "../../behaviour/module.js";
 import { namedBy, type Operation } from "../../behaviour/operations.js";
-import { demand, WavestepError } from "../../diagnostics.js";
-import { reversePostorder } from "../../flow.js";
+import { demand, present, WavestepError, type Location } from "../../diagnostics.js";
+import { findCycle, reversePostorder } from "../../flow.js";
+import { conditionsOf, isAlways, type Guard } from "../../guard.js";
 import { limits } from "../../limits.js";
 import { describeOperation } from "../../text/describe.js";
 import type { Operand } from "../../values.js";
 import {
-  conditionsOf,
   firstStateOf,
+  gotosOf,
+  guardsOf,
   inputsOf,
   stateFlowOf,
   type Instance,
@@ -50,22 +52,41 @@ function checkMachine(machine: Machine): void {
     checkDefinitions(state, machine);
     checkTransitions(state, machine);
   }
+  checkEntries(machine);
 }
 
 const widthsOf = (operands: readonly Operand[]): string => operands.map(({ width }) => width).join();
 
-function checkInstance({ operation, source, guard }: Instance, sources: ReadonlySet<Operation>): void {
+function checkInstance(instance: Instance, sources: ReadonlySet<Operation>): void {
+  const { operation, source } = instance;
   const { location } = operation;
   checkOperation(operation);
   const shapeOf = (it: Operation): string =>
     [it.opcode, it.result?.width, widthsOf(it.operands), it.opcode === "print" && it.format].join(" ");
-  if (!sources.has(source) || shapeOf(operation) !== shapeOf(source) || namedBy(operation) !== namedBy(source)) {
+  const hasSource = sources.has(source) || (operation.opcode === "merge" && source === operation);
+  if (!hasSource || shapeOf(operation) !== shapeOf(source) || namedBy(operation) !== namedBy(source)) {
     throw new WavestepError(`${describeOperation(operation)} is no copy of an operation of its process`, location);
   }
   const isLowered = !["address", "peek", "poke"].includes(operation.opcode);
   demand(isLowered, `a ${operation.opcode} cannot be scheduled until memory-assignment has run`, location);
+  for (const guard of guardsOf(instance)) checkGuard(guard, location);
+}
+
+function checkGuard(guard: Guard, location: Location): void {
+  demand(guard.length > 0, 'a guard needs a term; the one that always holds is "always"', location);
   const isTyped = conditionsOf(guard).every(({ width }) => width === 1);
   demand(isTyped, "a guard's conditions must have 1 bit", location);
+}
+
+function checkEntries({ process, states }: Machine): void {
+  const entering = states.filter(({ enters }) => enters);
+  const blocks = new Set(process.blocks);
+  for (const { name, enters, location } of entering) {
+    demand(blocks.has(present(enters)), `state ${name} enters a block that is not in its process`, location);
+  }
+  const onward = (state: State): State[] => gotosOf(state).flatMap(({ target }) => (target.enters ? [] : [target]));
+  const [state] = (entering.length > 0 && findCycle(states, onward)) || [];
+  demand(!state, `state ${state?.name} is in a loop, none of whose states enters a block`, state?.location);
 }
 
 function checkDefinitions(state: State, { parameters }: Machine): void {
@@ -89,10 +110,9 @@ function checkDefinitions(state: State, { parameters }: Machine): void {
 function checkTransitions({ name, transitions, location }: State, machine: Machine): void {
   const check = (condition: boolean, reason: string): void =>
     demand(condition, `in state ${name}, ${reason}`, location);
-  check(transitions.at(-1)?.guard.length === 0, "the last transition must have no guard");
+  check(isAlways(transitions.at(-1)?.guard ?? []), "the last transition must have no guard");
   for (const transition of transitions) {
-    const isTyped = conditionsOf(transition.guard).every(({ width }) => width === 1);
-    check(isTyped, "a guard's conditions must have 1 bit");
+    checkGuard(transition.guard, location);
     if (transition.kind === "return") {
       check(transition.value?.width === machine.process.resultWidth, "the result is not what the process declares");
       continue;

@@ -3,6 +3,7 @@ import type { Operation } from "../../behaviour/operations.js";
 import { getOrInsert, type Numbering } from "../../collections.js";
 import { present } from "../../diagnostics.js";
 import type { Operand, Value } from "../../values.js";
+import { Facts } from "./facts.js";
 import { Ledger, type Entry, type Token } from "./ledger.js";
 import { newToken, Path } from "./path.js";
 
@@ -15,6 +16,7 @@ export class Summary {
   readonly #block: Block;
   readonly #owed: readonly Operation[];
   readonly #speculated: readonly Operation[];
+  readonly #misorder: string | undefined;
   #tokens: (Token | undefined)[];
   #facts: ReadonlyMap<Token, boolean>;
 
@@ -28,15 +30,18 @@ export class Summary {
     const inProcess = processValues.map((value) => path.inProcess(value));
     const inMachine = machineValues.map((value) => path.inMachine(value));
     const owed = path.owed.leadingTo(inProcess);
-    const speculated = path.speculated.leadingTo([...inMachine, ...path.facts.keys()]);
+    const speculated = path.speculated.leadingTo([...inMachine, ...path.facts.outcomes.keys()]);
     this.#block = path.block;
     this.#owed = owed.map(({ source }) => source);
     this.#speculated = speculated.map(({ source }) => source);
     const inLedgers = [...owed, ...speculated].flatMap(({ operands, result }) => [...operands, result]);
     this.#tokens = [...inProcess, ...inMachine, ...inLedgers];
-    this.#facts = path.facts;
+    this.#facts = path.facts.outcomes;
+    this.#misorder = path.misorder;
     const parts = [[path.block], this.#owed, this.#speculated];
-    const outcomes = keepsFactsApart ? inMachine.map((token) => token !== undefined && `${path.facts.get(token)}`) : [];
+    const outcomes = keepsFactsApart
+      ? inMachine.map((token) => token !== undefined && `${this.#facts.get(token)}`)
+      : [];
     this.shape = [...parts.map((items) => items.map((item) => numbers.of(item))), outcomes].join("|");
   }
 
@@ -73,7 +78,10 @@ export class Summary {
     const machineValues = new Map<Operand, Token | undefined>(this.machineValues.map((value) => [value, next()]));
     const [owed, speculated] = [new Ledger(this.#owed.map(entryFor)), new Ledger(this.#speculated.map(entryFor))];
     const mentioned = new Set(this.#tokens);
-    const facts = new Map([...this.#facts].filter(([token]) => mentioned.has(token)));
-    return new Path(this.#block, processValues, machineValues, owed, speculated, facts);
+    const facts = new Facts(new Map([...this.#facts].filter(([token]) => mentioned.has(token))));
+    for (const entry of [...owed.entries, ...speculated.entries]) facts.define(entry);
+    const path = new Path(this.#block, processValues, machineValues, owed, speculated, facts);
+    path.misorder = this.#misorder;
+    return path;
   }
 }

@@ -1,0 +1,3 @@
+import type { View } from "@wavestep/pass-manager";
+
+export const views: readonly View[] = [];

@@ -1,0 +1,73 @@
+import { isComputation, type Computation } from "../../behaviour/operations.js";
+import { getOrInsert } from "../../collections.js";
+import { evaluatorFor } from "../../opcodes.js";
+import type { Entry, Token } from "./ledger.js";
+
+/** The bits that a token may stand for, if they are few. */
+type Choices = readonly bigint[] | undefined;
+
+interface Judgement {
+  readonly choices: Choices;
+  /** A 1-bit token, on which the choice depends, and of which nothing is known. */
+  readonly open?: Token;
+}
+
+/** What one path knows of its tokens: the outcomes of conditions, and the computations that made them. */
+export class Facts {
+  constructor(
+    readonly outcomes = new Map<Token, boolean>(),
+    private readonly definitions = new Map<Token, Entry>(),
+  ) {}
+
+  clone(): Facts {
+    return new Facts(new Map(this.outcomes), new Map(this.definitions));
+  }
+
+  define(entry: Entry): void {
+    if (isComputation(entry.source)) this.definitions.set(entry.result, entry);
+  }
+
+  /** The outcome of a condition, which may follow from those that it is made of. It then outlives them. */
+  outcome(token: Token): boolean | undefined {
+    const [only, another] = this.#judge(token, 1, new Map()).choices ?? [];
+    if (another !== undefined) return undefined;
+    if (typeof token === "number") this.outcomes.set(token, only === 1n);
+    return only === 1n;
+  }
+
+  /** The condition to decide first, of those that an undecided one is made of. */
+  firstOpen(token: Token): Token {
+    return this.#judge(token, 1, new Map()).open ?? token;
+  }
+
+  #judge(token: Token, width: number, judged: Map<Token, Judgement>, depth = 0): Judgement {
+    if (typeof token === "bigint") return { choices: [token] };
+    const outcome = this.outcomes.get(token);
+    if (outcome !== undefined) return { choices: [outcome ? 1n : 0n] };
+    return getOrInsert(judged, token, (): Judgement => {
+      const { source, operands = [] } = (depth < deepest && this.definitions.get(token)) || {};
+      const unknown = width === 1 ? { choices: [0n, 1n], open: token } : { choices: undefined };
+      if (!source || !isComputation(source)) return unknown;
+      const parts: Judgement[] = [];
+      for (const [index, operand] of operands.entries()) {
+        parts.push(this.#judge(operand, source.operands[index]?.width ?? 0, judged, depth + 1));
+        if (!parts.at(-1)?.choices) return unknown;
+      }
+      const choices = resultsOf(source, parts);
+      if (choices.length > 2) return unknown;
+      return { choices, open: choices.length > 1 ? parts.find(({ open }) => open !== undefined)?.open : undefined };
+    });
+  }
+}
+
+/** Keeps the recursion within the stack. A token whose definition lies deeper is taken as unknown. */
+const deepest = 500;
+
+function resultsOf({ opcode, operands, result }: Computation, parts: readonly Judgement[]): bigint[] {
+  const evaluate = evaluatorFor(opcode, result.width, operands);
+  const combinations = parts.reduce<bigint[][]>(
+    (lists, { choices = [] }) => lists.flatMap((list) => choices.map((bits) => [...list, bits])),
+    [[]],
+  );
+  return [...new Set(combinations.map((bits) => evaluate(...bits)))];
+}

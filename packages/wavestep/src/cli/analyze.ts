@@ -1,0 +1,36 @@
+import { demand } from "@wavestep/ir";
+import { analyze } from "../analyze.js";
+import { configure } from "../configure.js";
+import { drawingFor } from "./drawing.js";
+import { prepare, printTimes } from "./job.js";
+import type { CommonOptions } from "./options.js";
+import { jsonText, writeFiles, type Terminal } from "./terminal.js";
+
+export interface AnalyzeOptions extends CommonOptions {
+  readonly analysis: string;
+  readonly draw?: string[];
+}
+
+/** Each `--option` goes to the analysis, unless that studies a schedule and has no such option. */
+export async function analyzeFiles(files: string[], options: AnalyzeOptions, terminal: Terminal): Promise<void> {
+  const { analysis, option = {}, plugin: plugins, pipeline } = options;
+  const view = (await configure({ plugins, pipeline })).registry.view(analysis);
+  const isOwn = ([name]: [string, unknown]): boolean => view.takes === "behaviour" || name in view.options.shape;
+  const forScheduler = Object.fromEntries(Object.entries(option).filter((entry) => !isOwn(entry)));
+  const { design, configuration, manager } = await prepare(files, { ...options, option: forScheduler }, terminal);
+  const { text, data, drawing, records } = await analyze(design, configuration, {
+    ...manager,
+    analysis,
+    options: Object.fromEntries(Object.entries(option).filter(isOwn)),
+    afterTransforms: pipeline !== undefined,
+  });
+  if (options.timePasses) printTimes(records, terminal);
+
+  const drawings = new Map<string, string>();
+  for (const file of options.draw ?? []) {
+    demand(drawing !== undefined, `the analysis "${analysis}" has no graph to draw`);
+    drawings.set(file, await drawingFor(file, drawing));
+  }
+  writeFiles(drawings);
+  terminal.out(options.json ? jsonText({ version: 1, analysis, ...data }) : text);
+}
