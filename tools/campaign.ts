@@ -9,6 +9,7 @@ const { values } = parseArgs({
     count: { type: "string", default: "100" },
     statements: { type: "string", default: "30" },
     pipeline: { type: "string", default: "default" },
+    scheduler: { type: "string" },
     icarus: { type: "boolean", default: false },
   },
 });
@@ -18,7 +19,7 @@ const [from, count] = [Number(values.from), Number(values.count)];
 let failures = 0;
 for (let seed = from; seed < from + count; seed++) {
   const [name, target] = targets[seed % targets.length] ?? [];
-  const configuration = await configure({ pipeline: values.pipeline, target });
+  const configuration = await configure({ pipeline: values.pipeline, scheduler: values.scheduler, target });
   try {
     await checkRandomProgram(seed, configuration, {
       statements: Number(values.statements),

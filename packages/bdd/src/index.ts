@@ -1,2 +1,3 @@
-export { BddManager, mostVariables } from "./manager.js";
+export { consultations, cover, someCube, waysToTrue } from "./cover.js";
+export { BddManager, mostVariables, type Cube, type Decision } from "./manager.js";
 export { FALSE, NodeBudgetExceeded, not, TRUE, type Bdd } from "./nodes.js";

@@ -7,6 +7,15 @@ export const mostVariables = 2048;
 /** The most nodes whose words one typed array can hold on every supported Node. */
 const largestBudget = 2 ** 28 - 1;
 
+/** A conjunction: whether each of some variables holds. */
+export type Cube = ReadonlyMap<number, boolean>;
+
+export interface Decision {
+  readonly variable: number;
+  readonly low: Bdd;
+  readonly high: Bdd;
+}
+
 /**
  * Reduced ordered binary decision diagrams with complement edges. Variables are numbers, and the lower comes first; the
  * order is fixed. Garbage is collected only by `collect`, so no function is freed behind its user's back.
@@ -53,6 +62,30 @@ export class BddManager {
     return this.ite(f, not(g), g);
   }
 
+  implies(f: Bdd, g: Bdd): boolean {
+    return this.and(f, not(g)) === FALSE;
+  }
+
+  /** Whether both can hold at once. */
+  overlap(f: Bdd, g: Bdd): boolean {
+    return this.and(f, g) !== FALSE;
+  }
+
+  conjunction(cube: Cube): Bdd {
+    const literals = [...cube].sort(([a], [b]) => b - a);
+    return literals.reduce(
+      (rest, [index, holds]) => this.and(holds ? this.variable(index) : not(this.variable(index)), rest),
+      TRUE,
+    );
+  }
+
+  /** A function's first variable, and what is left of it when that is false and true. A constant has none. */
+  decompose(f: Bdd): Decision | undefined {
+    if (f === TRUE || f === FALSE) return undefined;
+    const variable = this.#nodes.variable(f);
+    return { variable, low: this.#nodes.low(f, variable), high: this.#nodes.high(f, variable) };
+  }
+
   exists(f: Bdd, variables: Iterable<number>): Bdd {
     return this.andExists(f, TRUE, variables);
   }
@@ -71,7 +104,7 @@ export class BddManager {
 
   /** Replaces variables by others, all at once. It is quickest when that keeps their order. */
   rename(f: Bdd, names: ReadonlyMap<number, number>): Bdd {
-    const renamed = this.#fold<Bdd>(TRUE, not, (variable, low, high) =>
+    const renamed = this.fold<Bdd>(TRUE, not, (variable, low, high) =>
       this.ite(this.variable(names.get(variable) ?? variable), high, low),
     );
     return renamed(f);
@@ -92,7 +125,7 @@ export class BddManager {
   count(f: Bdd, variables: Iterable<number>): bigint {
     const counted = new Set(variables);
     const all = 1n << BigInt(counted.size);
-    const countOf = this.#fold<bigint>(
+    const countOf = this.fold<bigint>(
       all,
       (count) => all - count,
       (variable, low, high) => {
@@ -102,6 +135,12 @@ export class BddManager {
       },
     );
     return countOf(f);
+  }
+
+  /** The chance that a function holds, if its variables are independent. */
+  probability(f: Bdd, chanceOf: (variable: number) => number): number {
+    const combine = (variable: number, low: number, high: number): number => low + chanceOf(variable) * (high - low);
+    return this.fold(1, (chance) => 1 - chance, combine)(f);
   }
 
   evaluate(f: Bdd, holds: (variable: number) => boolean): boolean {
@@ -127,7 +166,7 @@ export class BddManager {
   }
 
   /** Computes something of a function from the same of its two cofactors, once for each node. */
-  #fold<T>(ofTrue: T, complement: (result: T) => T, combine: (variable: number, low: T, high: T) => T): (f: Bdd) => T {
+  fold<T>(ofTrue: T, complement: (result: T) => T, combine: (variable: number, low: T, high: T) => T): (f: Bdd) => T {
     const results = new Map([[TRUE, ofTrue]]);
     const resultOf = (f: Bdd): T => {
       const node = f & ~1;

@@ -20,6 +20,7 @@ export * from "./input/json.js";
 export { readTextFile } from "./input/text-file.js";
 export * from "./input/tokens.js";
 export * from "./limits.js";
+export * from "./loops.js";
 export * from "./names.js";
 export * from "./netlist/check.js";
 export * from "./netlist/netlist.js";

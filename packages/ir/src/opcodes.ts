@@ -158,6 +158,10 @@ export function isShift(opcode: string): boolean {
   return opcode === "shl" || opcode === "lshr" || opcode === "ashr";
 }
 
+export function isCast(opcode: string): boolean {
+  return opcode === "trunc" || opcode === "zext" || opcode === "sext";
+}
+
 export function isComparison(opcode: Opcode): boolean {
   return opcodes[opcode].typing === typings.comparison;
 }

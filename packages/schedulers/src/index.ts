@@ -4,6 +4,7 @@ import { annealing } from "./annealing/index.js";
 import { asap } from "./asap.js";
 import { external } from "./external.js";
 import { forceDirected } from "./force-directed/index.js";
+import { guardedList } from "./guarded-list/index.js";
 import { ilp } from "./ilp/index.js";
 import { list } from "./list.js";
 import { random } from "./random.js";
@@ -37,4 +38,5 @@ export const schedulers: readonly Pass[] = [
   ilp,
   random,
   external,
+  guardedList,
 ];

@@ -3,9 +3,11 @@ import {
   limits,
   WavestepError,
   type Argument,
+  type Edge,
   type Location,
   type ScalarType,
   type Signature,
+  type Transition,
 } from "@wavestep/ir";
 
 /** The inputs of one call of a design, by argument name. What is left out, of a call or of an array, is 0. */
@@ -27,6 +29,8 @@ export interface RunOptions {
   readonly maxCycles?: number;
   /** Told of each access that is misaligned or outside its storage. That is defined in the IR, but not in C. */
   readonly onStrayAccess?: (location: Location) => void;
+  /** Told of each edge or transition that a behaviour or a schedule takes. */
+  readonly onTaken?: (way: Edge | Transition) => void;
 }
 
 export const defaultMaxCycles = 20_000_000;

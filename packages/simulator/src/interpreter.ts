@@ -7,6 +7,7 @@ import {
   when,
   zip,
   type Block,
+  type Edge,
   type Guard,
   type Location,
   type Machine,
@@ -15,6 +16,7 @@ import {
   type Process,
   type Schedule,
   type State,
+  type Transition,
 } from "@wavestep/ir";
 import { defaultMaxCycles, endlessError, type Call, type Outcome, type RunOptions } from "./calls.js";
 import { Frame, type Action, type Routine, type Slot } from "./frame.js";
@@ -28,6 +30,7 @@ interface Step {
 }
 
 interface Exit {
+  readonly way?: Edge | Transition;
   readonly isTaken: () => boolean;
   readonly move?: Action;
   /** The index of the next step. There is none at a return. */
@@ -61,6 +64,7 @@ export function interpret(design: Module | Schedule, calls: readonly Call[], opt
         if (++spent > budget) throw endlessError(`${budget} ${isTimed ? "cycles" : "blocks"}`, step.location);
         for (const action of step.actions) action();
         const exit = present(step.exits.find(({ isTaken }) => isTaken()));
+        if (exit.way) options.onTaken?.(exit.way);
         if (exit.target === undefined) return exit.result?.bits;
         exit.move?.();
         step = present(steps[exit.target]);
@@ -92,10 +96,11 @@ function stepsOfProcess({ blocks }: Process, frame: Frame): Step[] {
     exits:
       terminator.kind === "return"
         ? [returning(terminator.value, always, frame)]
-        : terminator.edges.map(({ condition, target, arguments: operands }) => ({
-            isTaken: frame.test(condition ? when(condition) : always),
-            move: frame.parallelMove(zip(target.parameters, operands)),
-            target: targets.get(target),
+        : terminator.edges.map((edge) => ({
+            way: edge,
+            isTaken: frame.test(edge.condition ? when(edge.condition) : always),
+            move: frame.parallelMove(zip(edge.target.parameters, edge.arguments)),
+            target: targets.get(edge.target),
           })),
   }));
 }
@@ -109,9 +114,10 @@ function stepsOfMachine({ states }: Machine, frame: Frame): Step[] {
       return isAlways(guard) ? action : () => holds() && action();
     }),
     exits: transitions.map((transition) => {
-      if (transition.kind === "return") return returning(transition.value, transition.guard, frame);
+      if (transition.kind === "return")
+        return { way: transition, ...returning(transition.value, transition.guard, frame) };
       const move = frame.parallelMove(transition.moves.map(({ destination, source }) => [destination, source]));
-      return { isTaken: frame.test(transition.guard), move, target: targets.get(transition.target) };
+      return { way: transition, isTaken: frame.test(transition.guard), move, target: targets.get(transition.target) };
     }),
   }));
 }

@@ -2,16 +2,13 @@ import { getOrInsert } from "../collections.js";
 import { present } from "../diagnostics.js";
 import { predecessors } from "../flow.js";
 import { isValue, type Operand, type Value } from "../values.js";
-import { flowOf, terminatorOperands, type Block, type Process } from "./module.js";
+import { flowOf, terminatorOperands, valuesOf, type Block, type Process } from "./module.js";
 
 /** For each reachable block, the values that its terminator or a later block may read. */
 export function liveAtTerminators(process: Process): Map<Block, Set<Value>> {
   const sources = predecessors(flowOf(process));
   const homes = new Map<Operand, Block>();
-  for (const block of sources.keys()) {
-    for (const parameter of block.parameters) homes.set(parameter, block);
-    for (const { result } of block.operations) if (result) homes.set(result, block);
-  }
+  for (const block of sources.keys()) for (const value of valuesOf(block)) homes.set(value, block);
 
   const live = new Map<Block, Set<Value>>();
   const markLive = (value: Value, blocks: Block[]): void => {
@@ -29,4 +26,16 @@ export function liveAtTerminators(process: Process): Map<Block, Set<Value>> {
     }
   }
   return live;
+}
+
+/** For each reachable block, the values of other blocks that it or a later one may read. */
+export function liveAtEntries(process: Process): Map<Block, Set<Value>> {
+  const atTerminators = liveAtTerminators(process);
+  const liveInto = (block: Block): Set<Value> => {
+    const read = block.operations.flatMap(({ operands }) => operands.filter(isValue));
+    const live = new Set([...(atTerminators.get(block) ?? []), ...read]);
+    for (const value of valuesOf(block)) live.delete(value);
+    return live;
+  };
+  return new Map(process.blocks.map((block) => [block, liveInto(block)]));
 }

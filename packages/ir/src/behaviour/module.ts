@@ -71,6 +71,11 @@ export function flowOf(process: Process): FlowGraph<Block> {
   return { entry: entryOf(process), successors: (block) => edgesOf(block).map(({ target }) => target) };
 }
 
+/** What a block defines: its parameters and its operations' results. */
+export function valuesOf({ parameters, operations }: Block): Value[] {
+  return [...parameters, ...operations.flatMap(({ result }) => result ?? [])];
+}
+
 /** Every operation of a process or a module, in the order of its blocks. */
 export function operationsOf(scope: Process | Module): Operation[] {
   const blocks = "blocks" in scope ? scope.blocks : scope.processes.flatMap((process) => process.blocks);
@@ -78,9 +83,9 @@ export function operationsOf(scope: Process | Module): Operation[] {
 }
 
 /** The operation that computes each value. Block parameters have none. */
-export function definitionsOf(process: Process): Map<Operand, Operation> {
+export function definitionsOf({ blocks }: { readonly blocks: readonly Block[] }): Map<Operand, Operation> {
   const definitions = new Map<Operand, Operation>();
-  for (const operation of operationsOf(process)) {
+  for (const operation of blocks.flatMap(({ operations }) => operations)) {
     if (operation.result) definitions.set(operation.result, operation);
   }
   return definitions;

@@ -3,7 +3,7 @@ import { isComputation, type Computation, type Load, type Operation, type Store 
 import type { Memory } from "../behaviour/storage.js";
 import { getOrInsert, maximum } from "../collections.js";
 import { demand, present, suggest, WavestepError, type Location } from "../diagnostics.js";
-import { isDivision, isShift, type Opcode } from "../opcodes.js";
+import { isCast, isDivision, isShift, type Opcode } from "../opcodes.js";
 import { isConstant } from "../values.js";
 import { atWidth, type Target } from "./schema.js";
 
@@ -245,7 +245,7 @@ function widthOf({ operands }: Computation): number {
 
 function isWiring({ opcode, operands: [, amount] }: Computation): boolean {
   if (isShift(opcode)) return amount !== undefined && isConstant(amount);
-  return opcode === "trunc" || opcode === "zext" || opcode === "sext" || opcode === "concat";
+  return isCast(opcode) || opcode === "concat";
 }
 
 function needsUnit(operation: Computation): boolean {

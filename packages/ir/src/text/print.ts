@@ -1,5 +1,5 @@
 import type { Attributes, Element } from "../behaviour/element.js";
-import type { Block, Edge, Module, Process } from "../behaviour/module.js";
+import { valuesOf, type Block, type Edge, type Module, type Process } from "../behaviour/module.js";
 import type { Operation } from "../behaviour/operations.js";
 import type { Argument, ScalarType } from "../behaviour/signature.js";
 import type { Storage } from "../behaviour/storage.js";
@@ -51,8 +51,7 @@ class Printer {
     const locals = new Spelling();
     for (const block of process.blocks) {
       locals.of("^", block);
-      for (const value of [...block.parameters, ...block.operations.flatMap(({ result }) => result ?? [])])
-        locals.of("%", value);
+      for (const value of valuesOf(block)) locals.of("%", value);
     }
     const result = process.resultWidth === undefined ? "" : ` -> i${process.resultWidth}`;
     const body = process.blocks.flatMap((block) => this.#block(block, locals));

@@ -5,9 +5,11 @@ import type { Operation } from "../../behaviour/operations.js";
 import { getOrInsert, Numbering, zip } from "../../collections.js";
 import { demand, WavestepError } from "../../diagnostics.js";
 import { findCycle, predecessors } from "../../flow.js";
-import type { Value } from "../../values.js";
-import { firstStateOf, stateFlowOf, type State } from "../schedule.js";
+import { conditionsOf } from "../../guard.js";
+import type { Operand, Value } from "../../values.js";
+import { firstStateOf, guardsOf, instancesOf, stateFlowOf, type Machine, type State } from "../schedule.js";
 import type { Timeline } from "../timeline.js";
+import { Facts } from "./facts.js";
 import { newToken, Path } from "./path.js";
 import { Stepper, type Step } from "./stepper.js";
 import { Summary } from "./summary.js";
@@ -43,6 +45,14 @@ export function checkEquivalence(timeline: Timeline): void {
   }
 }
 
+function testedOperations(machine: Machine): Set<Operation> {
+  const instances = instancesOf(machine);
+  const transitions = machine.states.flatMap((state) => state.transitions);
+  const guards = [...instances.flatMap(guardsOf), ...transitions.map(({ guard }) => guard)];
+  const conditions = new Set<Operand | undefined>(guards.flatMap(conditionsOf));
+  return new Set(instances.filter(({ operation }) => conditions.has(operation.result)).map(({ source }) => source));
+}
+
 class Walk {
   readonly #entrances: ReadonlyMap<State, readonly State[]>;
   readonly #liveInProcess: ReadonlyMap<Block, ReadonlySet<Value>>;
@@ -65,14 +75,15 @@ class Walk {
 
   run(): void {
     const { machine } = this.timeline;
-    const start = new Path(entryOf(machine.process));
+    const tested = testedOperations(machine);
+    const start = new Path(entryOf(machine.process), new Facts(tested));
     const tokens = machine.parameters.map(newToken);
     start.machineValues = new Map(zip(machine.parameters, tokens));
     start.enter(start.block, tokens);
     for (const step of this.#follow(firstStateOf(machine), start)) this.#arrive(step);
     for (let visit = this.#queue.pop(); visit; visit = this.#queue.pop()) {
       visit.queued = false;
-      for (const step of this.#follow(visit.state, visit.summary.resume())) {
+      for (const step of this.#follow(visit.state, visit.summary.resume(tested))) {
         const next = this.#arrive(step);
         if (!step.path.hasAdvanced) visit.stalls.add(next);
       }

@@ -1,4 +1,4 @@
-import { isComputation, type Computation } from "../../behaviour/operations.js";
+import { isComputation, type Computation, type Operation } from "../../behaviour/operations.js";
 import { getOrInsert } from "../../collections.js";
 import { evaluatorFor } from "../../opcodes.js";
 import type { Entry, Token } from "./ledger.js";
@@ -15,16 +15,18 @@ interface Judgement {
 /** What one path knows of its tokens: the outcomes of conditions, and the computations that made them. */
 export class Facts {
   constructor(
+    /** The operations whose results the machine tests. It knows nothing of their parts, so neither do the facts. */
+    private readonly tested: ReadonlySet<Operation>,
     readonly outcomes = new Map<Token, boolean>(),
     private readonly definitions = new Map<Token, Entry>(),
   ) {}
 
   clone(): Facts {
-    return new Facts(new Map(this.outcomes), new Map(this.definitions));
+    return new Facts(this.tested, new Map(this.outcomes), new Map(this.definitions));
   }
 
   define(entry: Entry): void {
-    if (isComputation(entry.source)) this.definitions.set(entry.result, entry);
+    if (isComputation(entry.source) && !this.tested.has(entry.source)) this.definitions.set(entry.result, entry);
   }
 
   /** The outcome of a condition, which may follow from those that it is made of. It then outlives them. */

@@ -5,7 +5,7 @@ import { present, WavestepError } from "../../diagnostics.js";
 import { describeOperation } from "../../text/describe.js";
 import { isConstant, type Operand } from "../../values.js";
 import type { Instance, State } from "../schedule.js";
-import { Facts } from "./facts.js";
+import type { Facts } from "./facts.js";
 import { conflict, Ledger, type Entry, type Token } from "./ledger.js";
 
 let lastToken = 0;
@@ -31,20 +31,20 @@ export class Path {
   constructor(
     /** The process has run this block's operations, and stands before its terminator. */
     public block: Block,
+    readonly facts: Facts,
     readonly processValues = new Map<Operand, Token>(),
     public machineValues = new Map<Operand, Token | undefined>(),
     /** What the process has run and the machine has not. */
     readonly owed = new Ledger(),
     /** What the machine has run and the process has not. */
     public speculated = new Ledger(),
-    readonly facts = new Facts(),
   ) {}
 
   /** Decides an open condition, and gives the path on which it went the other way. */
   fork(token: Token, outcome: boolean): Path {
     const [owed, speculated] = [new Ledger(this.owed.entries), new Ledger(this.speculated.entries)];
     const [processValues, machineValues] = [new Map(this.processValues), new Map(this.machineValues)];
-    const other = new Path(this.block, processValues, machineValues, owed, speculated, this.facts.clone());
+    const other = new Path(this.block, this.facts.clone(), processValues, machineValues, owed, speculated);
     other.#settled = new Ledger(this.#settled.entries);
     other.cycle = [...this.cycle];
     other.hasAdvanced = this.hasAdvanced;

@@ -68,7 +68,7 @@ export class Summary {
   }
 
   /** A path that stands for all those merged here. */
-  resume(): Path {
+  resume(tested: ReadonlySet<Operation>): Path {
     let position = 0;
     const next = (): Token | undefined => this.#tokens[position++];
     const entryFor = (source: Operation): Entry => {
@@ -78,9 +78,9 @@ export class Summary {
     const machineValues = new Map<Operand, Token | undefined>(this.machineValues.map((value) => [value, next()]));
     const [owed, speculated] = [new Ledger(this.#owed.map(entryFor)), new Ledger(this.#speculated.map(entryFor))];
     const mentioned = new Set(this.#tokens);
-    const facts = new Facts(new Map([...this.#facts].filter(([token]) => mentioned.has(token))));
+    const facts = new Facts(tested, new Map([...this.#facts].filter(([token]) => mentioned.has(token))));
     for (const entry of [...owed.entries, ...speculated.entries]) facts.define(entry);
-    const path = new Path(this.#block, processValues, machineValues, owed, speculated, facts);
+    const path = new Path(this.#block, facts, processValues, machineValues, owed, speculated);
     path.misorder = this.#misorder;
     return path;
   }

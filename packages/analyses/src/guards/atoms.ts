@@ -1,0 +1,92 @@
+import {
+  conditionsOf,
+  hasSideEffect,
+  isCast,
+  maximum,
+  storageOf,
+  type Block,
+  type Operand,
+  type Operation,
+  type Value,
+} from "@wavestep/ir";
+import { Conditions, type Identities } from "./conditions.js";
+import type { Logic } from "./logic.js";
+import type { Region } from "./region.js";
+
+export interface AtomOptions {
+  readonly identities?: Identities;
+  /** A flag that is made of more atoms than this is not looked into. */
+  readonly mostAtoms: number;
+  /** Whether the condition of a `select` counts as tested. */
+  readonly withSelections: boolean;
+}
+
+/** Stands for a formula by the atoms in it. */
+const supports: Logic<ReadonlySet<Value>> = {
+  always: new Set(),
+  never: new Set(),
+  atom: (value) => new Set([value]),
+  not: (atoms) => atoms,
+  and: union,
+  or: union,
+};
+
+function union(a: ReadonlySet<Value>, b: ReadonlySet<Value>): ReadonlySet<Value> {
+  return b.size === 0 && a.size > 0 ? a : new Set([...a, ...b]);
+}
+
+/**
+ * The atoms that a region tests, and the flags that are too large to look into. Those that can be known soonest come
+ * first. A decision diagram in that order consults a slow atom only when the quick ones leave it open, however the
+ * source nests its tests.
+ */
+export function findAtoms(region: Region, options: AtomOptions): { atoms: Value[]; opaque: Set<Value> } {
+  const opaque = new Set<Value>();
+  const isOpaque = (value: Value, { size }: ReadonlySet<Value>): boolean =>
+    size > options.mostAtoms && opaque.add(value).size > 0;
+  const conditions = new Conditions(region, supports, { identities: options.identities, isOpaque });
+  const selections = region.blocks.flatMap(({ operations }) => operations.filter(({ opcode }) => opcode === "select"));
+  const tested = new Set([
+    ...region.arcs.flatMap(({ tests }) => conditionsOf([tests])),
+    ...(options.withSelections ? selections.flatMap(({ operands }) => operands.slice(0, 1)) : []),
+  ]);
+  const atoms = new Set([...tested].flatMap((condition) => [...conditions.holding({ condition, holds: true })]));
+  const depths = depthsOf(region);
+  const positions = new Map([...depths.keys()].map((value, position) => [value, position]));
+  const by = (measures: ReadonlyMap<Operand, number>, a: Value, b: Value): number =>
+    (measures.get(a) ?? 0) - (measures.get(b) ?? 0);
+  return { atoms: [...atoms].sort((a, b) => by(depths, a, b) || by(positions, a, b)), opaque };
+}
+
+/** The longest chain of operations before each value. What cannot be speculated also waits for earlier branches. */
+function depthsOf(region: Region): Map<Operand, number> {
+  const [depths, decided] = [new Map<Operand, number>(), new Map<Block, number>()];
+  const deepest = (operands: readonly Operand[]): number => maximum(operands, (operand) => depths.get(operand) ?? 0);
+  const effects = region.blocks.flatMap(({ operations }) => operations.filter(hasSideEffect));
+  const written = new Set(effects.map(storageOf));
+  const waits = (operation: Operation): boolean => {
+    const storage = storageOf(operation);
+    if (hasSideEffect(operation) || operation.opcode === "peek") return true;
+    return storage !== undefined && (written.has(storage) || isOutsideLoad(operation));
+  };
+  for (const block of region.blocks) {
+    const arcs = region.entrancesOf(block);
+    const depth = maximum(arcs, ({ from, tests }) => Math.max(decided.get(from) ?? 0, deepest(conditionsOf([tests]))));
+    decided.set(block, depth);
+    for (const parameter of block.parameters) {
+      const operands = region.armsOf(parameter).map(({ argument }) => argument);
+      depths.set(parameter, Math.max(arcs.length > 1 ? depth : 0, deepest(operands)));
+    }
+    for (const operation of block.operations) {
+      const { opcode, operands, result } = operation;
+      const own = isCast(opcode) || opcode === "read" ? 0 : 1;
+      if (result) depths.set(result, own + Math.max(deepest(operands), waits(operation) ? depth : 0));
+    }
+  }
+  return depths;
+}
+
+/** A load from the caller's memory. The caller sees it, and may have nothing at an address that the source avoids. */
+export function isOutsideLoad(operation: Operation): boolean {
+  return operation.opcode === "load" && operation.storage.argument !== undefined;
+}

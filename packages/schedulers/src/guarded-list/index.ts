@@ -1,0 +1,103 @@
+import { probabilities, probabilitySource } from "@wavestep/analyses";
+import {
+  demand,
+  entryOf,
+  limits,
+  liveAtEntries,
+  NameScope,
+  operationsOf,
+  present,
+  reversePostorder,
+  stateFlowOf,
+  UnitLibrary,
+  type Block,
+  type Machine,
+  type Operand,
+  type Process,
+  type State,
+} from "@wavestep/ir";
+import { definePass, type PassContext } from "@wavestep/pass-manager";
+import { z } from "zod";
+import { placeTasks } from "./placement.js";
+import { divideIntoRegions, endBlocksAtCalls } from "./regions.js";
+import { StateBuilder } from "./states.js";
+import { TaskGraph } from "./tasks.js";
+
+const options = z.object({
+  speculate: z.boolean().default(true).describe("Whether an idle unit may run an operation that may not be needed."),
+  duplicate: z
+    .boolean()
+    .default(true)
+    .describe("Whether an operation with exclusive uses may run at a different step for each."),
+  probabilities: probabilitySource.default("annotations"),
+  cases: z.int().min(1).max(1024).default(64).describe("The most outcomes of its conditions that one region may have."),
+});
+
+/**
+ * The list scheduler of CODESIS (Kountouris and Wolinski 2000, §2.4 and §3). Operations are lazy, and copied for
+ * exclusive uses. Each step fills each unit with a clique of exclusive operations, the likeliest first, and then
+ * speculates on what is still idle. Minimises the expected cycles under unit limits; heuristic.
+ *
+ * The paper has no loops, calls or memories. Here each region without loops or calls is scheduled by itself.
+ */
+export const guardedList = definePass({
+  name: "guarded-list",
+  summary: "Schedules across branches, sharing units between exclusive operations and speculating on idle ones.",
+  takes: "behaviour",
+  leaves: "schedule",
+  options,
+  prerequisites: ["memory-assignment"],
+  run(module, settings, context) {
+    const timed = operationsOf(module).find(({ attributes }) => attributes?.after !== undefined);
+    demand(
+      !timed,
+      "guarded-list cannot keep a stated distance between operations; a graph scheduler can",
+      timed?.location,
+    );
+    const { ofCondition } = context.analyse(probabilities, module, { from: settings.probabilities });
+    const library = new UnitLibrary(context.target, module);
+    const machines = module.processes.map((process) => machineOf(process, library, ofCondition, settings, context));
+    return { form: "schedule", module, machines };
+  },
+});
+
+function machineOf(
+  process: Process,
+  library: UnitLibrary,
+  chanceOf: (condition: Operand) => number,
+  settings: z.output<typeof options>,
+  context: PassContext,
+): Machine {
+  const awaited = endBlocksAtCalls(process);
+  const { regions, cuts } = divideIntoRegions(process, settings.cases);
+  if (cuts.length > 0) {
+    const lines = [...new Set(cuts.map(({ location }) => location.line))].sort((a, b) => a - b);
+    context.note(
+      `to keep within ${settings.cases} cases, ${process.name} is cut at line${lines.length > 1 ? "s" : ""} ${lines.join(", ")}`,
+    );
+  }
+
+  const [names, live] = [new NameScope("."), liveAtEntries(process)];
+  const newState = ({ name, location }: Block): State => ({
+    name: names.claim(name),
+    location,
+    instances: [],
+    transitions: [],
+  });
+  const firstStates = new Map(
+    regions.map(({ region: { entry } }) => [entry, { ...newState(entry), enters: entry, awaits: awaited.get(entry) }]),
+  );
+  const states = regions.flatMap((guards) => {
+    const graph = new TaskGraph(guards, library, { live, chanceOf, duplicates: settings.duplicate });
+    const timetable = placeTasks(graph, library, settings.speculate);
+    return new StateBuilder(timetable, { newState, firstStateOf: (block) => present(firstStates.get(block)) }).build();
+  });
+  demand(
+    states.length <= limits.states,
+    `${process.name} needs more than the limit of ${limits.states} states`,
+    process.location,
+  );
+  const machine = { process, clock: "ap_clk", parameters: entryOf(process).parameters, states };
+  const reachable = new Set(reversePostorder(stateFlowOf(machine)));
+  return { ...machine, states: states.filter((state) => reachable.has(state)) };
+}
