@@ -58,8 +58,14 @@ function overlay(base: Target, input: JsonInput): Target {
     kinds,
     memory: { ...base.memory, ...changes.memory },
     units: { ...base.units, ...changes.units },
+    estimates: { ...base.estimates, ...changes.estimates },
+    ...(changes.layout && { layout: { ...base.layout, ...changes.layout } }),
+    ...(changes.wire && { wire: { ...base.wire, ...changes.wire } }),
   };
   const target = input.with(merged).as(targetSchema, "the target");
+  if (target.wire && !target.layout) {
+    throw new WavestepError('"wire" needs "layout", which gives the wires their lengths', input.at("wire").location);
+  }
 
   const known = [...Object.keys(target.kinds), "alu"];
   const unknown = Object.keys(target.units).find((name) => !known.includes(name));

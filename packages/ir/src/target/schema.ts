@@ -35,6 +35,36 @@ const memorySchema = z.strictObject({
   outputDelay: figure.describe("Nanoseconds from the clock edge to the word."),
 });
 
+const estimatesSchema = z.strictObject({
+  registerArea: figure.describe("The area of one bit of a register, in the measure of the kinds' areas."),
+  multiplexerArea: figure.describe("The area of one bit of a 2:1 multiplexer."),
+  memoryArea: figure.describe("The area of one bit of a memory."),
+  transistors: z.number().positive().describe("The transistors of CMOS logic that an area of 1 stands for."),
+  multiplexerInputs: z.int().min(2).describe("The most inputs that a multiplexer selects from in one glueDelay."),
+  clockToOutput: figure.describe("Nanoseconds of the overhead from the clock edge to a register's output."),
+  setup: figure.describe("Nanoseconds of the overhead that a register's input needs before the clock edge."),
+  gateDelay: figure.describe("Nanoseconds through an average gate."),
+  gateEnergy: figure.describe("Picojoules, or microwatts per megahertz, that a gate takes when it switches."),
+});
+
+const layoutSchema = z.strictObject({
+  transistorPitch: figure.describe("Micrometres of a row of cells for each transistor."),
+  wirePitch: figure.describe("Micrometres from one routing track to the next."),
+  cellHeight: figure.describe("The height of a row of cells, in micrometres."),
+  overCellTracks: z.int().nonnegative().describe("Tracks that run over a bit slice's cells; 0 for standard cells."),
+  plaColumn: figure.describe("The width of a PLA's input or output, with its latch and buffer, in micrometres."),
+  plaRow: figure.describe("The height of a PLA's product term, in micrometres."),
+  plaBuffers: figure.describe("The width of the buffers between a PLA's two planes, in micrometres."),
+  plaLatches: figure.describe("The height of a PLA's latches and their buffers, in micrometres."),
+});
+
+const wireSchema = z.strictObject({
+  resistance: figure.describe("Ohms for each micrometre of wire."),
+  capacitance: figure.describe("Femtofarads for each micrometre of wire."),
+  driverResistance: figure.describe("Ohms of the output that drives a wire."),
+  loadCapacitance: figure.describe("Femtofarads of each input that a wire drives."),
+});
+
 export const targetSchema = z.strictObject({
   version: formatVersion(1),
   name: z.string().describe("The name that reports use."),
@@ -48,6 +78,9 @@ export const targetSchema = z.strictObject({
   kinds: z.record(z.string(), kindSchema).describe("The kinds of unit, by name."),
   memory: memorySchema.describe("The memories."),
   units: z.record(z.string(), z.int().nonnegative()).describe("The most units of each kind in the whole design."),
+  estimates: estimatesSchema.describe("Figures that only the area, delay and power estimates use."),
+  layout: layoutSchema.optional().describe("The geometry of a CMOS layout. Without it, none is estimated."),
+  wire: wireSchema.optional().describe("The wires of that layout. Without it, the other delays include wiring."),
 });
 
 /** A target as users write it: any fields of a full one, laid over the target that it extends. */
@@ -67,6 +100,9 @@ export const targetFileSchema = targetSchema.partial().extend({
     )
     .optional(),
   memory: memorySchema.partial().optional(),
+  estimates: estimatesSchema.partial().optional(),
+  layout: layoutSchema.partial().optional(),
+  wire: wireSchema.partial().optional(),
 });
 
 /** The technology and the constraints that a design is built for. */

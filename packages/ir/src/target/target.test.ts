@@ -57,7 +57,18 @@ describe("target files", () => {
     });
   });
 
+  it("lays the figures for estimates over each other one by one", () => {
+    const target = loadTarget({ extends: "unit", estimates: { setup: 0.25 }, layout: { wirePitch: 3 } });
+    expect(target.estimates).toEqual({ ...loadTarget("unit").estimates, setup: 0.25 });
+    expect(target.layout).toEqual({ ...loadTarget("unit").layout, wirePitch: 3 });
+  });
+
   it.each([
+    ['{ "version": 1, "layout": { "wirePitch": 1 } }', '"layout.transistorPitch" in the target is missing'],
+    [
+      '{ "version": 1,\n"wire": { "resistance": 1, "capacitance": 1, "driverResistance": 1, "loadCapacitance": 1 } }',
+      't.json:2:9: "wire" needs "layout"',
+    ],
     ['{ "version": 1,\n"clok": 5 }', 't.json:2:9: the target has no option "clok"; did you mean "clock"?'],
     ['{ "version": 1, "units": { "mull": 1 } }', 't.json:1:36: there is no unit kind "mull"; did you mean "mul"?'],
     ['{ "version": 1, "clock": -1 }', 't.json:1:26: "clock" in the target is wrong'],
