@@ -1,6 +1,7 @@
 export * from "./call-graph.js";
 export * from "./cycle-bounds.js";
 export * from "./dominators.js";
+export * from "./estimates/index.js";
 export * from "./points-to.js";
 export * from "./views/index.js";
 export * from "./guards/atoms.js";

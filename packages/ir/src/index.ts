@@ -32,7 +32,7 @@ export * from "./schedule/schedule.js";
 export * from "./schedule/timeline.js";
 export * from "./target/library.js";
 export * from "./target/load.js";
-export { targetFileSchema, type Target } from "./target/schema.js";
+export { atWidth, targetFileSchema, type Target } from "./target/schema.js";
 export * from "./text/describe.js";
 export * from "./text/display.js";
 export * from "./text/parse.js";

@@ -243,7 +243,8 @@ function widthOf({ operands }: Computation): number {
   return maximum(operands, ({ width }) => width);
 }
 
-function isWiring({ opcode, operands: [, amount] }: Computation): boolean {
+/** Whether a computation only rearranges bits, and so costs neither time nor area. */
+export function isWiring({ opcode, operands: [, amount] }: Computation): boolean {
   if (isShift(opcode)) return amount !== undefined && isConstant(amount);
   return isCast(opcode) || opcode === "concat";
 }

@@ -1,0 +1,120 @@
+import {
+  getOrInsert,
+  instancesOf,
+  isComputation,
+  isValue,
+  isWiring,
+  present,
+  Timeline,
+  UnitLibrary,
+  type Binding,
+  type Computation,
+  type Instance,
+  type Merge,
+  type Operand,
+  type Process,
+  type Schedule,
+  type State,
+  type Target,
+} from "@wavestep/ir";
+import type { Component } from "./components.js";
+import { allocateRegisters, newRegister } from "./registers.js";
+import { allocateUnits } from "./units.js";
+
+/** Where an operand is in a state: in a register or on a pin, at the outputs of instances, or in any of those. */
+export interface Origins {
+  readonly holder?: Component;
+  readonly producers: readonly Instance[];
+}
+
+/** The components that a schedule needs, or that a binding has chosen. */
+export class Allocation {
+  readonly schedule: Schedule;
+  readonly isBound: boolean;
+  readonly library: UnitLibrary;
+  readonly timelines: readonly Timeline[];
+  readonly #timelineOf = new Map<State, Timeline>();
+  readonly #holders = new Map<Process, Map<Operand, Component>>();
+  readonly #servers: Map<Instance, Component>;
+  /** The variables, the pins of references, and the registers for the processes' results. */
+  readonly #named = new Map<object, Component>();
+
+  constructor(
+    design: Schedule | Binding,
+    readonly target: Target,
+  ) {
+    const binding = design.form === "binding" ? design : undefined;
+    this.schedule = design.form === "binding" ? design.schedule : design;
+    this.isBound = binding !== undefined;
+    const { module, machines } = this.schedule;
+    this.library = new UnitLibrary(target, module);
+    this.timelines = machines.map((machine) => new Timeline(machine));
+    this.#servers = allocateUnits(this.timelines, this.library, binding);
+    for (const timeline of this.timelines) {
+      const { process, parameters, states } = timeline.machine;
+      const holders = allocateRegisters(design, timeline, target);
+      if (process === module.top) for (const it of parameters) holders.set(it, newPin(it.name, it.width));
+      this.#holders.set(process, holders);
+      for (const state of states) this.#timelineOf.set(state, timeline);
+      const { name, resultWidth, location } = process;
+      if (resultWidth) this.#named.set(process, newRegister(`${name}.result`, resultWidth, target, location));
+    }
+    for (const instance of machines.flatMap(instancesOf).filter((it) => !this.#servers.has(it))) {
+      const server = this.#unsharedServer(instance);
+      if (server) this.#servers.set(instance, server);
+    }
+  }
+
+  get components(): Component[] {
+    const holders = [...this.#holders.values()].flatMap((it) => [...it.values()]);
+    return [...new Set([...holders, ...this.#servers.values(), ...this.#named.values()])];
+  }
+
+  /** What runs an instance, or gives it its result. Wiring and prints have nothing. */
+  serverOf(instance: Instance): Component | undefined {
+    return this.#servers.get(instance);
+  }
+
+  holderOf(process: Process, value: Operand): Component | undefined {
+    return this.#holders.get(process)?.get(value);
+  }
+
+  resultOf(process: Process): Component | undefined {
+    return this.#named.get(process);
+  }
+
+  originsOf(state: State, operand: Operand): Origins {
+    const timeline = present(this.#timelineOf.get(state));
+    const { flights, settled } = timeline.whereabouts(state, operand);
+    return {
+      holder: settled && isValue(operand) ? this.holderOf(timeline.machine.process, operand) : undefined,
+      producers: [...flights].filter(({ next }) => !next).map(({ instance }) => instance),
+    };
+  }
+
+  #unsharedServer({ operation }: Instance): Component | undefined {
+    if (operation.opcode === "call") return this.resultOf(operation.callee);
+    if (operation.opcode === "read" || operation.opcode === "write") {
+      const { kind, name, width, location } = operation.storage;
+      const create = (): Component =>
+        kind === "port" ? newPin(name, width) : newRegister(name, width, this.target, location);
+      return getOrInsert(this.#named, operation.storage, create);
+    }
+    const isGlue = operation.opcode === "merge" || (isComputation(operation) && !isWiring(operation));
+    return isGlue ? newGlue(operation, this.target) : undefined;
+  }
+}
+
+function newPin(name: string, width: number): Component {
+  return { kind: "pin", name, copies: 1, width, area: 0, inputs: new Map() };
+}
+
+/** An AND or an OR of n inputs has 2n + 2 transistors (Gajski et al. 1992, §3.3.2). A decoder is an OR of ANDs. */
+function newGlue({ opcode, operands, result, location }: Computation | Merge, { estimates }: Target): Component {
+  const common = { name: result.name, copies: 1, width: result.width, location, inputs: new Map() };
+  if (opcode === "select" || opcode === "merge") return { ...common, kind: "selection", area: 0 };
+  const gate = (inputs: number): number => 2 * inputs + 2;
+  const cases = operands.length - 1;
+  const transistors = opcode === "match" ? cases * gate(present(operands[0]).width) + gate(cases) : gate(2);
+  return { ...common, kind: "logic", area: transistors / estimates.transistors };
+}

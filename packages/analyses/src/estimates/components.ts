@@ -1,0 +1,79 @@
+import { groupBy, maximum, type Location, type Operand, type State, type Target } from "@wavestep/ir";
+import type { ProductTerm } from "./product-terms.js";
+import { sum } from "./sum.js";
+
+/** A `port` is a memory's. A `selection` is a multiplexer that the schedule itself has, and `logic` is other glue. */
+export type ComponentKind = "unit" | "register" | "port" | "pin" | "selection" | "logic";
+
+/** A part of the datapath. Before binding, it may be a pool of units, ports or registers that are not told apart. */
+export interface Component {
+  readonly kind: ComponentKind;
+  readonly name: string;
+  /** The kind of unit, if it is one. */
+  readonly resource?: string;
+  /** How many the pool holds. After binding it is 1. */
+  readonly copies: number;
+  readonly width: number;
+  /** Of all the copies, without the multiplexers before them. */
+  readonly area: number;
+  readonly location?: Location;
+  readonly inputs: Map<string, Input>;
+}
+
+export interface Input {
+  readonly component: Component;
+  readonly name: string;
+  /** Whether the controller must say when it takes its data. */
+  needsEnable: boolean;
+  readonly transfers: Transfer[];
+}
+
+/** One use of an input. */
+export interface Transfer {
+  readonly input: Input;
+  readonly state: State;
+  readonly operand: Operand;
+  /** More than one if the paths to the state leave the operand in different places. */
+  readonly signals: readonly Signal[];
+  /** When it happens. */
+  readonly terms: readonly ProductTerm[];
+  readonly location: Location;
+}
+
+export interface Signal {
+  /** Equal for signals on the same wires, or on those of the same pool. */
+  readonly net: string;
+  /** Equal for signals that are on the same wires whatever the binding. */
+  readonly identity: string;
+  /** None for a constant, and several for a concatenation. */
+  readonly drivers: readonly Component[];
+}
+
+/**
+ * The different sources of an input, over all copies of its component. Before binding, different values count as
+ * different sources until every copy is wired to every member of the pool that they come from.
+ */
+export function sourceCount({ component, transfers }: Input): number {
+  const byNet = groupBy(
+    transfers.flatMap(({ signals }) => signals),
+    ({ net }) => net,
+  );
+  return sum(byNet.values(), (signals) => {
+    const members = maximum(signals[0]?.drivers ?? [], ({ copies }) => copies, 1);
+    const identities = new Set(signals.map(({ identity }) => identity)).size;
+    return members === 1 && component.copies === 1 ? 1 : Math.min(identities, members * component.copies);
+  });
+}
+
+/** The 2:1 multiplexers before an input. One with n inputs counts as n - 1 (Gajski et al. 1992, §3.3). */
+export function multiplexerCount(input: Input): number {
+  return Math.max(0, sourceCount(input) - input.component.copies);
+}
+
+export function multiplexerBits({ inputs }: Component): number {
+  return sum(inputs.values(), (input) => multiplexerCount(input) * maximum(input.transfers, (it) => it.operand.width));
+}
+
+export function areaWithMultiplexers(component: Component, { estimates }: Target): number {
+  return component.area + multiplexerBits(component) * estimates.multiplexerArea;
+}

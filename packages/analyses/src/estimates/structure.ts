@@ -1,0 +1,184 @@
+import {
+  always,
+  getOrInsert,
+  gotosOf,
+  groupBy,
+  isConstant,
+  Numbering,
+  OperandKeys,
+  present,
+  sameOperand,
+  sourcesAcross,
+  storedValues,
+  zip,
+  type Binding,
+  type Instance,
+  type Location,
+  type Operand,
+  type Schedule,
+  type State,
+  type Target,
+  type Timeline,
+  type Transition,
+} from "@wavestep/ir";
+import { defineAnalysis } from "@wavestep/pass-manager";
+import { Allocation } from "./allocation.js";
+import type { Component, Signal, Transfer } from "./components.js";
+import { ProductTerms, type ProductTerm } from "./product-terms.js";
+
+export const structure = defineAnalysis({
+  name: "structure",
+  summary: "The components that a schedule or a binding implies, and the transfers between them.",
+  run: (design: Schedule | Binding, _, { target }) => new Structure(design, target),
+});
+
+/** When and for which line of the source a transfer happens. */
+interface Occasion {
+  readonly state: State;
+  readonly terms: readonly ProductTerm[];
+  readonly location: Location;
+}
+
+/** The register-transfer structure that the three estimates measure. */
+export class Structure {
+  readonly allocation: Allocation;
+  readonly components: readonly Component[];
+  /** The transfers that bring each instance its operands. */
+  readonly feeds = new Map<Instance, Transfer[]>();
+  /** The transfers into registers as each state is left. */
+  readonly loads = new Map<State, Transfer[]>();
+  readonly #terms = new ProductTerms();
+  readonly #keys = new OperandKeys();
+  readonly #numbers = new Numbering<Component | Instance | string>();
+  readonly #results = new Map<Instance, Signal>();
+
+  constructor(design: Schedule | Binding, target: Target) {
+    this.allocation = new Allocation(design, target);
+    this.components = this.allocation.components;
+    for (const timeline of this.allocation.timelines) {
+      for (const state of timeline.machine.states) {
+        for (const instance of state.instances) {
+          // Asking in the state's order keeps the recursion through wiring shallow.
+          if (instance.operation.result) this.#resultOf(state, instance);
+          this.feeds.set(instance, this.#feed(state, instance));
+        }
+        this.loads.set(state, [...this.#keep(state, timeline), ...this.#return(state, timeline)]);
+      }
+    }
+  }
+
+  /** The product terms under which a state takes one of its transitions. */
+  termsOf(state: State, transition: Transition): ProductTerm[] {
+    const earlier = state.transitions.slice(0, state.transitions.indexOf(transition));
+    return this.#terms.of(
+      state,
+      transition.guard,
+      earlier.map(({ guard }) => guard),
+    );
+  }
+
+  #feed(state: State, instance: Instance): Transfer[] {
+    const { operation, guard, latency } = instance;
+    const { opcode, operands, location } = operation;
+    const occasion = { state, location, terms: this.#terms.of(state, guard) };
+    if (operation.opcode === "call") {
+      const { parameters } = present(this.allocation.schedule.machines.find((it) => it.process === operation.callee));
+      return zip(parameters, operands).flatMap(([parameter, operand]) => {
+        const register = this.allocation.holderOf(operation.callee, parameter);
+        return register ? this.#connect(register, "data", operand, occasion, true) : [];
+      });
+    }
+    const server = this.allocation.serverOf(instance);
+    if (!server) return [];
+    if (operation.opcode === "merge") {
+      const { guards } = operation;
+      return operands.map((operand, index) => {
+        const terms = this.#terms.of(state, guards[index] ?? always, guards.slice(0, index));
+        return this.#connect(server, "data", operand, { ...occasion, terms }, false);
+      });
+    }
+    if (opcode === "select") {
+      return operands.slice(1).map((it) => this.#connect(server, "data", it, { ...occasion, terms: [] }, false));
+    }
+    const names = server.kind === "port" ? ["address", "data"] : opcode === "write" ? ["data"] : ["a", "b"];
+    return operands.slice(0, names.length).map((operand, index) => {
+      const needsEnable = opcode === "store" || opcode === "write" || (latency > 0 && index === 0);
+      return this.#connect(server, present(names[index]), operand, occasion, needsEnable);
+    });
+  }
+
+  /**
+   * Loads what the next states need. Before binding, a move within a pool is taken to vanish. As in the controller, a
+   * load on which the transitions agree does not wait for their conditions.
+   */
+  #keep(state: State, timeline: Timeline): Transfer[] {
+    const { allocation } = this;
+    const needs = gotosOf(state).flatMap((goto) => {
+      const sourceOf = sourcesAcross(goto);
+      return storedValues(allocation.schedule, timeline, goto.target).map((value) => {
+        const register = present(allocation.holderOf(timeline.machine.process, value));
+        const source = sourceOf(value);
+        const { holder, producers } = allocation.originsOf(state, source);
+        const isLoad = isConstant(source) || producers.length > 0 || (holder !== undefined && holder !== register);
+        return { goto, register, slot: allocation.isBound ? register : value, source, producers, isLoad };
+      });
+    });
+    return [...groupBy(needs, ({ slot }) => slot).values()].flatMap((requests) => {
+      const first = present(requests[0]);
+      const isAgreed = requests.every(({ isLoad, source }) => isLoad && sameOperand(source, first.source));
+      return (isAgreed ? [first] : requests.filter(({ isLoad }) => isLoad)).map(
+        ({ goto, register, source, producers }) => {
+          const terms = isAgreed ? this.#terms.of(state, always) : this.termsOf(state, goto);
+          const { location } = producers[0]?.operation ?? state;
+          return this.#connect(register, "data", source, { state, terms, location }, true);
+        },
+      );
+    });
+  }
+
+  #return(state: State, { machine }: Timeline): Transfer[] {
+    const register = this.allocation.resultOf(machine.process);
+    return state.transitions.flatMap((transition) => {
+      if (transition.kind !== "return" || !transition.value || !register) return [];
+      const { location } = this.allocation.originsOf(state, transition.value).producers[0]?.operation ?? state;
+      const occasion = { state, terms: this.termsOf(state, transition), location };
+      return this.#connect(register, "data", transition.value, occasion, true);
+    });
+  }
+
+  #connect(component: Component, name: string, operand: Operand, occasion: Occasion, needsEnable: boolean): Transfer {
+    const input = getOrInsert(component.inputs, name, () => ({ component, name, needsEnable, transfers: [] }));
+    const transfer = { ...occasion, input, operand, signals: this.#signalsOf(occasion.state, operand) };
+    input.needsEnable ||= needsEnable;
+    input.transfers.push(transfer);
+    return transfer;
+  }
+
+  #signalsOf(state: State, operand: Operand): Signal[] {
+    const identity = this.#keys.of(operand);
+    if (isConstant(operand)) return [{ net: identity, identity, drivers: [] }];
+    const { holder, producers } = this.allocation.originsOf(state, operand);
+    const held = holder ? [{ net: `#${this.#numbers.of(holder)}/${operand.width}`, identity, drivers: [holder] }] : [];
+    return [...held, ...producers.map((producer) => this.#resultOf(state, producer))];
+  }
+
+  /**
+   * Each function of a unit has an output of its own. Wiring that rearranges the same nets alike gives the same net.
+   */
+  #resultOf(state: State, instance: Instance): Signal {
+    return getOrInsert(this.#results, instance, () => {
+      const { opcode, operands, result } = instance.operation;
+      const server = this.allocation.serverOf(instance);
+      const output = `${opcode === "offset" ? "add" : opcode}/${result?.width}`;
+      if (server) {
+        const net = `#${this.#numbers.of(server)} ${output}`;
+        return { net, identity: server.copies > 1 ? `#${this.#numbers.of(instance)}` : net, drivers: [server] };
+      }
+      const parts = operands.flatMap((operand) => this.#signalsOf(state, operand));
+      const keyOf = (field: "net" | "identity"): string =>
+        `#${this.#numbers.of([output, ...parts.map((part) => part[field])].join())}`;
+      const drivers = [...new Set(parts.flatMap((part) => part.drivers))];
+      return { net: keyOf("net"), identity: keyOf("identity"), drivers };
+    });
+  }
+}

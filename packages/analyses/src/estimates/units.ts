@@ -1,0 +1,113 @@
+import {
+  atWidth,
+  canShareUnit,
+  getOrInsert,
+  groupBy,
+  instancesOf,
+  maximum,
+  Numbering,
+  occupants,
+  present,
+  type Binding,
+  type Flight,
+  type Instance,
+  type Resource,
+  type Timeline,
+  type UnitLibrary,
+} from "@wavestep/ir";
+import type { Component } from "./components.js";
+import { sum } from "./sum.js";
+
+/** The most that any one state asks of a unit, or of a pool. */
+interface Demand {
+  copies: number;
+  /** For each kind of logic in it, the widths of its copies, widest first. */
+  readonly widths: Map<string, number[]>;
+}
+
+/**
+ * The unit or the memory port of each instance that needs one. Without a binding, instances that the schedule allows a
+ * multiplexer go to a pool, which is as large as the busiest state needs; each of the others gets a unit of its own.
+ */
+export function allocateUnits(
+  timelines: readonly Timeline[],
+  library: UnitLibrary,
+  binding: Binding | undefined,
+): Map<Instance, Component> {
+  const resources = new Numbering<Resource>();
+  const groups = groupBy(
+    timelines.flatMap(({ machine }) => instancesOf(machine)),
+    (instance) => {
+      const { resource, isShareable, latency } = library.timing(instance.source);
+      if (!resource) return undefined;
+      if (binding) return `${resources.of(resource)} unit ${binding.units.get(instance)}`;
+      return isShareable ? `${resources.of(resource)} pool ${resource.limit < Infinity ? "" : latency}` : instance;
+    },
+  );
+  const groupOf = new Map([...groups.values()].flatMap((group) => group.map((instance) => [instance, group])));
+
+  const demands = new Map<Instance[], Demand>();
+  for (const timeline of timelines) {
+    for (const state of timeline.machine.states) {
+      for (const [group, flights] of groupBy(occupants(state, timeline, library), (it) => groupOf.get(it.instance))) {
+        raise(
+          getOrInsert(demands, group, () => ({ copies: 0, widths: new Map() })),
+          flights,
+          library,
+        );
+      }
+    }
+  }
+
+  const units = new Map<Instance, Component>();
+  for (const [group, demand] of demands) {
+    const component = componentFor(group, demand, library, binding?.units.get(present(group[0])));
+    for (const instance of group) units.set(instance, component);
+  }
+  return units;
+}
+
+function raise(demand: Demand, flights: readonly Flight[], library: UnitLibrary): void {
+  demand.copies = Math.max(demand.copies, packedWidths(flights).length);
+  for (const [kind, users] of groupBy(flights, ({ instance }) => logicOf(instance, library))) {
+    const widths = getOrInsert(demand.widths, kind, (): number[] => []);
+    for (const [copy, width] of packedWidths(users).entries()) widths[copy] = Math.max(widths[copy] ?? 0, width);
+  }
+}
+
+/** An ALU holds the logic of every kind that it runs, unless the target has figures for the ALU itself. */
+function logicOf({ source }: Instance, library: UnitLibrary): string | undefined {
+  const { resource, kind } = library.timing(source);
+  return kind !== undefined && resource && Object.hasOwn(library.target.kinds, resource.name) ? resource.name : kind;
+}
+
+/** The widths of the units that one state's flights need, widest first, if exclusive ones share. */
+function packedWidths(flights: readonly Flight[]): number[] {
+  const packs: Flight[][] = [];
+  for (const flight of flights) {
+    const mayJoin = (other: Flight): boolean =>
+      other.instance.unit === flight.instance.unit && canShareUnit(other, flight);
+    const index = packs.findIndex((pack) => pack.every(mayJoin));
+    (packs[index < 0 ? packs.length : index] ??= []).push(flight);
+  }
+  return packs.map((pack) => maximum(pack, ({ instance }) => widthOf(instance))).sort((a, b) => b - a);
+}
+
+function widthOf({ operation }: Instance): number {
+  return maximum(operation.operands, ({ width }) => width);
+}
+
+function componentFor(group: Instance[], demand: Demand, library: UnitLibrary, number: number | undefined): Component {
+  const { kinds, estimates } = library.target;
+  const { source, operation } = present(group[0]);
+  const { name, memory } = present(library.timing(source).resource);
+  const common = { copies: demand.copies, location: operation.location, inputs: new Map() };
+  if (memory) return { ...common, kind: "port", name: `${name}.port${number ?? ""}`, width: memory.width, area: 0 };
+
+  const logic = sum(demand.widths, ([kind, widths]) => sum(widths, (it) => atWidth(present(kinds[kind]).area, it)));
+  const multiCycle = group.filter((instance) => library.timing(instance.source).structure === "multi-cycle");
+  const operandBits = 2 * maximum(multiCycle, widthOf) * demand.copies;
+  const area = logic + operandBits * estimates.registerArea;
+  const width = maximum(group, widthOf);
+  return { ...common, kind: "unit", name: `${name}${number ?? ""}`, resource: name, width, area };
+}
