@@ -169,6 +169,36 @@ describe("area", () => {
     expect((await estimate(text, { units, kinds })).after.area.units.area).toBe(50);
   });
 
+  it("counts an operation's several instances, and a value that arrives on one path only", async () => {
+    const text = `module f(a: u8, c: u1) -> u8 top @f
+      process @f -> i8
+      ^entry(%a: i8, %c: i1):
+        branch ^square if %c, ^join(%a)
+      ^square:
+        %x: i8 = mul %a, %a
+        branch ^join(%x)
+      ^join(%r: i8):
+        %s: i8 = add %r, 1:i8
+        return %s
+      end
+      machine @f(%a: i8, %c: i1) clock ap_clk
+      ^s0:
+        %x: i8 = mul %a, %a latency 1 from ^square[0]
+        goto ^s1(%r: i8 = %x) when %c
+        goto ^s1(%r: i8 = %a)
+      ^s1:
+        %s: i8 = add %r, 1:i8 from ^join[0]
+        %t: i8 = add %r, 1:i8 from ^join[0]
+        return %s when %c
+        return %t
+      end`;
+    // Each of two adders takes %r from its register or from the multiplier, and the result takes either sum.
+    const { before, after } = await estimate(text);
+    for (const { area } of [before, after]) {
+      expect(area).toMatchObject({ units: { area: 70 + 2 * 8 }, registers: { bits: 16 }, multiplexers: { count: 3 } });
+    }
+  });
+
   it("covers every machine and its memories", async () => {
     // %p and two results are stored. %p comes from the pin or from g's result. The memory has 32 bits at 1/64.
     expect((await estimate(calling)).after.area).toMatchObject({
