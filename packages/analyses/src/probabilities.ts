@@ -6,6 +6,7 @@ import {
   isComputation,
   isConstant,
   isValue,
+  sum,
   type Block,
   type Edge,
   type LoopForest,
@@ -77,7 +78,7 @@ export const probabilities = defineAnalysis({
 });
 
 function normalised(weights: readonly number[]): number[] {
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const total = sum(weights, (weight) => weight);
   return weights.map((weight) => weight / total);
 }
 

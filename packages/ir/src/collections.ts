@@ -25,6 +25,29 @@ export function maximum<T>(items: Iterable<T>, measure: (item: T) => number, lea
   return greatest;
 }
 
+export function sum<T>(items: Iterable<T>, measure: (item: T) => number): number {
+  let total = 0;
+  for (const item of items) total += measure(item);
+  return total;
+}
+
+/** Groups items that share a key, directly or through others. The groups and their members keep the items' order. */
+export function connectedGroups<T>(items: readonly T[], keysOf: (item: T) => Iterable<unknown>): T[][] {
+  const leaders = items.map((_, index) => index);
+  const leaderOf = (index: number): number => {
+    for (let next = leaders[index] ?? index; next !== index; next = leaders[index] ?? index) {
+      index = leaders[index] = leaders[next] ?? next;
+    }
+    return index;
+  };
+  const holders = new Map<unknown, number>();
+  for (const [index, item] of items.entries()) {
+    for (const key of keysOf(item)) leaders[leaderOf(index)] = leaderOf(getOrInsert(holders, key, () => index));
+  }
+  const groups = groupBy(items.entries(), ([index]) => leaderOf(index));
+  return [...groups.values()].map((group) => group.map(([, item]) => item));
+}
+
 /** Pairs two lists that an invariant makes equally long. */
 export function zip<A, B>(left: readonly A[], right: readonly B[]): [A, B][] {
   return left.map((item, index) => {

@@ -48,6 +48,12 @@ export class LoopForest<Node> {
     return outermost;
   }
 
+  /** The innermost loop that holds both. */
+  sharedBy(a: Node, b: Node): Loop<Node> | undefined {
+    const inner = this.separating(a, b);
+    return inner ? inner.parent : this.loopOf(a);
+  }
+
   /** Finds the components within a loop, or within the whole graph, by Kosaraju's two searches. */
   #divide(roots: readonly Node[], parent: Loop<Node> | undefined): void {
     const isInner = (node: Node): boolean => !parent || (parent.nodes.has(node) && !roots.includes(node));

@@ -1,10 +1,9 @@
-import { formatLocation, table } from "@wavestep/ir";
+import { formatLocation, sum, table } from "@wavestep/ir";
 import { defineView } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { area, type AreaEstimate, type ComponentArea, type Tally } from "./area.js";
 import type { ControllerArea } from "./controller-area.js";
 import { figure, sideBySide, type Row } from "./side-by-side.js";
-import { sum } from "./sum.js";
 
 export const areaView = defineView({
   name: "area",

@@ -1,10 +1,18 @@
-import { groupBy, instancesOf, storageOf, type Binding, type Location, type Schedule, type Target } from "@wavestep/ir";
+import {
+  groupBy,
+  instancesOf,
+  storageOf,
+  sum,
+  type Binding,
+  type Location,
+  type Schedule,
+  type Target,
+} from "@wavestep/ir";
 import { defineAnalysis } from "@wavestep/pass-manager";
 import { multiplexerBits, multiplexerCount, type Component, type ComponentKind } from "./components.js";
 import type { ControllerArea } from "./controller-area.js";
 import { floorplan, type BitSlices } from "./floorplan.js";
 import { structure } from "./structure.js";
-import { sum } from "./sum.js";
 
 export interface Tally {
   readonly count: number;

@@ -1,6 +1,5 @@
-import { groupBy, maximum, type Location, type Operand, type State, type Target } from "@wavestep/ir";
+import { groupBy, maximum, sum, type Location, type Operand, type State, type Target } from "@wavestep/ir";
 import type { ProductTerm } from "./product-terms.js";
-import { sum } from "./sum.js";
 
 /** A `port` is a memory's. A `selection` is a multiplexer that the schedule itself has, and `logic` is other glue. */
 export type ComponentKind = "unit" | "register" | "port" | "pin" | "selection" | "logic";

@@ -1,6 +1,5 @@
-import { maximum, type Target } from "@wavestep/ir";
+import { maximum, sum, type Target } from "@wavestep/ir";
 import { distinctTerms, type ControlTable } from "./control-table.js";
-import { sum } from "./sum.js";
 
 /** In micrometres, and square micrometres. */
 export interface Rectangle {

@@ -1,11 +1,10 @@
-import { getOrInsert, maximum, type Binding, type Schedule, type Target } from "@wavestep/ir";
+import { getOrInsert, maximum, sum, type Binding, type Schedule, type Target } from "@wavestep/ir";
 import { defineAnalysis } from "@wavestep/pass-manager";
 import { areaWithMultiplexers, type Component, type Input } from "./components.js";
 import { controlTables } from "./control-table.js";
 import { controllerArea, rectangle, type ControllerArea, type Rectangle } from "./controller-area.js";
 import { placeInRow } from "./placement.js";
 import { structure } from "./structure.js";
-import { sum } from "./sum.js";
 
 export interface BitSlices {
   /** The widest component's width: every component is taken to span them all. */

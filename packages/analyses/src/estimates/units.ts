@@ -8,6 +8,7 @@ import {
   Numbering,
   occupants,
   present,
+  sum,
   type Binding,
   type Flight,
   type Instance,
@@ -16,7 +17,6 @@ import {
   type UnitLibrary,
 } from "@wavestep/ir";
 import type { Component } from "./components.js";
-import { sum } from "./sum.js";
 
 /** The most that any one state asks of a unit, or of a pool. */
 interface Demand {

@@ -32,13 +32,12 @@ function constantIndex({ opcode, operands: [index] }: Operation): bigint | undef
 export function orderOfEffects<Item extends Effect>(
   effects: readonly Item[],
   bdd: BddManager,
-  places: (operation: Operation) => readonly Place[] = placesOf,
 ): [earlier: Item, later: Item][] {
   const histories = new Map<Place, { all: Item[]; writes: Item[] }>();
   return effects.flatMap((later) => {
     const { operation } = later;
     const followed = new Set<Item>();
-    for (const place of places(operation)) {
+    for (const place of placesOf(operation)) {
       const { all, writes } = getOrInsert(histories, place, () => ({ all: [], writes: [] }));
       const candidates = hasSideEffect(operation) ? all : writes;
       let open = later.cases;

@@ -16,6 +16,7 @@ import {
   type Term,
   type Value,
 } from "@wavestep/ir";
+import type { UsageLogic } from "./logic.js";
 
 /** A way out of a block. */
 export interface Arc {
@@ -37,6 +38,7 @@ export class Region {
   readonly #arcs = new Map<Block, Arc[]>();
   readonly #entrances: ReadonlyMap<Block, Arc[]>;
   readonly #homes = new Map<Operand, Block>();
+  readonly #blocks = new Map<Operation, Block>();
   readonly #definitions: ReadonlyMap<Operand, Operation>;
   readonly #choices = new Map<Loop<Block>, Value[]>();
 
@@ -49,6 +51,7 @@ export class Region {
     const inner = new Set(blocks.slice(1));
     for (const block of blocks) {
       for (const value of valuesOf(block)) this.#homes.set(value, block);
+      for (const operation of block.operations) this.#blocks.set(operation, block);
       this.#arcs.set(block, this.#arcsFrom(block, inner));
     }
     this.#entrances = groupBy(this.arcs, ({ to }) => to);
@@ -78,10 +81,17 @@ export class Region {
     return this.#homes.get(operand);
   }
 
-  /** Whether a value may differ from one iteration of a loop to the next. */
-  variesIn(value: Value, { nodes }: Loop<Block>): boolean {
-    const home = this.homeOf(value);
-    return home !== undefined && nodes.has(home);
+  blockOf(operation: Operation): Block | undefined {
+    return this.#blocks.get(operation);
+  }
+
+  /**
+   * What a condition in `block` says to `other`. If a loop holds the one and not the other, the condition may be met in
+   * any of its iterations, so the atoms that vary there are forgotten.
+   */
+  seenFrom<Formula>(other: Block, block: Block, formula: Formula, logic: UsageLogic<Formula>): Formula {
+    const loop = this.loops?.separating(block, other);
+    return loop ? logic.forget(formula, (atom) => loop.nodes.has(this.homeOf(atom) ?? other)) : formula;
   }
 
   definitionOf(operand: Operand): Operation | undefined {

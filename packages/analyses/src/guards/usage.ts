@@ -132,7 +132,7 @@ export class Usage<Formula> {
     decided.add(formula);
   }
 
-  /** Joins the demands on a value. One from inside a loop may come in any iteration, so what varies there is forgotten. */
+  /** Joins the demands on a value. An atom is never divided, since all that tests it must agree. */
   #gather(value: Value, home: Block, isDivisible = false): Formula[] {
     const { logic } = this;
     const { region } = this.conditions;
@@ -140,8 +140,7 @@ export class Usage<Formula> {
     const demands = [...(this.#demands.get(value) ?? []), ...((atom && this.#consulted.get(atom)) ?? [])];
     let parts: Formula[] = [];
     for (const { cases, block } of demands) {
-      const loop = region.loops?.separating(block, home);
-      const needed = loop ? logic.forget(cases, (other) => region.variesIn(other, loop)) : cases;
+      const needed = region.seenFrom(home, block, cases, logic);
       const joins = (part: Formula): boolean =>
         !isDivisible || atom !== undefined || logic.and(part, needed) !== logic.never;
       parts = [...parts.filter((part) => !joins(part)), parts.filter(joins).reduce((a, b) => logic.or(a, b), needed)];
