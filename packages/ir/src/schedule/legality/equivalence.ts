@@ -2,12 +2,12 @@ import TinyQueue from "tinyqueue";
 import { liveAtTerminators } from "../../behaviour/liveness.js";
 import { entryOf, type Block } from "../../behaviour/module.js";
 import type { Operation } from "../../behaviour/operations.js";
-import { getOrInsert, Numbering, zip } from "../../collections.js";
+import { connectedGroups, getOrInsert, Numbering, zip } from "../../collections.js";
 import { demand, WavestepError } from "../../diagnostics.js";
 import { findCycle, predecessors } from "../../flow.js";
 import { conditionsOf } from "../../guard.js";
 import type { Operand, Value } from "../../values.js";
-import { firstStateOf, guardsOf, instancesOf, stateFlowOf, type Machine, type State } from "../schedule.js";
+import { firstStateOf, gotosOf, guardsOf, stateFlowOf, type Machine, type State } from "../schedule.js";
 import type { Timeline } from "../timeline.js";
 import { Facts } from "./facts.js";
 import { newToken, Path } from "./path.js";
@@ -45,12 +45,19 @@ export function checkEquivalence(timeline: Timeline): void {
   }
 }
 
-function testedOperations(machine: Machine): Set<Operation> {
-  const instances = instancesOf(machine);
-  const transitions = machine.states.flatMap((state) => state.transitions);
-  const guards = [...instances.flatMap(guardsOf), ...transitions.map(({ guard }) => guard)];
-  const conditions = new Set<Operand | undefined>(guards.flatMap(conditionsOf));
-  return new Set(instances.filter(({ operation }) => conditions.has(operation.result)).map(({ source }) => source));
+/** The operations whose results are tested before the next state that enters a block. */
+function testedOperations({ states }: Machine): Set<Operation> {
+  const neighbours = (state: State): State[] => gotosOf(state).flatMap(({ target }) => (target.enters ? [] : target));
+  const tested = connectedGroups(states, (state) => [state, ...neighbours(state)]).flatMap((stretch) => {
+    const instances = stretch.flatMap((state) => state.instances);
+    const guards = [
+      ...instances.flatMap(guardsOf),
+      ...stretch.flatMap(({ transitions }) => transitions.map(({ guard }) => guard)),
+    ];
+    const conditions = new Set<Operand | undefined>(guards.flatMap(conditionsOf));
+    return instances.filter(({ operation }) => conditions.has(operation.result));
+  });
+  return new Set(tested.map(({ source }) => source));
 }
 
 class Walk {
@@ -63,9 +70,9 @@ class Walk {
 
   constructor(
     private readonly timeline: Timeline,
-    private readonly keepsFactsApart: boolean,
+    private readonly isThorough: boolean,
   ) {
-    this.#stepper = new Stepper(timeline.machine);
+    this.#stepper = new Stepper(timeline.machine, isThorough);
     this.#entrances = predecessors(stateFlowOf(timeline.machine));
     this.#liveInProcess = liveAtTerminators(timeline.machine.process);
     const ranks = new Numbering<State>();
@@ -99,7 +106,7 @@ class Walk {
    * and in between each keeps all that it knows.
    */
   *#follow(state: State, path: Path): Iterable<Step> {
-    const steps = [{ state, path }];
+    const steps = this.#stepper.start(path).map((way) => ({ state, path: way }));
     for (let step = steps.pop(); step; step = steps.pop()) {
       const onward = this.#stepper.through(step);
       for (const next of onward) {
@@ -112,13 +119,7 @@ class Walk {
 
   #arrive({ state, path }: Step): Visit {
     const liveInProcess = [...(this.#liveInProcess.get(path.block) ?? [])];
-    const summary = new Summary(
-      path,
-      liveInProcess,
-      [...this.timeline.live(state)],
-      this.#numbers,
-      this.keepsFactsApart,
-    );
+    const summary = new Summary(path, liveInProcess, [...this.timeline.live(state)], this.#numbers, this.isThorough);
     const visits = getOrInsert(this.#visits, state, () => new Map<string, Visit>());
     const visit = getOrInsert(visits, summary.shape, () => ({
       state,

@@ -1,6 +1,9 @@
 import { isComputation, type Computation, type Operation } from "../../behaviour/operations.js";
 import { getOrInsert } from "../../collections.js";
+import { present } from "../../diagnostics.js";
+import type { Guard } from "../../guard.js";
 import { evaluatorFor } from "../../opcodes.js";
+import type { Operand } from "../../values.js";
 import type { Entry, Token } from "./ledger.js";
 
 /** The bits that a token may stand for, if they are few. */
@@ -10,6 +13,11 @@ interface Judgement {
   readonly choices: Choices;
   /** A 1-bit token, on which the choice depends, and of which nothing is known. */
   readonly open?: Token;
+}
+
+interface Assumption {
+  readonly token: Token;
+  readonly holds: boolean;
 }
 
 /** What one path knows of its tokens: the outcomes of conditions, and the computations that made them. */
@@ -31,18 +39,33 @@ export class Facts {
 
   /** The outcome of a condition, which may follow from those that it is made of. It then outlives them. */
   outcome(token: Token): boolean | undefined {
-    const [only, another] = this.#judge(token, 1, new Map()).choices ?? [];
+    const [only, another] = this.#weigh(token, 1, new Map()).choices ?? [];
     if (another !== undefined) return undefined;
     if (typeof token === "number") this.outcomes.set(token, only === 1n);
     return only === 1n;
   }
 
-  /** The condition to decide first, of those that an undecided one is made of. */
-  firstOpen(token: Token): Token {
-    return this.#judge(token, 1, new Map()).open ?? token;
+  /** Whether a guard holds, whatever the open conditions are; or else one on which that depends. */
+  judge(guard: Guard, tokenOf: (condition: Operand) => Token): boolean | Assumption {
+    const terms = guard.flatMap((term) => {
+      const open: Assumption[] = [];
+      for (const { condition, holds } of term) {
+        const token = tokenOf(condition);
+        const outcome = this.outcome(token);
+        if (outcome === !holds) return [];
+        if (outcome === undefined) open.push({ token, holds });
+      }
+      return [open];
+    });
+    return terms.length > 0 && (alwaysHolds(terms) || present(terms[0]?.[0]));
   }
 
-  #judge(token: Token, width: number, judged: Map<Token, Judgement>, depth = 0): Judgement {
+  /** The condition to decide first, of those that an undecided one is made of. */
+  firstOpen(token: Token): Token {
+    return this.#weigh(token, 1, new Map()).open ?? token;
+  }
+
+  #weigh(token: Token, width: number, judged: Map<Token, Judgement>, depth = 0): Judgement {
     if (typeof token === "bigint") return { choices: [token] };
     const outcome = this.outcomes.get(token);
     if (outcome !== undefined) return { choices: [outcome ? 1n : 0n] };
@@ -52,7 +75,7 @@ export class Facts {
       if (!source || !isComputation(source)) return unknown;
       const parts: Judgement[] = [];
       for (const [index, operand] of operands.entries()) {
-        parts.push(this.#judge(operand, source.operands[index]?.width ?? 0, judged, depth + 1));
+        parts.push(this.#weigh(operand, source.operands[index]?.width ?? 0, judged, depth + 1));
         if (!parts.at(-1)?.choices) return unknown;
       }
       const choices = resultsOf(source, parts);
@@ -60,6 +83,16 @@ export class Facts {
       return { choices, open: choices.length > 1 ? parts.find(({ open }) => open !== undefined)?.open : undefined };
     });
   }
+}
+
+function alwaysHolds(terms: readonly (readonly Assumption[])[]): boolean {
+  if (terms.some((term) => term.length === 0)) return true;
+  const [first] = terms[0] ?? [];
+  const given = (outcome: boolean): Assumption[][] =>
+    terms
+      .filter((term) => term.every(({ token, holds }) => token !== first?.token || holds === outcome))
+      .map((term) => term.filter(({ token }) => token !== first?.token));
+  return first !== undefined && alwaysHolds(given(!first.holds)) && alwaysHolds(given(first.holds));
 }
 
 /** Keeps the recursion within the stack. A token whose definition lies deeper is taken as unknown. */

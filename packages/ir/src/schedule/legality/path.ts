@@ -16,7 +16,7 @@ export function newToken(): Token {
 
 /**
  * A machine and its process, run side by side on tokens along one path. The process runs whole blocks, as far as the
- * conditions that the machine has tested decide. Either may be ahead, and the ledgers hold the difference.
+ * facts decide its branches. Either may be ahead, and the ledgers hold the difference.
  */
 export class Path {
   /** The computations that both sides have run. The machine may run one again, and gets the same result. */
@@ -61,6 +61,11 @@ export class Path {
   /** Undefined if the machine may not have computed the value. */
   inMachine(operand: Operand): Token | undefined {
     return isConstant(operand) ? operand.bits : this.machineValues.get(operand);
+  }
+
+  /** Whether the process has run an operation on this path. */
+  isOnCourse(source: Operation): boolean {
+    return this.owed.of(source).length > 0 || this.#settled.of(source).length > 0;
   }
 
   /** Runs a block of the process. */

@@ -1,7 +1,7 @@
 import type { Block } from "../../behaviour/module.js";
 import { hasSideEffect, type Merge, type Operation } from "../../behaviour/operations.js";
 import { present, WavestepError } from "../../diagnostics.js";
-import { always, conditionsOf, type Guard, type Literal } from "../../guard.js";
+import { always, conditionsOf, type Guard } from "../../guard.js";
 import { describeOperation } from "../../text/describe.js";
 import { isValue, type Operand } from "../../values.js";
 import type { Finish, Goto, Instance, Machine, State } from "../schedule.js";
@@ -14,12 +14,29 @@ export interface Step {
   readonly path: Path;
 }
 
-/** Takes a path through one state, and forks it wherever a condition is open. */
+interface Division {
+  readonly holding: Path[];
+  readonly failing: Path[];
+  /** Those on which the guard is open, and which were not to be forked. */
+  readonly open: Path[];
+}
+
+/**
+ * Takes a path through one state, and forks it where a condition is open.
+ *
+ * If states name the blocks that they enter, the process goes first, along each of its ways to the next such block. What
+ * the machine then does for the other ways forks nothing: its result is simply unknown. So the work grows with the
+ * process's paths, and not with all the outcomes of the conditions that the machine has speculated.
+ */
 export class Stepper {
   /** The blocks that states enter. The process goes into one only when its machine does. */
   readonly #stops: ReadonlySet<Block>;
 
-  constructor(private readonly machine: Machine) {
+  constructor(
+    private readonly machine: Machine,
+    /** Whether even a merge forks, which proves more but may take long. */
+    private readonly isThorough: boolean,
+  ) {
     this.#stops = new Set(machine.states.flatMap(({ enters }) => enters ?? []));
   }
 
@@ -27,77 +44,75 @@ export class Stepper {
     return this.#stops.size > 0;
   }
 
+  /** The paths with which the machine sets out. */
+  start(path: Path, entered = new Set<Block>()): Path[] {
+    if (!this.hasStops) return [path];
+    path.advance(({ target }) => !this.#stops.has(target), true, entered);
+    const { open } = path.next(true);
+    return open === undefined
+      ? [path]
+      : [path, path.fork(open, true)].flatMap((way) => this.start(way, new Set(entered)));
+  }
+
   through({ state, path }: Step): Step[] {
-    let paths = [path];
     path.cycle = [];
-    for (const instance of state.instances) {
-      const { operation, guard } = instance;
-      const { holding, failing } = this.#split(paths, guard, state, operation);
-      if (operation.result) for (const other of failing) other.machineValues.set(operation.result, newToken());
-      const issued =
-        operation.opcode === "merge"
-          ? this.#merge(operation, holding, state)
-          : holding.flatMap((other) => this.#issue(instance, other, state));
-      paths = [...issued, ...failing];
+    const run = (paths: Path[], instance: Instance): Path[] => paths.flatMap((it) => this.#run(instance, it, state));
+    return this.#leave(state, state.instances.reduce(run, [path]));
+  }
+
+  #run(instance: Instance, start: Path, state: State): Path[] {
+    const { operation, source, guard } = instance;
+    const forks = !this.hasStops || hasSideEffect(source) || start.isOnCourse(source);
+    const { holding, failing, open } = this.#split([start], guard, { state, reader: operation, forks });
+    if (operation.result)
+      for (const path of [...failing, ...open]) path.machineValues.set(operation.result, newToken());
+    if (operation.opcode === "merge") return [...this.#merge(operation, holding, state), ...failing, ...open];
+    for (const path of holding) {
+      const operands = operation.operands.map((operand) => this.#read(path, operand, state, operation));
+      if (!this.hasStops) path.advance(() => !path.owed.find(source, operands));
+      path.issue(instance, operands, state);
     }
-    return this.#leave(state, paths);
+    return [...holding, ...failing, ...open];
   }
 
   #merge(merge: Merge, paths: Path[], state: State): Path[] {
+    const site = { state, reader: merge, forks: !this.hasStops || this.isThorough };
     return merge.operands.flatMap((operand, index) => {
-      const { holding, failing } = this.#split(paths, merge.guards[index] ?? always, state, merge);
+      const { holding, failing, open } = this.#split(paths, merge.guards[index] ?? always, site);
       for (const path of holding) path.machineValues.set(merge.result, this.#read(path, operand, state, merge));
+      for (const path of open) path.machineValues.set(merge.result, newToken());
       paths = failing;
-      return holding;
+      return [...holding, ...open];
     });
-  }
-
-  #issue(instance: Instance, start: Path, state: State): Path[] {
-    const { operation, source } = instance;
-    const operands = operation.operands.map((operand) => this.#read(start, operand, state, operation));
-    const isOwed = (path: Path): boolean => path.owed.find(source, operands) !== undefined;
-    start.advance(({ target }) => !isOwed(start) && !this.#stops.has(target));
-    const paths = hasSideEffect(source) ? this.#catchUp(start, isOwed) : [start];
-    for (const path of paths) path.issue(instance, operands, state);
-    return paths;
-  }
-
-  /** Runs the process until it is far enough or can go no further, along every way that the machine has left open. */
-  #catchUp(path: Path, isFarEnough: (path: Path) => boolean, entered = new Set<Block>()): Path[] {
-    path.advance(({ target }) => !isFarEnough(path) && !this.#stops.has(target), true, entered);
-    const { open } = isFarEnough(path) || !this.hasStops ? {} : path.next(true);
-    if (open === undefined) return [path];
-    return [path, path.fork(open, true)].flatMap((way) => this.#catchUp(way, isFarEnough, new Set(entered)));
   }
 
   #leave(state: State, paths: Path[]): Step[] {
     const tested: Operand[] = [];
     return state.transitions.flatMap((transition) => {
-      const { holding, failing } = this.#split(paths, transition.guard, state);
+      const { holding, failing } = this.#split(paths, transition.guard, { state, forks: true });
       paths = failing;
       tested.push(...conditionsOf(transition.guard));
-      if (transition.kind === "goto") return holding.flatMap((path) => this.#take(transition, path, tested, state));
-      for (const path of holding.flatMap((it) => this.#catchUp(it, () => false))) this.#finish(transition, path, state);
+      if (transition.kind === "goto") return holding.map((path) => this.#take(transition, path, tested, state));
+      for (const path of holding) this.#finish(transition, path, state);
       return [];
     });
   }
 
-  /** Divides paths by a guard, and forks those on which it is still open. */
-  #split(paths: Path[], guard: Guard, state: State, reader?: Operation): { holding: Path[]; failing: Path[] } {
-    const [holding, failing]: [Path[], Path[]] = [[], []];
+  #split(
+    paths: Path[],
+    guard: Guard,
+    { state, reader, forks }: { state: State; reader?: Operation; forks: boolean },
+  ): Division {
+    const division: Division = { holding: [], failing: [], open: [] };
     const undecided = paths.toReversed();
-    for (let path = undecided.pop(); path; path = undecided.pop()) {
-      const [current, { facts }] = [path, path];
-      const tokenOf = ({ condition }: Literal): Token => this.#read(current, condition, state, reader);
-      const isOpen = (literal: Literal): boolean => facts.outcome(tokenOf(literal)) === undefined;
-      const terms = guard.filter((term) => term.every((it) => facts.outcome(tokenOf(it)) !== !it.holds));
-      const opens = terms.map((term) => term.find(isOpen));
-      const [open] = opens;
-      if (terms.length === 0) failing.push(path);
-      else if (!open || opens.includes(undefined)) holding.push(path);
-      else undecided.push(path.fork(tokenOf(open), open.holds), path);
+    for (let next = undecided.pop(); next; next = undecided.pop()) {
+      const path = next;
+      const verdict = path.facts.judge(guard, (condition) => this.#read(path, condition, state, reader));
+      if (typeof verdict === "boolean") (verdict ? division.holding : division.failing).push(path);
+      else if (forks) undecided.push(path.fork(verdict.token, verdict.holds), path);
+      else division.open.push(path);
     }
-    return { holding, failing };
+    return division;
   }
 
   #read(path: Path, operand: Operand, state: State, reader?: Operation): Token {
@@ -113,29 +128,27 @@ export class Stepper {
     throw new WavestepError(reason, (reader ?? state).location);
   }
 
-  #take({ target, moves }: Goto, path: Path, tested: readonly Operand[], from: State): Step[] {
+  #take({ target, moves }: Goto, path: Path, tested: readonly Operand[], from: State): Step {
     if (!this.hasStops) path.keepUp(new Set(tested.map((condition) => path.inMachine(condition))));
     const tokens = moves.map(({ source }) => path.inMachine(source));
     moves.forEach(({ destination }, index) => path.machineValues.set(destination, tokens[index]));
-    if (!target.enters) return [{ state: target, path }];
+    if (!target.enters) return { state: target, path };
 
-    return this.#catchUp(path, () => false).map((way) => {
-      const { edge } = way.next(true);
-      if (!edge || edge.target !== target.enters) {
-        const fault = edge ? `go to block ${edge.target.name}` : "return";
-        const reason = `state ${from.name} goes to ${target.name} when its process may ${fault}`;
-        throw new WavestepError(way.misorder ? `${reason}; ${way.misorder}` : reason, from.location);
-      }
-      way.take(edge);
-      way.speculated = new Ledger();
-      return { state: target, path: way };
-    });
+    const { edge } = path.next(true);
+    if (edge?.target !== target.enters) {
+      const reason = `state ${from.name} goes to ${target.name} when its process may ${edge ? `go to block ${edge.target.name}` : "return"}`;
+      throw new WavestepError(reason, from.location);
+    }
+    path.speculated = new Ledger();
+    path.take(edge);
+    return { state: target, path };
   }
 
   #finish({ value }: Finish, path: Path, state: State): void {
     const fail = (reason: string): never => {
       throw new WavestepError(`the return in state ${state.name} ${reason}`, state.location);
     };
+    if (!this.hasStops) path.advance(() => true);
     const { terminator, name } = path.block;
     if (terminator.kind !== "return") return fail(`comes while its process may still branch from block ${name}`);
     const effect = path.owed.entries.find(({ source }) => hasSideEffect(source));
