@@ -20,3 +20,5 @@ export * from "./probabilities.js";
 export * from "./profile.js";
 export * from "./reasoning/reasoner.js";
 export * from "./views/index.js";
+export * from "./reasoning/relation-graph.js";
+export * from "./reasoning/relation.js";

@@ -82,7 +82,7 @@ export class DominatorTree<Node> {
       for (const node of this.order.slice(1)) {
         const parent = present(this.predecessors.get(node))
           .filter((source) => source === graph.entry || this.parents.has(source))
-          .reduce((a, b) => this.#commonDominator(a, b));
+          .reduce((a, b) => this.commonDominator(a, b));
         changed ||= this.parents.get(node) !== parent;
         this.parents.set(node, parent);
       }
@@ -117,7 +117,8 @@ export class DominatorTree<Node> {
     return frontiers;
   }
 
-  #commonDominator(a: Node, b: Node): Node {
+  /** The nearest node that dominates both. */
+  commonDominator(a: Node, b: Node): Node {
     while (a !== b) {
       if (present(this.ranks.get(a)) > present(this.ranks.get(b))) a = present(this.parent(a));
       else b = present(this.parent(b));

@@ -2,8 +2,10 @@ import type { Pass } from "@wavestep/pass-manager";
 import { algebraicIdentities } from "./algebraic-identities.js";
 import { commonSubexpressions } from "./common-subexpressions.js";
 import { constantPropagation } from "./constant-propagation.js";
+import { deadBranches } from "./dead-branches.js";
 import { deadCode } from "./dead-code.js";
 import { inline } from "./inline.js";
+import { guardDuplication, lazyGuards } from "./laziness/index.js";
 import { memoryAssignment } from "./memory-assignment/index.js";
 import { pointerArguments } from "./pointer-arguments.js";
 import { promote } from "./promote/index.js";
@@ -17,6 +19,9 @@ export const transforms: readonly Pass[] = [
   algebraicIdentities,
   commonSubexpressions,
   deadCode,
+  deadBranches,
+  lazyGuards,
+  guardDuplication,
   pointerArguments,
   memoryAssignment,
 ];

@@ -1,6 +1,48 @@
-export { callGraph, cycleBounds, dominators, pointsTo } from "@wavestep/analyses";
-export type { CallGraph, CycleBounds, PointsTo } from "@wavestep/analyses";
+export {
+  area,
+  callGraph,
+  cdfg,
+  cycleBounds,
+  cycles,
+  delay,
+  dominators,
+  falsePaths,
+  guards,
+  loops,
+  mutualExclusion,
+  pointsTo,
+  power,
+  probabilities,
+  profile,
+} from "@wavestep/analyses";
+export type {
+  Arc,
+  AreaEstimate,
+  BranchOdds,
+  CallGraph,
+  Cdfg,
+  CdfgEdge,
+  CdfgNode,
+  Control,
+  CycleBounds,
+  Cycles,
+  DelayEstimate,
+  Exclusion,
+  GuardHierarchy,
+  GuardNode,
+  ListedPath,
+  MachineCycles,
+  Paths,
+  PathStep,
+  PointsTo,
+  PowerEstimate,
+  Probabilities,
+  ProcessGuards,
+  Region,
+  TimedPath,
+} from "@wavestep/analyses";
 export { simulateHdl, testBenchFor, type HdlSimulator } from "@wavestep/backends";
+export { BddManager, FALSE, NodeBudgetExceeded, not, TRUE, type Bdd } from "@wavestep/bdd";
 export { loadSource, readGraph, type Graph, type LoadOptions, type Source } from "@wavestep/frontends";
 export {
   // Behaviour.
@@ -79,6 +121,8 @@ export type {
   Layout,
   Literal,
   Location,
+  Loop,
+  LoopForest,
   Machine,
   Memory,
   Merge,

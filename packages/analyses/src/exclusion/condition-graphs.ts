@@ -136,11 +136,7 @@ export class JuansRules implements Method {
       if (a.kind !== "atom" || b.kind !== "atom") return false;
       if (a.value === b.value) return a.holds !== b.holds;
       // Theorems 3 and 4 are what a relation graph says of two relations, with each order kept to its own sign.
-      const relations = [a, b].flatMap(({ value, holds }) => {
-        const relation = this.control.numbers.relationOf(value);
-        return relation ? [{ ...relation, holds: relation.holds === holds }] : [];
-      });
-      return contradict(relations);
+      return contradict([a, b].flatMap(({ value, holds }) => this.control.numbers.relationOf(value, holds) ?? []));
     });
   }
 }

@@ -1,7 +1,6 @@
 import {
   getOrInsert,
   hasSideEffect,
-  isComputation,
   isOpcode,
   Numbering,
   opcodes,
@@ -11,23 +10,14 @@ import {
   storageOf,
   type Block,
   type Literal,
-  type Opcode,
   type Operand,
   type Operation,
   type Storage,
   type Value,
 } from "@wavestep/ir";
+import { relationOf, type Relation } from "../reasoning/relation.js";
 import type { Identities } from "./conditions.js";
 import type { Region } from "./region.js";
-
-/** A comparison as `a = b` or `a < b`, or as the complement of one. */
-export interface Relation {
-  readonly opcode: "eq" | "ult" | "slt";
-  readonly operands: readonly [Operand, Operand];
-  readonly holds: boolean;
-}
-
-const complements: Partial<Record<Opcode, Relation["opcode"]>> = { ne: "eq", ule: "ult", sle: "slt" };
 
 /** What some storage holds: the operand that was written, or an object that stands for unknown contents. */
 type Contents = Operand | { readonly kind: "unknown" };
@@ -88,15 +78,9 @@ export class ValueNumbers implements Identities {
     return { condition: first.condition, holds: first.holds === relation.holds };
   }
 
-  relationOf(value: Operand): Relation | undefined {
-    const operation = this.region.definitionOf(this.leaderOf(value));
-    const [a, b, more] = operation?.operands.map((operand) => this.leaderOf(operand)) ?? [];
-    if (!operation || !isComputation(operation) || !a || !b || more) return undefined;
-    const { opcode } = operation;
-    if (opcode === "eq" || opcode === "match") return { opcode: "eq", operands: [a, b], holds: true };
-    if (opcode === "ult" || opcode === "slt") return { opcode, operands: [a, b], holds: true };
-    const complement = complements[opcode];
-    return complement && { opcode: complement, operands: [b, a], holds: false };
+  /** What a comparison says of the leaders of its operands, if it has this outcome. */
+  relationOf(value: Operand, holds = true): Relation | undefined {
+    return relationOf(this.region.definitionOf(this.leaderOf(value)), holds, (operand) => this.leaderOf(operand));
   }
 
   /** What an operation may read or write, but for a call. */

@@ -8,7 +8,7 @@ import {
   type Constant,
   type Operand,
 } from "@wavestep/ir";
-import type { Relation } from "../guards/value-numbers.js";
+import type { Relation } from "./relation.js";
 
 type Order = "ult" | "slt";
 

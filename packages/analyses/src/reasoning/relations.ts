@@ -1,8 +1,8 @@
 import { not, someCube, type Bdd, type Cube } from "@wavestep/bdd";
 import { connectedGroups, isValue } from "@wavestep/ir";
 import type { ProcessGuards } from "../guards/index.js";
-import type { Relation } from "../guards/value-numbers.js";
 import { contradict } from "./relation-graph.js";
+import type { Relation } from "./relation.js";
 import type { Theory } from "./theory.js";
 
 /** What one relation in one graph counts for, in the steps of the solver that take about as long. */

@@ -10,7 +10,7 @@ import { drawFlow } from "./flow.js";
 import { counted, inexactNote, Wording } from "./wording.js";
 
 const listOptions = z.object({
-  list: z.enum(["none", "false", "feasible", "all"]).default("none").describe("Which paths to list."),
+  list: z.enum(["none", "infeasible", "feasible", "all"]).default("none").describe("Which paths to list."),
   limit: z.int().positive().default(100).describe("The most paths to list for each process."),
 });
 
@@ -35,7 +35,7 @@ export const falsePathsView = defineView({
         ends: end.edge ? "repeats a loop" : "returns",
         conflict: conflict?.map(describe),
       }));
-      const wanted = { none: 0n, false: count - feasible, feasible, all: count }[list];
+      const wanted = { none: 0n, infeasible: count - feasible, feasible, all: count }[list];
       const lines = listed.flatMap(({ feasible: isFeasible, choices, ends, conflict = [] }) => [
         `  ${isFeasible ? "feasible" : "false"}: ${[...choices.map((it) => `${it.choice} (line ${it.line})`), ends].join(", ")}\n`,
         ...conflict.map(
@@ -54,7 +54,7 @@ export const falsePathsView = defineView({
           feasible,
           listed: list === "none" ? undefined : listed,
         },
-        drawing: drawFlow(process, prefix, ({ condition }) => (condition ? wording.operand(condition, 4) : "else")),
+        drawing: drawFlow(process, prefix, ({ condition }) => (condition ? wording.operand(condition) : "else")),
       };
     });
   },
@@ -65,9 +65,9 @@ type Choice = { readonly choice: string } & Location;
 function listing(paths: Paths, { list, limit }: z.output<typeof listOptions>): ListedPath[] {
   const listed: ListedPath[] = [];
   let passed = 0;
-  const isEmpty = list === "none" || (list === "false" && paths.feasible === paths.count);
+  const isEmpty = list === "none" || (list === "infeasible" && paths.feasible === paths.count);
   for (const path of isEmpty ? [] : paths.list(list === "feasible")) {
-    if (list !== "false" || path.conflict) listed.push(path);
+    if (list !== "infeasible" || path.conflict) listed.push(path);
     if (listed.length === limit || ++passed > patience * limit) break;
   }
   return listed;

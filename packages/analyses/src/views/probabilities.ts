@@ -25,7 +25,7 @@ export const probabilitiesView = defineView({
         .map((block) => {
           const { source, chances } = present(odds.get(block));
           const edges = zip(edgesOf(block), chances).map(([{ condition, target }, probability]) => ({
-            condition: condition ? wording.operand(condition, 4) : null,
+            condition: condition ? wording.operand(condition) : null,
             target: target.name,
             line: target.location.line,
             probability,

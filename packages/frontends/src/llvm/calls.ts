@@ -89,6 +89,10 @@ function libraryCall(
   const expansion =
     Object.hasOwn(intrinsics, name) && (name === "abs" || symbol.startsWith("llvm.")) ? intrinsics[name] : undefined;
   if (expansion) return expansion(builder, at(0), operands[1] ?? at(0), operands[2] ?? at(0), resultWidth);
+  if (/^llvm\.expect\./.test(symbol)) {
+    scope.expectations.add(at(0), at(1), operands[2]);
+    return at(0);
+  }
   switch (name) {
     case "memcpy":
     case "memmove":

@@ -207,7 +207,8 @@ export class FunctionLowering {
       reader.accept(",");
       reader.expect("label");
       const to = this.#label(reader.name("%"));
-      const edge = { condition, target: to.block, arguments: [] };
+      const attributes = condition && scope.expectations.attributesFor(condition, scope.builder.block);
+      const edge = { condition, target: to.block, arguments: [], attributes };
       this.#edges.push({ edge, from, to, location: scope.builder.location });
       return edge;
     };

@@ -62,7 +62,6 @@ export const intrinsics: Readonly<Record<string, Expansion>> = {
   ctpop: (builder, a) => builder.resize(sum(builder, slices(builder, a, 1)), a.width),
   ctlz: (builder, a) => builder.resize(zerosBeforeOne(builder, slices(builder, a, 1).reverse()), a.width),
   cttz: (builder, a) => builder.resize(zerosBeforeOne(builder, slices(builder, a, 1)), a.width),
-  expect: (_, a) => a,
   "is.constant": () => constant(0, 1),
   "sadd.with.overflow": overflowing("add", true),
   "uadd.with.overflow": overflowing("add", false),

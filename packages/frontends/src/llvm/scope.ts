@@ -16,6 +16,7 @@ import {
   type Process,
 } from "@wavestep/ir";
 import type { Exits } from "./exits.js";
+import { Expectations } from "./expectations.js";
 import { readInitialiser, readLiteral, type Literal } from "./literals.js";
 import type { Program } from "./program.js";
 import type { LlvmReader, Type } from "./reader.js";
@@ -28,6 +29,7 @@ export class Scope {
   /** Appends to the entry block, which holds the addresses and so dominates every use of a constant. */
   readonly prologue: Builder;
   readonly builder: Builder;
+  readonly expectations = new Expectations();
   readonly #values = new Map<string, Operand>();
   /** The values that were used before they were defined, or that cannot be given. */
   readonly #pending = new Map<string, { placeholder: Operand; location: Location }>();

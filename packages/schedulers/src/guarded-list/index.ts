@@ -19,7 +19,8 @@ import {
 import { definePass, type PassContext } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { placeTasks } from "./placement.js";
-import { divideIntoRegions, endBlocksAtCalls } from "./regions.js";
+import { divideIntoRegions, endBlocksAtCalls, guardsOfRegion } from "./regions.js";
+import { relateComparisons } from "./relations.js";
 import { StateBuilder } from "./states.js";
 import { TaskGraph } from "./tasks.js";
 
@@ -77,6 +78,8 @@ function machineOf(
     );
   }
 
+  for (const blocks of regions) relateComparisons(process, guardsOfRegion(blocks));
+
   const [names, live] = [new NameScope("."), liveAtEntries(process)];
   const newState = ({ name, location }: Block): State => ({
     name: names.claim(name),
@@ -84,11 +87,12 @@ function machineOf(
     instances: [],
     transitions: [],
   });
+  const heads = regions.map((blocks) => present(blocks[0]));
   const firstStates = new Map(
-    regions.map(({ region: { entry } }) => [entry, { ...newState(entry), enters: entry, awaits: awaited.get(entry) }]),
+    heads.map((head) => [head, { ...newState(head), enters: head, awaits: awaited.get(head) }]),
   );
-  const states = regions.flatMap((guards) => {
-    const graph = new TaskGraph(guards, library, { live, chanceOf, duplicates: settings.duplicate });
+  const states = regions.flatMap((blocks) => {
+    const graph = new TaskGraph(guardsOfRegion(blocks), library, { live, chanceOf, duplicates: settings.duplicate });
     const timetable = placeTasks(graph, library, settings.speculate);
     return new StateBuilder(timetable, { newState, firstStateOf: (block) => present(firstStates.get(block)) }).build();
   });

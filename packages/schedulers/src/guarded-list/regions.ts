@@ -44,21 +44,24 @@ export function endBlocksAtCalls(process: Process): Map<Block, Process> {
  * over the units. `cuts` are the blocks that start a region only because of `mostCases`, which bounds the controller
  * and the legality checker's work.
  */
-export function divideIntoRegions(process: Process, mostCases: number): { regions: Guards[]; cuts: Block[] } {
+export function divideIntoRegions(process: Process, mostCases: number): { regions: Block[][]; cuts: Block[] } {
   const sources = predecessors(flowOf(process));
   const ranks = new Map([...sources.keys()].map((block, rank) => [block, rank]));
-  const [covered, regions, cuts]: [Set<Block>, Guards[], Block[]] = [new Set(), [], []];
+  const [covered, regions, cuts]: [Set<Block>, Block[][], Block[]] = [new Set(), [], []];
   for (const head of sources.keys()) {
     if (covered.has(head)) continue;
     const { blocks, next } = grow(head, sources, ranks);
-    const widest = new Guards(new Region(blocks), guardOptions);
-    const length = fittingLength(widest, mostCases, next !== undefined);
+    const length = fittingLength(guardsOfRegion(blocks), mostCases, next !== undefined);
     const cut = blocks[length] ?? next;
     if (cut) cuts.push(cut);
-    regions.push(length === blocks.length ? widest : new Guards(new Region(blocks.slice(0, length)), guardOptions));
+    regions.push(blocks.slice(0, length));
     for (const block of blocks.slice(0, length)) covered.add(block);
   }
   return { regions, cuts };
+}
+
+export function guardsOfRegion(blocks: readonly Block[]): Guards {
+  return new Guards(new Region(blocks), guardOptions);
 }
 
 const hasCall = ({ operations }: Block): boolean => operations.at(-1)?.opcode === "call";
