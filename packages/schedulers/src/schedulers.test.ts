@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { scheduleGraph } from "wavestep";
-import { schedulers } from "./index.js";
+import { isGraphScheduler, schedulers } from "./index.js";
 
 const variants = [
   ...schedulers
-    .filter(({ name }) => name !== "external")
+    .filter((pass) => isGraphScheduler(pass) && pass.name !== "external")
     .map(({ name }) => [name, name === "annealing" ? { effort: 100 } : {}]),
   ["list", { priority: "mobility" }],
   ["list", { priority: "successors" }],

@@ -29,10 +29,13 @@ export class BitVectorTheory implements Theory {
 
   explore(f: Bdd, variables: readonly number[], found: (outcome: Cube) => Bdd): boolean {
     if (this.#steps <= 0) return false;
-    const atoms = variables.map((variable) => this.#encoding.atom(variable)).join(" ");
-    this.#run("(push)");
+    // Each atom gets a name, so that the solver turns it into bits once and not again for each assertion.
+    const nameOf = (variable: number): string => `a${variable}`;
+    const namings = variables.map((it) => `(declare-const ${nameOf(it)} Bool) (assert (= ${nameOf(it)} ${this.#encoding.atom(it)}))`);
+    const atoms = variables.map(nameOf).join(" ");
+    this.#run(`(push) ${namings.join(" ")}`);
     try {
-      for (let assertion = this.#encoding.formula(f); ;) {
+      for (let assertion = this.#encoding.formula(f, nameOf); ;) {
         const verdict = this.#check(assertion);
         if (verdict !== "sat") return verdict === "unsat";
         const truths = atoms ? (this.#run(`(get-value (${atoms}))`).match(/\b(true|false)\b/g) ?? []) : [];
@@ -46,7 +49,7 @@ export class BitVectorTheory implements Theory {
           ),
         );
         if (covered === TRUE) return true;
-        assertion = `(not ${this.#encoding.formula(covered)})`;
+        assertion = `(not ${this.#encoding.formula(covered, nameOf)})`;
       }
     } finally {
       this.#run("(pop)");

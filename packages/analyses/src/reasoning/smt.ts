@@ -75,10 +75,10 @@ export class Encoding {
   }
 
   /** Each node of the diagram is named once. */
-  formula(f: Bdd): string {
+  formula(f: Bdd, atom = (variable: number): string => this.atom(variable)): string {
     const bindings: string[] = [];
     const bind = (variable: number, low: string, high: string): string =>
-      `n${bindings.push(`(let ((n${bindings.length + 1} (ite ${this.atom(variable)} ${high} ${low})))`)}`;
+      `n${bindings.push(`(let ((n${bindings.length + 1} (ite ${atom(variable)} ${high} ${low})))`)}`;
     const root = this.guards.bdd.fold("true", (name) => `(not ${name})`, bind)(f);
     return `${bindings.join(" ")} ${root}${")".repeat(bindings.length)}`;
   }

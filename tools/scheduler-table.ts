@@ -1,0 +1,54 @@
+// For each C file given: the simulated cycles, states and estimated area under several schedulers, on one of the test
+// kit's targets. Each run is checked against its source.
+import { existsSync } from "node:fs";
+import { basename } from "node:path";
+import { parseArgs } from "node:util";
+import { stressTargets } from "@wavestep/testing";
+import { analyze, configure, loadSource, readCalls, signatureOf, synthesise, verify, z } from "wavestep";
+
+const { values, positionals: files } = parseArgs({
+  allowPositionals: true,
+  options: {
+    simulator: { type: "string", default: "builtin" },
+    schedulers: { type: "string", default: "list,guarded-list" },
+    limits: { type: "string", default: "no limits" },
+  },
+});
+const simulator = z.enum(["builtin", "icarus", "verilator"]).parse(values.simulator);
+const target = new Map(Object.entries(stressTargets)).get(values.limits);
+if (!target) throw new Error(`--limits is one of: ${Object.keys(stressTargets).join("; ")}`);
+const schedulers = values.schedulers.split(",");
+const areaSchema = z.object({ after: z.object({ total: z.number() }) });
+
+async function measure(file: string, scheduler: string): Promise<number[]> {
+  const [source, configuration] = [await loadSource([file]), await configure({ scheduler, target })];
+  const inputs = file.replace(/\.c$/, ".inputs.json");
+  const calls = existsSync(inputs) ? readCalls(inputs, signatureOf(source.design())) : [{}];
+  const { hdl, report } = await synthesise(source.design(), configuration);
+  const { outcomes, mismatch } = await verify(source, hdl, calls, { simulator });
+  if (mismatch) throw new Error(`${file} under ${scheduler}: ${mismatch}`);
+  const { data } = await analyze(source.design(), configuration, { analysis: "area" });
+  return [
+    outcomes.reduce((sum, { cycles = 0 }) => sum + cycles, 0),
+    report.states,
+    Math.round(areaSchema.parse(data).after.total),
+  ];
+}
+
+const row = (...cells: unknown[]): void => console.log(`| ${cells.join(" | ")} |`);
+const columns = ["Cycles", "States", "Area"].flatMap((figure) => schedulers.map((name) => `${figure}, \`${name}\``));
+row("Design", ...columns);
+row("-", ...columns.map(() => "-:"));
+process.chdir(process.env.INIT_CWD ?? ".");
+const logRatios = columns.map(() => 0);
+for (const file of files) {
+  const runs: number[][] = [];
+  for (const scheduler of schedulers) runs.push(await measure(file, scheduler));
+  const cells = [0, 1, 2].flatMap((figure) =>
+    runs.map((run) => ({ value: run[figure] ?? 0, base: runs[0]?.[figure] ?? 0 })),
+  );
+  for (const [column, { value, base }] of cells.entries())
+    logRatios[column] = (logRatios[column] ?? 0) + Math.log(value / base);
+  row(`\`${basename(file)}\``, ...cells.map(({ value }) => value.toLocaleString("en")));
+}
+row("Geometric mean of the ratios", ...logRatios.map((sum) => Math.exp(sum / files.length).toFixed(2)));
