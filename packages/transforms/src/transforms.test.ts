@@ -1,7 +1,7 @@
 import { callGraph, dominators } from "@wavestep/analyses";
 import { loadSource } from "@wavestep/frontends";
 import { AnalysisCache, runPipeline } from "@wavestep/pass-manager";
-import { randomProgram, withFiles } from "@wavestep/testing";
+import { everyNarrowCall, randomBranches, randomProgram, withFiles } from "@wavestep/testing";
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { configure } from "wavestep";
@@ -45,3 +45,15 @@ it.each([100, 101, 102])(
     for (const passes of [...names.map((name) => [name]), ...orders]) await run(source, calls, passes);
   },
 );
+
+it("the transforms on guards keep the behaviour of random branches on every input", async () => {
+  const passes = [{ repeat: ["guard-duplication", "lazy-guards", { pass: "dead-branches", reasoning: "exact" }] }];
+  const { pipeline, registry } = await configure({ pipeline: { version: 1, passes } });
+  const changers = new Set();
+  for (let seed = 0; seed < 40; seed++) {
+    const design = randomBranches(seed, { loops: seed % 2 === 1, storage: seed % 4 >= 2 });
+    const { records } = await runPipeline(design, pipeline, registry, { checkEach: { calls: everyNarrowCall } });
+    for (const { pass, changed } of records) if (changed) changers.add(pass);
+  }
+  expect(changers.size).toBe(3);
+});

@@ -15,6 +15,7 @@ import {
   type Edge,
   type Guard,
   type Instance,
+  type Literal,
   type Machine,
   type Operand,
   type Process,
@@ -49,9 +50,9 @@ export function asProcess(machine: Machine, visits: readonly Visit[]): { process
     const writer = new StateWriter(new Builder(process, block), new Map(zip(inherited(visit), block.parameters)));
     for (const instance of visit.state.instances) writer.run(instance);
     const edges = visit.ways.map((way): Edge => {
-      const { to, transition, tests } = way;
+      const { to, transition, guards } = way;
       const sources = to && transition.kind === "goto" ? inherited(to).map(sourcesAcross(transition)) : [];
-      const condition = way === visit.ways.at(-1) ? undefined : writer.test([tests]);
+      const condition = way === visit.ways.at(-1) ? undefined : writer.test(...guards);
       const edge = {
         condition,
         target: present(blocks.get(to)),
@@ -76,14 +77,14 @@ class StateWriter {
     return isValue(operand) ? present(this.values.get(operand)) : operand;
   }
 
-  test(guard: Guard): Operand {
+  /** Whether all the guards hold. */
+  test(...guards: Guard[]): Operand {
     const { builder } = this;
-    const products = guard.map((term) =>
-      term
-        .map(({ condition, holds }) => (holds ? this.read(condition) : builder.not(this.read(condition))))
-        .reduce((a, b) => builder.compute("and", [a, b]), constant(1, 1)),
-    );
-    return products.reduce((a, b) => builder.compute("or", [a, b]));
+    const all = (flags: readonly Operand[]): Operand =>
+      flags.reduce((a, b) => builder.compute("and", [a, b]), constant(1, 1));
+    const literal = ({ condition, holds }: Literal): Operand =>
+      holds ? this.read(condition) : builder.not(this.read(condition));
+    return all(guards.map((guard) => builder.not(all(guard.map((term) => builder.not(all(term.map(literal))))))));
   }
 
   run({ operation, guard }: Instance): void {

@@ -139,10 +139,5 @@ function guessed(
     ...zip(machine.parameters, entryOf(machine.process).parameters),
     ...instancesOf(machine).map(({ operation, source }) => [operation.result, source.result] as const),
   ]);
-  const chanceOf = ({ tests }: Way): number =>
-    tests.reduce((product, { condition, holds }) => {
-      const chance = ofCondition(sources.get(condition) ?? condition);
-      return product * (holds ? chance : 1 - chance);
-    }, 1);
-  return { entry, chanceOf };
+  return { entry, chanceOf: (way) => way.chanceGiven((condition) => ofCondition(sources.get(condition) ?? condition)) };
 }

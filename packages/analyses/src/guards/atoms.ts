@@ -58,7 +58,10 @@ export function findAtoms(region: Region, options: AtomOptions): { atoms: Value[
   return { atoms: [...atoms].sort((a, b) => by(depths, a, b) || by(positions, a, b)), opaque };
 }
 
-/** The longest chain of operations before each value. What cannot be speculated also waits for earlier branches. */
+/**
+ * The longest chain of operations before each value. What cannot be speculated also waits for earlier branches, and all
+ * waits at the start and the end of a loop, which keeps the atoms of one stretch of code together.
+ */
 function depthsOf(region: Region): Map<Operand, number> {
   const [depths, decided] = [new Map<Operand, number>(), new Map<Block, number>()];
   const deepest = (operands: readonly Operand[]): number => maximum(operands, (operand) => depths.get(operand) ?? 0);
@@ -69,18 +72,24 @@ function depthsOf(region: Region): Map<Operand, number> {
     if (hasSideEffect(operation) || operation.opcode === "peek") return true;
     return storage !== undefined && (written.has(storage) || isOutsideLoad(operation));
   };
-  for (const block of region.blocks) {
+  let [floor, ceiling] = [0, 0];
+  const record = (value: Value, depth: number): void => {
+    depths.set(value, Math.max(floor, depth));
+    ceiling = Math.max(ceiling, depth);
+  };
+  for (const [index, block] of region.blocks.entries()) {
+    if (region.loops?.loopOf(block) !== region.loops?.loopOf(region.blocks[index - 1] ?? block)) floor = ++ceiling;
     const arcs = region.entrancesOf(block);
     const depth = maximum(arcs, ({ from, tests }) => Math.max(decided.get(from) ?? 0, deepest(conditionsOf([tests]))));
     decided.set(block, depth);
     for (const parameter of block.parameters) {
       const operands = region.armsOf(parameter).map(({ argument }) => argument);
-      depths.set(parameter, Math.max(arcs.length > 1 ? depth : 0, deepest(operands)));
+      record(parameter, Math.max(arcs.length > 1 ? depth : 0, deepest(operands)));
     }
     for (const operation of block.operations) {
       const { opcode, operands, result } = operation;
       const own = isCast(opcode) || opcode === "read" ? 0 : 1;
-      if (result) depths.set(result, own + Math.max(deepest(operands), waits(operation) ? depth : 0));
+      if (result) record(result, own + Math.max(deepest(operands), waits(operation) ? depth : 0));
     }
   }
   return depths;

@@ -1,53 +1,44 @@
-import {
-  connectedGroups,
-  isComputation,
-  isConstant,
-  Numbering,
-  type Computation,
-  type Operand,
-  type Value,
-} from "@wavestep/ir";
+import { connectedGroups, isComputation, isConstant, valuesOf, type Computation, type Operand } from "@wavestep/ir";
 import type { ProcessGuards } from "../guards/index.js";
 
 const allBits = (width: number): bigint => (1n << BigInt(width)) - 1n;
 
-/** Groups the variables whose atoms depend on a common unknown bit. Atoms of different groups are independent. */
-export function independentGroups(guards: ProcessGuards): number[][] {
-  const unknowns = new Numbering<Operand>();
-  return connectedGroups([...guards.logic.atoms.keys()], (variable) => {
-    const { masks, gating } = coneOf(guards.logic.atomAt(variable), guards);
-    const bits = [...masks].flatMap(([value, mask]) =>
-      [...mask.toString(2)]
-        .reverse()
-        .flatMap((digit, place) => (digit === "1" ? `${unknowns.of(value)}.${place}` : [])),
-    );
-    return [variable, ...gating, ...bits];
-  });
+/** Some bits of a value that an atom depends on. Atoms that depend on the same ones have been tied to it. */
+interface Claim {
+  readonly variable: number;
+  readonly mask: bigint;
 }
 
-/** The bits of the unknown values that an atom depends on, and the variables that choose among its operands. */
-function coneOf(atom: Value, guards: ProcessGuards): { masks: Map<Operand, bigint>; gating: Set<number> } {
-  const { region, numbers, bdd } = guards;
-  const [seen, masks, gating] = [new Map<Operand, bigint>(), new Map<Operand, bigint>(), new Set<number>()];
-  const demands: [Operand, bigint][] = [[atom, 1n]];
-  for (let demand = demands.pop(); demand; demand = demands.pop()) {
-    const value = numbers.leaderOf(demand[0]);
-    const mask = (demand[1] & allBits(value.width)) | (seen.get(value) ?? 0n);
-    if (isConstant(value) || mask === (seen.get(value) ?? 0n)) continue;
-    seen.set(value, mask);
-    const [operation, arms] = [region.definitionOf(value), region.armsOf(value)];
-    if (operation && isComputation(operation)) {
-      for (const [index, operand] of operation.operands.entries())
-        demands.push([operand, demanded(operation, index, mask)]);
-    } else if (arms.length === 0) {
-      masks.set(value, mask);
-    }
-    for (const { arc, argument } of arms) {
-      demands.push([argument, mask]);
-      for (const variable of bdd.support(guards.gateOf(arc))) gating.add(variable);
+/** Groups the variables whose atoms depend on a common bit. Atoms of different groups are independent. */
+export function independentGroups(guards: ProcessGuards): number[][] {
+  const { region, numbers, logic, bdd } = guards;
+  const ties = logic.atoms.map((_, variable) => [variable]);
+  const claims = new Map<Operand, Claim[]>();
+  const claim = (operand: Operand, variable: number, bits: bigint): void => {
+    const value = numbers.leaderOf(operand);
+    const [known, mask] = [claims.get(value) ?? [], bits & allBits(value.width)];
+    if (isConstant(value) || mask === 0n) return;
+    const met = known.filter((other) => (other.mask & mask) !== 0n);
+    ties[variable]?.push(...met.map((other) => other.variable));
+    const joined = { variable, mask: met.reduce((all, other) => all | other.mask, mask) };
+    claims.set(value, [...known.filter((other) => !met.includes(other)), joined]);
+  };
+
+  for (const [variable, atom] of logic.atoms.entries()) claim(atom, variable, 1n);
+  for (const value of region.blocks.flatMap(valuesOf).reverse()) {
+    const operation = region.definitionOf(value);
+    for (const { variable, mask } of claims.get(value) ?? []) {
+      if (operation && isComputation(operation)) {
+        for (const [index, operand] of operation.operands.entries())
+          claim(operand, variable, demanded(operation, index, mask));
+      }
+      for (const { arc, argument } of region.armsOf(value)) {
+        claim(argument, variable, mask);
+        ties[variable]?.push(...bdd.support(guards.gateOf(arc)));
+      }
     }
   }
-  return { masks, gating };
+  return connectedGroups([...logic.atoms.keys()], (variable) => ties[variable] ?? []);
 }
 
 /** The bits of an operand that some bits of the result depend on. A negative number stands for all from some bit up. */

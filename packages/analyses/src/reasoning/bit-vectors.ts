@@ -31,7 +31,9 @@ export class BitVectorTheory implements Theory {
     if (this.#steps <= 0) return false;
     // Each atom gets a name, so that the solver turns it into bits once and not again for each assertion.
     const nameOf = (variable: number): string => `a${variable}`;
-    const namings = variables.map((it) => `(declare-const ${nameOf(it)} Bool) (assert (= ${nameOf(it)} ${this.#encoding.atom(it)}))`);
+    const namings = variables.map(
+      (it) => `(declare-const ${nameOf(it)} Bool) (assert (= ${nameOf(it)} ${this.#encoding.atom(it)}))`,
+    );
     const atoms = variables.map(nameOf).join(" ");
     this.#run(`(push) ${namings.join(" ")}`);
     try {

@@ -29,7 +29,8 @@ export const mutualExclusionView = defineView({
     return byProcess(module, (process, prefix) => {
       const [wording, testsBefore] = [new Wording(present(controls.get(process)).region), exclusion.tests];
       const kindOf = (operation: Operation): string | undefined => library.timing(operation).resource?.name;
-      const work = operationsOf(process).filter((it) => kindOf(it) !== undefined && exclusion.mayBeNeeded(it));
+      const onUnits = operationsOf(process).filter((it) => kindOf(it) !== undefined);
+      const work = onUnits.filter((it) => exclusion.mayBeNeeded(it));
       const byKind = [...groupBy(work, kindOf)].map(([kind, alike]) => ({
         kind,
         alike,
@@ -67,7 +68,16 @@ export const mutualExclusionView = defineView({
           `${process.name}: ${counted(count, "exclusive pair")} by the method ${options.method}, after ${counted(tests, "test")}\n` +
           `${table(summary)}${pairs.length > 0 ? "\n" : ""}${table(pairs.map((pair) => pair.flatMap(cells)))}` +
           `${count > pairs.length ? `  and ${counted(count - pairs.length, "more pair")}\n` : ""}${exact ? "" : inexactNote}`,
-        data: { method: options.method, exact, count, tests, kinds, operations, pairs },
+        data: {
+          method: options.method,
+          exact,
+          count,
+          tests,
+          unneeded: onUnits.length - work.length,
+          kinds,
+          operations,
+          pairs,
+        },
         drawing: [
           ...[...new Set(pairs.flat())].map(
             (id) => `${prefix}${id} [label=${quoteDot(`${operations[id]?.expression}\nline ${operations[id]?.line}`)}]`,

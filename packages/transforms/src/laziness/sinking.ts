@@ -12,6 +12,7 @@ import {
   type Module,
   type Operand,
   type Operation,
+  type Value,
 } from "@wavestep/ir";
 import type { PassContext } from "@wavestep/pass-manager";
 
@@ -91,11 +92,16 @@ class Sinker {
 
   /** The first block with the narrowest guard that dominates the uses and is in no loop that `home` is not. */
   #placeFor(uses: readonly Use[], home: Block): Block {
-    const { dominators, loops } = this.known.region;
+    const { region, logic } = this.known;
+    const { dominators, loops } = region;
+    // That some other loop has ended does not make a guard narrower.
+    const variesElsewhere = (atom: Value): boolean =>
+      loops?.separating(region.homeOf(atom) ?? home, home) !== undefined;
+    const guardOf = (block: Block): unknown => logic.forget(this.known.guardOf(block), variesElsewhere);
     let best: Block | undefined;
     let block = uses.map((use) => use.block).reduce((a, b) => dominators.commonDominator(a, b));
     for (; ; block = present(dominators.parent(block))) {
-      const isAsNarrow = !best || this.known.guardOf(block) === this.known.guardOf(best);
+      const isAsNarrow = !best || guardOf(block) === guardOf(best);
       if (isAsNarrow && !loops?.separating(block, home)) best = block;
       if (block === home) return present(best);
     }

@@ -284,3 +284,53 @@ describe("files work however they were saved", () => {
     expect(out).toMatch(/^é\ntwice\(21\) = 42 .*twice on é at 10 ns.*matches its source/s);
   });
 });
+
+describe("analyze", () => {
+  const jian = `${root}test-designs/jian.c`;
+
+  it("prints one JSON value, and takes options for the analysis and the scheduler", async () => {
+    const paths = await run("analyze", jian, "--analysis", "false-paths", "--json");
+    expect(JSON.parse(paths.out)).toMatchObject({
+      version: 1,
+      analysis: "false-paths",
+      paths: 7,
+      feasible: 4,
+      exact: true,
+    });
+    const limits = ["--scheduler", "guarded-list", "--target", "unit", "--units", "add=1,cmp=1"];
+    const options = ["--option", "speculate=false", "--option", "probabilities=defaults"];
+    const cycles = await run("analyze", jian, "--analysis", "cycles", "--json", ...limits, ...options);
+    expect(JSON.parse(cycles.out)).toMatchObject({ best: 4, worst: 4, probabilities: "defaults" });
+  });
+
+  it.each(["cdfg", "guards", "mutual-exclusion", "false-paths", "probabilities", "delay"])("draws %s", (analysis) =>
+    withFiles({}, async (pathOf) => {
+      const { out } = await run("analyze", jian, "--analysis", analysis, "--draw", pathOf("graph.svg"));
+      expect(out).toContain("jian");
+      expect(readFileSync(pathOf("graph.svg"), "utf8")).toMatch(/<svg.*class="edge"/s);
+    }),
+  );
+
+  it.each([
+    [["--analysis", "false-path"], 'there is no analysis "false-path"; did you mean "false-paths"?'],
+    [["--analysis", "guards", "--option", "node=3"], 'has no option "node"; did you mean "nodes"?'],
+    [["--analysis", "cycles", "--draw", "x.svg"], "has no graph to draw"],
+  ])("refuses %j", async (words, message) => {
+    expect(await run("analyze", jian, ...words)).toMatchObject({ status: 1, error: expect.stringContaining(message) });
+  });
+
+  it("runs the manual's view from a plug-in", async () => {
+    const manual = readFileSync(`${root}docs/writing-passes.md`, "utf8");
+    const [, view] = /```ts\n(import \{ defineView.*?)```/s.exec(manual);
+    const { out } = await runWith(
+      { "view.ts": view },
+      "analyze",
+      jian,
+      "--plugin",
+      "./view.ts",
+      "--analysis",
+      "false-share",
+    );
+    expect(out).toBe("42.9% of the paths are false\n");
+  });
+});

@@ -194,6 +194,44 @@ describe("branches", () => {
     expect(check(twice, late(`goto ^s2(${ba}) when %c\ngoto ^s2(${ab})`))).toThrow('needs the result of "%d: ');
   });
 
+  const merging = (arm) => `^s0:\n%c\n%x\n%y\nleft[1] when %c\n%r: i32 = merge ${arm}\nreturn %r`;
+
+  it("follows a value through a merge", () => {
+    expect(check(diamond, merging("(%x when %c), %y"))).not.toThrow();
+    expect(check(diamond, merging("(%y when %c), %x"))).toThrow("the return in state s0");
+  });
+
+  it("holds a scheduler to the units that it chose", () => {
+    const chosen = (x, y) => check(diamond, merged(`%x ${x}`, `%y ${y}`, "left[1] when %c"), { units: { sub: 2 } });
+    expect(chosen("unit 1", "unit 0")).not.toThrow();
+    expect(chosen("when %c unit 1", "when !%c unit 1")).not.toThrow();
+    expect(chosen("unit 1", "when !%c unit 1")).toThrow("both take unit 1 of sub");
+    expect(chosen("unit 0", "unit 2")).toThrow("no limit that includes a unit 2");
+  });
+
+  const nested = `
+    %c: i1 = ult %a, %b
+    %d: i1 = eq %i, 0:i2
+    %e: i1 = eq %i, 1:i2
+    %either: i1 = or %d, %e
+    branch ^inner if %c, ^join
+  ^inner:
+    branch ^then if %either, ^join
+  ^then:
+    write @v, %a
+    branch ^join
+  ^join:
+    return %a`;
+  const lazily = (compare, write) =>
+    check(nested, `^s0 enters ^entry:\n%d\n%e\n%c when ${compare}\nthen[0] when ${write}\nreturn %a`);
+
+  it("looks through flags, and lets a machine leave out a test that cannot matter", () => {
+    expect(lazily("%d | %e", "%d, %c | %e, %c")).not.toThrow();
+    expect(lazily("%d | %e", "%d, %c")).toThrow(/comes before "write @v/);
+    expect(lazily("%d | %e", "%d | %e, %c")).toThrow("has a side effect");
+    expect(lazily("%d", "%d, %c | %e, %c")).toThrow(/write @v/);
+  });
+
   it("refuses a machine that may hang", () => {
     const waiting = `^s0:\n%c\ngoto ^s1\n^s1:\ngoto ^s1 when %c\ngoto ^s2\n^s2:\n%y\nreturn %y`;
     expect(check(diamond, waiting)).toThrow("state s1 is in a loop that its process does not have");
@@ -230,6 +268,14 @@ describe("loops", () => {
     return %z`;
   const machine = (moves) =>
     `^s0:\ngoto ^s1(%x: i32 = %a, %y: i32 = %b)\n^s1:\n%z\n%c\ngoto ^s1(${moves}) when %c\nreturn %z`;
+
+  it("holds a machine to the blocks that it says it enters", () => {
+    const entering = (block) =>
+      machine("%x: i32 = %y, %y: i32 = %z").replace("^s0:", "^s0 enters ^entry:").replace("^s1:", `^s1${block}:`);
+    expect(check(loop, entering(" enters ^body"))).not.toThrow();
+    expect(check(loop, entering(" enters ^exit"))).toThrow("state s0 goes to s1 when its process may go to block body");
+    expect(check(loop, entering(""))).toThrow("none of whose states enters a block");
+  });
 
   it("follows values round the back edge", () => {
     expect(check(loop, machine("%x: i32 = %y, %y: i32 = %z"))).not.toThrow();
