@@ -1,5 +1,5 @@
-// Times `wavestep analyze --analysis false-paths` on 40 conditionals that are correlated in several ways, and checks the
-// counts against their closed forms.
+// Times `wavestep analyze --analysis false-paths` on 40 conditionals that are correlated in several ways, and checks
+// the counts against their closed forms.
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { withFiles } from "@wavestep/testing";

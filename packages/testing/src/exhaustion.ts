@@ -35,8 +35,8 @@ export interface Tally {
 
 /**
  * Runs a program of `randomBranches` on every input. Throws if a path that an analysis calls false is taken, or if two
- * operations that it calls exclusive both matter to one call; or, without loops and storage, if the exact reasoning calls
- * a path feasible that no input takes.
+ * operations that it calls exclusive both matter to one call; or, without loops and storage, if the exact reasoning
+ * calls a path feasible that no input takes.
  */
 export async function checkAnalysesByExhaustion(seed: number, options: BranchOptions = {}): Promise<Tally> {
   const [module, cache] = [randomBranches(seed, options), new AnalysisCache(loadTarget())];
@@ -110,8 +110,8 @@ function pathsTaken(module: Module, forest: LoopForest<Block>): Edge[][] {
 }
 
 /**
- * The pairs of arithmetic operations that share no loop, and whether some call's outcome depends on both. Operations that
- * could be twins are left out, since changing one would part what the analyses know to be equal.
+ * The pairs of arithmetic operations that share no loop, and whether some call's outcome depends on both. Operations
+ * that could be twins are left out, since changing one would part what the analyses know to be equal.
  */
 function pairsThatMatter(
   module: Module,
@@ -127,7 +127,7 @@ function pairsThatMatter(
   const singles = [...groupBy(arithmetic, ({ operation }) => shapeOf(operation)).values()]
     .filter(({ length }) => length === 1)
     .flat();
-  // A change must not reach the next call through storage, so a program that has any starts each from power-up.
+  // A change must not reach the next call through storage, so with storage each call starts from power-up.
   const batches = operationsOf(module).some(storageOf) ? everyNarrowCall.map((call) => [call]) : [everyNarrowCall];
   const run = (): string[] =>
     batches.flatMap((calls) => simulate(module, calls)).map(({ result, printed }) => `${printed}${result}`);

@@ -2,7 +2,9 @@ import { falsePaths, reasoningOptions, reasoningStrength } from "@wavestep/analy
 import { orderBlocks, present } from "@wavestep/ir";
 import { defineTransform } from "@wavestep/pass-manager";
 
-/** An edge that lies only on false paths goes, and with it what only it led to. `dead-code` then sweeps its condition. */
+/**
+ * An edge that lies only on false paths goes, and with it what only it led to. `dead-code` then sweeps its condition.
+ */
 export const deadBranches = defineTransform({
   name: "dead-branches",
   summary: "Removes the branches that can never be taken.",

@@ -7,10 +7,15 @@ import { asProcess } from "./as-process.js";
 import { costOf, type BoundsOf, type CycleBounds } from "./extremes.js";
 import type { Visit } from "./unfold.js";
 
-/** A larger unfolding would have more conditions than a decision diagram has variables, or take as long as if it had. */
+/**
+ * A larger unfolding would have more conditions than a decision diagram has variables, or take as long as if it had.
+ */
 const mostVisits = 4096;
 
-/** The shortest and the longest of the paths through a cycle-free unfolding that are not false, or undefined past the budget. */
+/**
+ * The shortest and the longest of the paths through a cycle-free unfolding that are not false, or undefined past the
+ * budget.
+ */
 export async function feasibleExtremes(
   machine: Machine,
   visits: readonly Visit[],

@@ -20,8 +20,8 @@ import { unfold, type Visit } from "./unfold.js";
 const attempts = 6;
 
 /**
- * Unfolds a machine on all that can decide its conditions. If that takes more than `budget` visits, it forgets the values
- * that varied most and tries again, and the result is not `exact`.
+ * Unfolds a machine on all that can decide its conditions. If that takes more than `budget` visits, it forgets the
+ * values that varied most and tries again, and the result is not `exact`.
  */
 export function unfoldWithin(machine: Machine, budget: number): { visits: Visit[]; exact: boolean } {
   const timeline = new Timeline(machine);

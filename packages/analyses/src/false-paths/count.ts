@@ -17,8 +17,8 @@ export function countPaths(region: Region): bigint {
 
 /**
  * Counts the feasible paths without listing them, or gives undefined past the budget. A path is known by which arcs it
- * takes, so the count is the size of the image of the atoms' possible outcomes under the arcs' guards. Arcs whose guards
- * have nothing in common are counted apart, and multiplied.
+ * takes, so the count is the size of the image of the atoms' possible outcomes under the arcs' guards. Arcs whose
+ * guards have nothing in common are counted apart, and multiplied.
  */
 export function countFeasible(reasoner: Reasoner, nodeBudget: number): bigint | undefined {
   const { guards } = reasoner;
@@ -66,8 +66,8 @@ function whenTested({ guards }: Reasoner): Map<number, Bdd> {
 }
 
 /**
- * How many different vectors of values some functions have while the constraints hold. It works in a manager of its own,
- * with the variables in this order and one more for each function, just after the last that it depends on.
+ * How many different vectors of values some functions have while the constraints hold. It works in a manager of its
+ * own, with the variables in this order and one more for each function, just after the last that it depends on.
  */
 function imageSize(
   source: BddManager,

@@ -30,8 +30,9 @@ export interface Arc {
 }
 
 /**
- * Blocks with one entry, seen without cycles. Any run of a process becomes one path through its region when its finished
- * iterations are erased. So a loop's header may be reached after any number of them, and its parameters are unknown.
+ * Blocks with one entry, seen without cycles. Any run of a process becomes one path through its region when its
+ * finished iterations are erased. So a loop's header may be reached after any number of them, and its parameters are
+ * unknown.
  */
 export class Region {
   readonly dominators: DominatorTree<Block>;

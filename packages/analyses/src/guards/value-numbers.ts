@@ -32,8 +32,8 @@ const unknown = (): Contents => ({ kind: "unknown" });
 const contentsOf = (snapshot: Snapshot, storage: Storage): Contents => snapshot.contents.get(storage) ?? snapshot.rest;
 
 /**
- * Finds the values of a region that are equal: the same operation on equal operands, or the same word read twice with no
- * write between. Two reads of a port may differ, and so may two reads with a call or a writing loop between them.
+ * Finds the values of a region that are equal: the same operation on equal operands, or the same word read twice with
+ * no write between. Two reads of a port may differ, and so may two reads with a call or a writing loop between them.
  */
 export class ValueNumbers implements Identities {
   readonly #leaders = new Map<Operand, Operand>();

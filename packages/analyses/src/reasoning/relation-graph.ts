@@ -13,10 +13,10 @@ import type { Relation } from "./relation.js";
 type Order = "ult" | "slt";
 
 /**
- * Whether some relations cannot all hold (Kountouris and Wolinski 1998, §3.1): the graph of "at least" has a cycle with a
- * "greater than" in it, or with two nodes that differ. That stands for the paper's graph for each way to split "at least"
- * into "greater" and "equal". Signed and unsigned orders are separate graphs, and an expression is one opaque node, so
- * nothing is assumed that wrap-around could break.
+ * Whether some relations cannot all hold (Kountouris and Wolinski 1998, §3.1): the graph of "at least" has a cycle with
+ * a "greater than" in it, or with two nodes that differ. That stands for the paper's graph for each way to split "at
+ * least" into "greater" and "equal". Signed and unsigned orders are separate graphs, and an expression is one opaque
+ * node, so nothing is assumed that wrap-around could break.
  */
 export function contradict(relations: readonly Relation[]): boolean {
   const byWidth = [...groupBy(relations, ({ operands: [{ width }] }) => width).values()];

@@ -9,8 +9,8 @@ export interface ProcessFindings {
 }
 
 /**
- * Joins what is found in each process. The top's data stands at the top, and that of the functions that were not inlined
- * under `callees`. `show` gets a prefix that keeps its drawing's nodes apart from the others'.
+ * Joins what is found in each process. The top's data stands at the top, and that of the functions that were not
+ * inlined under `callees`. `show` gets a prefix that keeps its drawing's nodes apart from the others'.
  */
 export function byProcess(module: Module, show: (process: Process, prefix: string) => ProcessFindings): Findings {
   const processes = [module.top, ...module.processes.filter((process) => process !== module.top)];

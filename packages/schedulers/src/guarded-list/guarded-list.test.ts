@@ -37,7 +37,8 @@ describe.each([1, 2, 3])("jian in spelling %i", (spelling) => {
     );
   }
 
-  // Table 5 has 3/2 for chains of two. Two cycles are enough: a + b chained into the comparison, and then any other two.
+  // Table 5 has 3/2 for chains of two. Two cycles are enough: a + b chained into the comparison, and then any other
+  // two.
   it.each([
     ["one adder", papers({ add: 1, cmp: 1 }), [4, 3]],
     ["two adders", papers({ add: 2, cmp: 1 }), [4, 2]],

@@ -112,7 +112,9 @@ export class StepTable {
     return placement;
   }
 
-  /** On a limited unit a task waits for all that it can learn, to leave the most room. Otherwise it starts when it can. */
+  /**
+   * On a limited unit a task waits for all that it can learn, to leave the most room. Otherwise it starts when it can.
+   */
   #propose(attempt: Attempt): Proposal | undefined {
     const { task, ready } = attempt;
     const { resource, isShareable } = task.timing;

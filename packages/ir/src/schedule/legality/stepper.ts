@@ -24,8 +24,8 @@ interface Division {
 /**
  * Takes a path through one state, and forks it where a condition is open.
  *
- * If states name the blocks that they enter, the process goes first, along each of its ways to the next such block. What
- * the machine then does for the other ways forks nothing: its result is simply unknown. So the work grows with the
+ * If states name the blocks that they enter, the process goes first, along each of its ways to the next such block.
+ * What the machine then does for the other ways forks nothing: its result is simply unknown. So the work grows with the
  * process's paths, and not with all the outcomes of the conditions that the machine has speculated.
  */
 export class Stepper {
