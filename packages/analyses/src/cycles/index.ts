@@ -1,27 +1,14 @@
-import {
-  entryOf,
-  findCycle,
-  instancesOf,
-  present,
-  sum,
-  zip,
-  type Machine,
-  type Operand,
-  type Process,
-  type Schedule,
-  type State,
-} from "@wavestep/ir";
+import { findCycle, present, type Machine, type Process, type Schedule, type State } from "@wavestep/ir";
 import { defineAnalysis, type AnalysisContext } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { callGraph } from "../call-graph.js";
-import { probabilities, probabilitySource, resolveSource, type ProbabilitySource } from "../probabilities.js";
-import { profile } from "../profile.js";
-import { reasoningOptions } from "../reasoning/reasoner.js";
-import { extremes, successorsOf, type CycleBounds } from "./extremes.js";
+import { probabilitySource, resolveSource, type ProbabilitySource } from "../probabilities.js";
+import { reasoningOptions, type ReasoningOptions } from "../reasoning/reasoner.js";
+import { expectedCycles, guessedChain, profiledChain } from "./chains.js";
+import { extremes, successorsOf, type BoundsOf, type CycleBounds } from "./extremes.js";
 import { feasibleExtremes } from "./feasible.js";
-import { expectedCost } from "./markov.js";
 import { unfoldWithin } from "./tracking.js";
-import { unfold, type Visit, type Way } from "./unfold.js";
+import { unfoldPlainly, type Visit } from "./unfold.js";
 
 export const cycleOptions = reasoningOptions.extend({
   probabilities: probabilitySource.default("auto"),
@@ -56,31 +43,14 @@ export const cycles = defineAnalysis({
     const cyclesOf = (callee: Process): MachineCycles => present(machines.get(callee));
     for (const machine of bottomUp(schedule, context)) {
       const { visits, exact } = unfoldWithin(machine, options.visits);
-      const start = present(visits[0]);
-      const [bounds, unbounded] = [extremes(start, cyclesOf), findCycle([start], successorsOf)?.[0]?.state];
-      const isSettled = unbounded !== undefined || bounds.least === bounds.most;
-      const feasible = isSettled ? { ...bounds, exact } : await feasibleExtremes(machine, visits, cyclesOf, options);
+      const bounds = await boundsOf(machine, visits, cyclesOf, options);
       const areCalleesExact = visits.every(({ ways }) => ways.every(({ callee }) => !callee || cyclesOf(callee).exact));
-
-      const { entry, chanceOf } =
+      const chain =
         source === "profile"
-          ? profiled(machine, schedule, context)
-          : guessed(machine, start, schedule, source, context);
-      const expected = expectedCost(entry, (visit) =>
-        visit.ways.map((way) => ({
-          chance: chanceOf(way, visit),
-          cost: 1 + (way.callee ? cyclesOf(way.callee).expected : 0),
-          to: way.to,
-        })),
-      );
-      const { least, most } = feasible ?? bounds;
-      machines.set(machine.process, {
-        least,
-        most,
-        expected,
-        unbounded,
-        exact: exact && areCalleesExact && feasible?.exact === true,
-      });
+          ? profiledChain(machine, schedule, context)
+          : guessedChain(machine, present(visits[0]), schedule, source, context);
+      const expected = expectedCycles(chain, (callee) => cyclesOf(callee).expected);
+      machines.set(machine.process, { ...bounds, expected, exact: exact && bounds.exact && areCalleesExact });
     }
     return { probabilities: source, machines };
   },
@@ -94,7 +64,7 @@ export const cycleBounds = defineAnalysis({
     for (const machine of bottomUp(schedule, context)) {
       known.set(
         machine.process,
-        extremes(plain(machine), (callee) => present(known.get(callee))),
+        extremes(unfoldPlainly(machine), (callee) => present(known.get(callee))),
       );
     }
     return present(known.get(schedule.module.top));
@@ -105,39 +75,15 @@ function bottomUp({ module, machines }: Schedule, { analyse }: AnalysisContext):
   return analyse(callGraph, module).bottomUp.map((process) => present(machines.find((it) => it.process === process)));
 }
 
-/** The start of an unfolding that has one visit for each state. */
-function plain(machine: Machine): Visit {
-  return present(unfold(machine, () => [])[0]);
-}
-
-/** A Markov chain on visits. */
-interface Chain {
-  readonly entry: Visit;
-  readonly chanceOf: (way: Way, from: Visit) => number;
-}
-
-/** Each transition is as likely as the typical calls make it. */
-function profiled(machine: Machine, schedule: Schedule, { analyse }: AnalysisContext): Chain {
-  const counts = analyse(profile, schedule);
-  const chanceOf = ({ transition }: Way, { state, ways }: Visit): number => {
-    const [taken, total] = [counts.get(transition) ?? 0, sum(state.transitions, (it) => counts.get(it) ?? 0)];
-    return total === 0 ? 1 / ways.length : taken / total / ways.filter((it) => it.transition === transition).length;
-  };
-  return { entry: plain(machine), chanceOf };
-}
-
-/** Each open condition is as likely as in the behaviour, whatever the others are. */
-function guessed(
+/** `exact` covers neither the unfolding nor the callees. */
+async function boundsOf(
   machine: Machine,
-  entry: Visit,
-  { module }: Schedule,
-  from: ProbabilitySource,
-  { analyse }: AnalysisContext,
-): Chain {
-  const { ofCondition } = analyse(probabilities, module, { from });
-  const sources = new Map<Operand | undefined, Operand | undefined>([
-    ...zip(machine.parameters, entryOf(machine.process).parameters),
-    ...instancesOf(machine).map(({ operation, source }) => [operation.result, source.result] as const),
-  ]);
-  return { entry, chanceOf: (way) => way.chanceGiven((condition) => ofCondition(sources.get(condition) ?? condition)) };
+  visits: readonly Visit[],
+  ofCallee: BoundsOf,
+  options: ReasoningOptions,
+): Promise<Omit<MachineCycles, "expected">> {
+  const start = present(visits[0]);
+  const [bounds, unbounded] = [extremes(start, ofCallee), findCycle([start], successorsOf)?.[0]?.state];
+  if (unbounded || bounds.least === bounds.most) return { ...bounds, unbounded, exact: true };
+  return (await feasibleExtremes(machine, visits, ofCallee, options)) ?? { ...bounds, exact: false };
 }

@@ -4,6 +4,7 @@ import {
   firstStateOf,
   getOrInsert,
   isComputation,
+  present,
   sourcesAcross,
   type Machine,
   type Operand,
@@ -60,6 +61,11 @@ export function unfold(machine: Machine, trackedIn: (state: State) => readonly V
       ways.push({ ...departure, to: visitAfter(departure, known) });
   }
   return visits;
+}
+
+/** The start of an unfolding that has one visit for each state. */
+export function unfoldPlainly(machine: Machine): Visit {
+  return present(unfold(machine, () => [])[0]);
 }
 
 function resultOf(operation: Operation, known: Known): bigint | undefined {

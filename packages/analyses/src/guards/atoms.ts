@@ -19,6 +19,8 @@ export interface AtomOptions {
   readonly mostAtoms: number;
   /** Whether the condition of a `select` counts as tested. */
   readonly withSelections: boolean;
+  /** Whether the atoms that take time keep the order in which the source tests them. */
+  readonly keepsOrder?: boolean;
 }
 
 /** Stands for a formula by the atoms in it. */
@@ -53,9 +55,9 @@ export function findAtoms(region: Region, options: AtomOptions): { atoms: Value[
   const atoms = new Set([...tested].flatMap((condition) => [...conditions.holding({ condition, holds: true })]));
   const depths = depthsOf(region);
   const positions = new Map([...depths.keys()].map((value, position) => [value, position]));
-  const by = (measures: ReadonlyMap<Operand, number>, a: Value, b: Value): number =>
-    (measures.get(a) ?? 0) - (measures.get(b) ?? 0);
-  return { atoms: [...atoms].sort((a, b) => by(depths, a, b) || by(positions, a, b)), opaque };
+  const depthOf = (atom: Value): number => Math.min(depths.get(atom) ?? 0, options.keepsOrder ? 1 : Infinity);
+  const positionOf = (atom: Value): number => (options.keepsOrder ? 0 : (positions.get(atom) ?? 0));
+  return { atoms: [...atoms].sort((a, b) => depthOf(a) - depthOf(b) || positionOf(a) - positionOf(b)), opaque };
 }
 
 /**

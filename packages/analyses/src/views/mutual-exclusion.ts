@@ -7,7 +7,8 @@ import {
   sum,
   table,
   UnitLibrary,
-  type Operation,
+  type Location,
+  type Process,
 } from "@wavestep/ir";
 import { defineView } from "@wavestep/pass-manager";
 import { z } from "zod";
@@ -27,78 +28,82 @@ export const mutualExclusionView = defineView({
     const [exclusion, library] = [await analyse(mutualExclusion, module, options), new UnitLibrary(target, module)];
     const controls = analyse(guards, module, { nodes: options.nodes });
     return byProcess(module, (process, prefix) => {
-      const [wording, testsBefore] = [new Wording(present(controls.get(process)).region), exclusion.tests];
-      const kindOf = (operation: Operation): string | undefined => library.timing(operation).resource?.name;
-      const onUnits = operationsOf(process).filter((it) => kindOf(it) !== undefined);
-      const work = onUnits.filter((it) => exclusion.mayBeNeeded(it));
-      const byKind = [...groupBy(work, kindOf)].map(([kind, alike]) => ({
-        kind,
-        alike,
-        ...pairsAmong(alike, exclusion, limit),
-      }));
-
-      const ids = new Map(work.map((operation, id) => [operation, id]));
-      const operations = work.map((it, id) => ({
-        id,
-        kind: kindOf(it),
-        expression: wording.operation(it),
-        ...it.location,
-      }));
-      const pairs = byKind
-        .flatMap((it) => it.pairs)
-        .slice(0, limit)
-        .map((pair) => pair.map((it) => present(ids.get(it))));
-      const kinds = byKind.map(({ kind, alike, count }) => ({ kind, operations: alike.length, exclusive: count }));
-      const [count, tests, { exact }] = [
-        sum(kinds, ({ exclusive }) => exclusive),
-        exclusion.tests - testsBefore,
-        exclusion,
-      ];
-      const cells = (id: number): string[] => [
-        formatLocation(present(operations[id])),
-        present(operations[id]).expression,
-      ];
-      const summary = kinds.map((it) => [
-        it.kind,
-        counted(it.operations, "operation"),
-        `${it.exclusive} of ${counted((it.operations * (it.operations - 1)) / 2, "pair")}`,
-      ]);
+      const found = survey(process, exclusion, library, new Wording(present(controls.get(process)).region), limit);
       return {
-        text:
-          `${process.name}: ${counted(count, "exclusive pair")} by the method ${options.method}, after ${counted(tests, "test")}\n` +
-          `${table(summary)}${pairs.length > 0 ? "\n" : ""}${table(pairs.map((pair) => pair.flatMap(cells)))}` +
-          `${count > pairs.length ? `  and ${counted(count - pairs.length, "more pair")}\n` : ""}${exact ? "" : inexactNote}`,
-        data: {
-          method: options.method,
-          exact,
-          count,
-          tests,
-          unneeded: onUnits.length - work.length,
-          kinds,
-          operations,
-          pairs,
-        },
-        drawing: [
-          ...[...new Set(pairs.flat())].map(
-            (id) => `${prefix}${id} [label=${quoteDot(`${operations[id]?.expression}\nline ${operations[id]?.line}`)}]`,
-          ),
-          ...pairs.map(([a, b]) => `${prefix}${a} -> ${prefix}${b} [dir=none]`),
-        ],
+        text: textOf(process, options.method, found),
+        data: { method: options.method, ...found },
+        drawing: drawingOf(found, prefix),
       };
     });
   },
 });
 
-function pairsAmong(
-  operations: readonly Operation[],
-  exclusion: Exclusion,
-  limit: number,
-): { count: number; pairs: Operation[][] } {
-  const pairs: Operation[][] = [];
-  let count = 0;
-  for (const [index, a] of operations.entries()) {
-    for (const b of operations.slice(index + 1))
-      if (exclusion.areExclusive(a, b) && count++ < limit) pairs.push([a, b]);
-  }
-  return { count, pairs };
+interface Survey {
+  readonly exact: boolean;
+  readonly count: number;
+  readonly tests: number;
+  readonly unneeded: number;
+  readonly kinds: readonly { kind: string; operations: number; exclusive: number }[];
+  readonly operations: readonly ({ id: number; kind: string; expression: string } & Location)[];
+  /** By their ids. */
+  readonly pairs: readonly (readonly number[])[];
+}
+
+function survey(process: Process, exclusion: Exclusion, library: UnitLibrary, wording: Wording, limit: number): Survey {
+  const testsBefore = exclusion.tests;
+  const onUnits = operationsOf(process).filter((operation) => library.timing(operation).resource);
+  const work = onUnits
+    .filter((operation) => exclusion.mayBeNeeded(operation))
+    .map((operation, id) => ({ operation, id, kind: present(library.timing(operation).resource).name }));
+
+  const pairs: number[][] = [];
+  const kinds = [...groupBy(work, ({ kind }) => kind)].map(([kind, alike]) => {
+    let exclusive = 0;
+    for (const [index, a] of alike.entries()) {
+      const partners = alike.slice(index + 1).filter((b) => exclusion.areExclusive(a.operation, b.operation));
+      exclusive += partners.length;
+      pairs.push(...partners.slice(0, limit - pairs.length).map((b) => [a.id, b.id]));
+    }
+    return { kind, operations: alike.length, exclusive };
+  });
+  return {
+    exact: exclusion.exact,
+    count: sum(kinds, ({ exclusive }) => exclusive),
+    tests: exclusion.tests - testsBefore,
+    unneeded: onUnits.length - work.length,
+    kinds,
+    operations: work.map(({ operation, id, kind }) => ({
+      id,
+      kind,
+      expression: wording.operation(operation),
+      ...operation.location,
+    })),
+    pairs,
+  };
+}
+
+function textOf({ name }: Process, method: string, { exact, count, tests, kinds, operations, pairs }: Survey): string {
+  const summary = kinds.map((it) => [
+    it.kind,
+    counted(it.operations, "operation"),
+    `${it.exclusive} of ${counted((it.operations * (it.operations - 1)) / 2, "pair")}`,
+  ]);
+  const cells = (id: number): string[] => [formatLocation(present(operations[id])), present(operations[id]).expression];
+  return [
+    `${name}: ${counted(count, "exclusive pair")} by the method ${method}, after ${counted(tests, "test")}\n`,
+    table(summary),
+    pairs.length > 0 ? `\n${table(pairs.map((pair) => pair.flatMap(cells)))}` : "",
+    count > pairs.length ? `  and ${counted(count - pairs.length, "more pair")}\n` : "",
+    exact ? "" : inexactNote,
+  ].join("");
+}
+
+function drawingOf({ operations, pairs }: Survey, prefix: string): string[] {
+  const paired = new Set(pairs.flat());
+  return [
+    ...operations
+      .filter(({ id }) => paired.has(id))
+      .map(({ id, expression, line }) => `${prefix}${id} [label=${quoteDot(`${expression}\nline ${line}`)}]`),
+    ...pairs.map(([a, b]) => `${prefix}${a} -> ${prefix}${b} [dir=none]`),
+  ];
 }

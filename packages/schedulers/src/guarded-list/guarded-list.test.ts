@@ -104,6 +104,14 @@ it.each([
   expect((await run(source, calls, papers({ add: 1 }))).cycles).toEqual(cycles);
 });
 
+it("does not spend its one comparator on quick conditions that a slower one makes needless", async () => {
+  const inner = ["a == 1", "b == 2", "c == 3", "d == 4"].map((test, index) => `if (${test}) p[${index}] = 1;`);
+  const source = await sourceOf(
+    `void f(int a, int b, int c, int d, int p[4]) { if ((a ^ b) < c) { ${inner.join(" ")} } }`,
+  );
+  expect((await run(source, [{ a: 1n, b: 2n, c: 3n, d: 4n }], papers({ cmp: 1 }))).cycles).toEqual([2]);
+});
+
 it("skips the steps of a division that is not needed, and leaves it behind if it was speculated", async () => {
   const source = await sourceOf("unsigned f(unsigned a, unsigned b) { if (a * b > 9) a /= b; return a * 3 + b; }");
   const { cycles } = await run(

@@ -18,6 +18,7 @@ import {
 } from "@wavestep/ir";
 import { definePass, type PassContext } from "@wavestep/pass-manager";
 import { z } from "zod";
+import { expectedSteps } from "./jumps.js";
 import { placeTasks } from "./placement.js";
 import { divideIntoRegions, endBlocksAtCalls, guardsOfRegion } from "./regions.js";
 import { relateComparisons } from "./relations.js";
@@ -65,7 +66,7 @@ export const guardedList = definePass({
 function machineOf(
   process: Process,
   library: UnitLibrary,
-  chanceOf: (condition: Operand) => number,
+  ofCondition: (condition: Operand) => number,
   settings: z.output<typeof options>,
   context: PassContext,
 ): Machine {
@@ -78,7 +79,8 @@ function machineOf(
     );
   }
 
-  for (const blocks of regions) relateComparisons(process, guardsOfRegion(blocks));
+  const originals = new Map(regions.flatMap((blocks) => relateComparisons(process, guardsOfRegion(blocks))));
+  const chanceOf = (condition: Operand): number => ofCondition(originals.get(condition) ?? condition);
 
   const [names, live] = [new NameScope("."), liveAtEntries(process)];
   const newState = ({ name, location }: Block): State => ({
@@ -92,8 +94,19 @@ function machineOf(
     heads.map((head) => [head, { ...newState(head), enters: head, awaits: awaited.get(head) }]),
   );
   const states = regions.flatMap((blocks) => {
-    const graph = new TaskGraph(guardsOfRegion(blocks), library, { live, chanceOf, duplicates: settings.duplicate });
-    const timetable = placeTasks(graph, library, settings.speculate);
+    // Testing the quickest conditions first frees the result from the source's nesting. But if they compete for a unit,
+    // it may test some that the source's own order never needs.
+    const timetables = [false, true].map((keepsOrder) => {
+      const graph = new TaskGraph(guardsOfRegion(blocks, keepsOrder), library, {
+        live,
+        chanceOf,
+        duplicates: settings.duplicate,
+      });
+      return placeTasks(graph, library, settings.speculate);
+    });
+    const timetable = timetables.reduce((best, other) =>
+      expectedSteps(other) < expectedSteps(best) - 1e-9 ? other : best,
+    );
     return new StateBuilder(timetable, { newState, firstStateOf: (block) => present(firstStates.get(block)) }).build();
   });
   demand(

@@ -1,5 +1,5 @@
 import { FALSE, not, TRUE, type Bdd } from "@wavestep/bdd";
-import { isComputation, maximum } from "@wavestep/ir";
+import { isComputation, maximum, sum } from "@wavestep/ir";
 import type { Exit, Task } from "./tasks.js";
 import type { Placement, Timetable } from "./timetable.js";
 
@@ -59,4 +59,8 @@ export function planJumps(timetable: Timetable, isSkippable: (placement: Placeme
     if (jumps.length > 0) stops.set(step, { cases, jumps });
   }
   return stops;
+}
+
+export function expectedSteps(timetable: Timetable): number {
+  return sum(planJumps(timetable, skippable(timetable)).values(), ({ cases }) => timetable.graph.chanceOf(cases));
 }

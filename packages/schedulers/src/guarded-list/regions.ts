@@ -60,8 +60,8 @@ export function divideIntoRegions(process: Process, mostCases: number): { region
   return { regions, cuts };
 }
 
-export function guardsOfRegion(blocks: readonly Block[]): Guards {
-  return new Guards(new Region(blocks), guardOptions);
+export function guardsOfRegion(blocks: readonly Block[], keepsOrder = false): Guards {
+  return new Guards(new Region(blocks), { ...guardOptions, keepsOrder });
 }
 
 const hasCall = ({ operations }: Block): boolean => operations.at(-1)?.opcode === "call";

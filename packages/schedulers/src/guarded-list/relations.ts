@@ -28,9 +28,10 @@ const mostTies = 6;
 /**
  * Writes what the relation graph knows of two comparisons into the region itself (Kountouris and Wolinski 2000, §2.2),
  * since a unit can be shared only under guards that exclude each other as bits. A comparison that repeats or negates
- * another becomes that one; if `a` excludes `b`, then `b` becomes `b & !a`.
+ * another becomes that one; if `a` excludes `b`, then `b` becomes `b & !a`. Gives the result that each comparison
+ * now has, beside the one that it had.
  */
-export function relateComparisons(process: Process, guards: Guards): void {
+export function relateComparisons(process: Process, guards: Guards): [bare: Operand, original: Operand][] {
   const isTested = (operation: Operation): operation is Computation =>
     isComputation(operation) &&
     isComparison(operation.opcode) &&
@@ -63,6 +64,7 @@ export function relateComparisons(process: Process, guards: Guards): void {
     }
   }
   replaceUses(process, replacements);
+  return kept.map(({ operation, atom }) => [operation.result, atom]);
 }
 
 /** Whether one outcome of a comparison makes another have an outcome. */

@@ -7,7 +7,6 @@ import {
   hasSideEffect,
   inputsOf,
   isComputation,
-  isValue,
   Numbering,
   OperandKeys,
   present,
@@ -18,15 +17,27 @@ import {
   type Operand,
   type Operation,
   type State,
+  type Transition,
+  type Value,
 } from "@wavestep/ir";
 import { planJumps, skippable, type Jump, type Stop } from "./jumps.js";
 import { operandOf, Shortcuts } from "./shortcuts.js";
+import type { Exit } from "./tasks.js";
 import type { Placement, Signal, Timetable } from "./timetable.js";
 
 /** The machine that a region's states join. */
 export interface Surroundings {
   newState(head: Block): State;
   firstStateOf(head: Block): State;
+}
+
+/** What a jump hands on. A return has no target, and its result is its one signal. */
+interface Handover {
+  readonly target: State | undefined;
+  readonly signals: readonly Signal[];
+  readonly destinations: readonly Value[];
+  /** What the target reads and finds where it is. */
+  readonly kept: readonly Operand[];
 }
 
 /** A transition that has its cases, but no guard yet. */
@@ -48,7 +59,7 @@ export class StateBuilder {
   readonly #byResult: ReadonlyMap<Operand | undefined, Placement>;
   readonly #skippableWrites: readonly Placement[];
   /** The results of earlier steps that each step, or one after it, may read. */
-  readonly #live = new Map<number, Set<Operand>>();
+  readonly #live = new Map<number, Placement[]>();
 
   constructor(
     private readonly timetable: Timetable,
@@ -70,63 +81,71 @@ export class StateBuilder {
   }
 
   #fill(state: State, step: number, { cases, jumps }: Stop): void {
-    const { bdd, logic } = this.timetable.graph.guards;
-    const [placements, instances]: [Placement[], Instance[]] = [this.#byStep.get(step) ?? [], []];
+    const { bdd } = this.timetable.graph.guards;
+    const placements = this.#byStep.get(step) ?? [];
+    const instances: Instance[] = [];
     const shortcuts = new Shortcuts(this.timetable, step, instances);
     for (const placement of placements) {
       const operands = placement.inputs.map((input) => shortcuts.read(input));
       instances.push(this.#instanceOf(placement, operands, placements));
     }
-    const ways = this.#joined(jumps.flatMap((jump) => this.#waysOf(jump, step, shortcuts)));
     for (const write of this.#skippableWrites.filter((it) => it.step > step)) {
       const skipping = jumps.filter(({ to }) => typeof to !== "number" || to > write.step);
-      shortcuts.write(
-        write,
-        skipping.reduce((all, jump) => bdd.or(all, jump.cases), FALSE),
-        cases,
-      );
+      const skipped = skipping.reduce((all, jump) => bdd.or(all, jump.cases), FALSE);
+      shortcuts.write(write, skipped, cases);
     }
-    let later = FALSE;
-    for (const { cases: taken, target, moves, value } of ways.toReversed()) {
-      const guard = logic.toGuard(taken, not(later));
-      state.transitions.unshift(target ? { kind: "goto", guard, target, moves } : { kind: "return", guard, value });
-      later = bdd.or(later, taken);
-    }
+    const ways = this.#joined(jumps.flatMap((jump) => this.#waysOf(jump, step, shortcuts)));
+    state.transitions = this.#transitionsOf(ways);
 
-    const live = new Set([
-      ...ways.flatMap(({ reads }) => reads),
-      ...state.transitions.flatMap(({ guard }) => conditionsOf(guard)),
-    ]);
-    for (const instance of instances.reverse()) {
-      const { operation } = instance;
-      if (!(operation.result && live.delete(operation.result)) && !hasSideEffect(operation)) continue;
-      state.instances.push(instance);
-      for (const operand of inputsOf(instance)) live.add(operand);
-    }
-    state.instances.reverse();
+    const tested = state.transitions.flatMap(({ guard }) => conditionsOf(guard));
+    const live = new Set([...ways.flatMap(({ reads }) => reads), ...tested]);
+    state.instances = sweep(instances, live);
     state.location = state.instances[0]?.source.location ?? state.location;
-    this.#live.set(step, new Set([...live].filter((operand) => this.#byResult.has(operand))));
+    this.#live.set(
+      step,
+      [...live].flatMap((operand) => this.#byResult.get(operand) ?? []),
+    );
   }
 
   #waysOf({ cases, to }: Jump, step: number, shortcuts: Shortcuts): Way[] {
-    const inherited =
-      typeof to === "number" ? [...present(this.#live.get(to))].map((it) => present(this.#byResult.get(it))) : [];
-    const signals: Signal[] =
-      typeof to === "number"
-        ? inherited.filter(({ arrival }) => arrival > step && to > step + 1)
-        : to.inputs.map((input) => this.timetable.signalOf(input));
-    const kept = inherited.filter((placement) => !signals.includes(placement)).map(operandOf);
-    const target =
-      typeof to === "number" ? this.#states.get(to) : to.arc.edge && this.machine.firstStateOf(to.arc.edge.target);
-    const destinations = typeof to === "number" ? signals.map(operandOf).filter(isValue) : to.destinations;
-
+    const { target, signals, destinations, kept } = typeof to === "number" ? this.#skip(step, to) : this.#exit(to);
     return shortcuts.divide(cases, signals).map((part) => {
       const operands = signals.map((signal) => shortcuts.operandFor(signal, part));
-      const moves = zip(destinations, operands).flatMap(([destination, source]): Move[] =>
-        destination === source ? [] : [{ destination, source }],
-      );
-      return { cases: part, target, moves, value: target ? undefined : operands[0], reads: [...operands, ...kept] };
+      const moves = zip(destinations, operands).map(([destination, source]) => ({ destination, source }));
+      return {
+        cases: part,
+        target,
+        moves: moves.filter(({ destination, source }) => destination !== source),
+        value: target ? undefined : operands[0],
+        reads: [...operands, ...kept],
+      };
     });
+  }
+
+  /** A later step must be given whatever it reads that would have arrived in between. */
+  #skip(from: number, to: number): Handover {
+    const live = present(this.#live.get(to));
+    const isMissed = ({ arrival }: Placement): boolean => arrival > from && to > from + 1;
+    const signals = live.filter(isMissed);
+    const kept = live.filter((placement) => !isMissed(placement)).map(operandOf);
+    return { target: this.#states.get(to), signals, destinations: signals.map(({ result }) => present(result)), kept };
+  }
+
+  #exit({ arc: { edge }, inputs, destinations }: Exit): Handover {
+    const signals = inputs.map((input) => this.timetable.signalOf(input));
+    return { target: edge && this.machine.firstStateOf(edge.target), signals, destinations, kept: [] };
+  }
+
+  /** A guard need only tell its way from the later ones. */
+  #transitionsOf(ways: readonly Way[]): Transition[] {
+    const { bdd, logic } = this.timetable.graph.guards;
+    let later = FALSE;
+    const transitions = ways.toReversed().map(({ cases, target, moves, value }): Transition => {
+      const guard = logic.toGuard(cases, not(later));
+      later = bdd.or(later, cases);
+      return target ? { kind: "goto", guard, target, moves } : { kind: "return", guard, value };
+    });
+    return transitions.reverse();
   }
 
   /** Ways that do the same become one. */
@@ -167,4 +186,15 @@ export class StateBuilder {
       !isComputation(operation) || (timing.resource !== undefined && timing.isShareable && neighbours.some(sharesUnit))
     );
   }
+}
+
+/** Drops the instances that nothing reads. `live` has what is read after them, and is left with what they inherit. */
+function sweep(instances: readonly Instance[], live: Set<Operand>): Instance[] {
+  const needed = instances.toReversed().filter((instance) => {
+    const { operation } = instance;
+    const isNeeded = (operation.result && live.delete(operation.result)) || hasSideEffect(operation);
+    if (isNeeded) for (const operand of inputsOf(instance)) live.add(operand);
+    return isNeeded;
+  });
+  return needed.reverse();
 }
