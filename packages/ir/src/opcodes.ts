@@ -1,5 +1,5 @@
 import { present } from "./diagnostics.js";
-import { constant, type Constant } from "./values.js";
+import { constant, type Constant, type Operand, type OperandKeys } from "./values.js";
 
 /** Maps the operands' bits to the result's bits. All are unsigned and within their widths. */
 export type Evaluator = (...operands: bigint[]) => bigint;
@@ -164,6 +164,12 @@ export function isCast(opcode: string): boolean {
 
 export function isComparison(opcode: Opcode): boolean {
   return opcodes[opcode].typing === typings.comparison;
+}
+
+/** Equal for two operations of one opcode exactly when their operands are, in any order that it allows. */
+export function expressionKey(opcode: string, operands: readonly Operand[], keys: OperandKeys): string {
+  const parts = operands.map((operand) => keys.of(operand));
+  return [opcode, ...(isOpcode(opcode) && opcodes[opcode].commutative ? parts.sort() : parts)].join();
 }
 
 /** The width of an opcode's result, for those whose operands decide it. */

@@ -24,7 +24,13 @@ import { AnalysisCache } from "@wavestep/pass-manager";
 import { simulate } from "@wavestep/simulator";
 import { everyNarrowCall, randomBranches, type BranchOptions } from "./random-branches.js";
 
-const strengths = ["boolean", "relations", "exact"] as const;
+/** From the weakest up. The exact reasoning has two ways to work, and without nodes it asks Z3. */
+const strengths = [
+  { reasoning: "boolean" },
+  { reasoning: "relations" },
+  { bitNodes: 0 },
+  { reasoning: "exact" },
+] as const;
 
 export interface Tally {
   /** The paths that the exact reasoning found false. */
@@ -43,8 +49,9 @@ export async function checkAnalysesByExhaustion(seed: number, options: BranchOpt
   const forest = cache.analyse(loops, module.top);
   const taken = pathsTaken(module, forest);
   let [feasible, total] = [Infinity, 0];
-  for (const reasoning of strengths) {
-    const paths = present((await cache.analyse(falsePaths, module, { reasoning })).get(module.top));
+  for (const settings of strengths) {
+    const reasoning = JSON.stringify(settings);
+    const paths = present((await cache.analyse(falsePaths, module, settings)).get(module.top));
     demand(
       taken.every((edges) => paths.mayTake(...edges)),
       `a path that is taken is false by the reasoning ${reasoning}`,
@@ -58,19 +65,16 @@ export async function checkAnalysesByExhaustion(seed: number, options: BranchOpt
       `the reasoning ${reasoning} finds fewer false paths than a weaker one`,
     );
     [feasible, total] = [Number(paths.feasible), Number(paths.count)];
+    const mayMiss = options.loops || options.storage || strengths.indexOf(settings) < 2;
+    demand(
+      mayMiss || feasible === taken.length,
+      `${feasible} paths are feasible by ${reasoning}, but ${taken.length} are taken`,
+    );
   }
-  demand(
-    options.loops || options.storage || feasible === taken.length,
-    `${feasible} paths are feasible, but ${taken.length} are taken`,
-  );
 
   const rivals = pairsThatMatter(module, forest);
   let exclusivePairs = 0;
-  for (const settings of [
-    { method: "structural" },
-    { method: "juan" },
-    ...strengths.map((reasoning) => ({ reasoning })),
-  ] as const) {
+  for (const settings of [{ method: "structural" }, { method: "juan" }, ...strengths] as const) {
     const exclusion = await cache.analyse(mutualExclusion, module, settings);
     const exclusive = rivals.filter(({ a, b }) => exclusion.areExclusive(a, b));
     const wrong = exclusive.find(({ bothMatter }) => bothMatter);

@@ -118,6 +118,14 @@ class BranchWriter {
     };
     return random.choose<string>([
       [6, () => this.#define(1, comparison())],
+      [
+        1,
+        () =>
+          this.#define(
+            1,
+            `match ${random.pick(scope.numbers)}, ${random.several(1, 2, () => `${random.integer(0, 7)}:i3`).join(", ")}`,
+          ),
+      ],
       [3, () => random.pick(scope.flags)],
       [
         2,

@@ -1,9 +1,9 @@
 import { callGraph, dominators } from "@wavestep/analyses";
 import {
+  expressionKey,
   getOrInsert,
   isComputation,
   Numbering,
-  opcodes,
   OperandKeys,
   present,
   replaceUses,
@@ -34,13 +34,8 @@ function reuse(process: Process, tree: DominatorTree<Block>): boolean {
   const earlierResult = (operation: Operation, block: Block): Operand | undefined => {
     if (!isComputation(operation) && operation.opcode !== "address") return undefined;
     const { opcode, result } = operation;
-    const operands = operation.operands.map((operand) => keys.of(operand));
-    if (opcode !== "address" && opcodes[opcode].commutative) operands.sort();
-    const candidates = getOrInsert(
-      computed,
-      [opcode, result.width, objects.of(storageOf(operation)), ...operands].join(),
-      () => [],
-    );
+    const key = [expressionKey(opcode, operation.operands, keys), result.width, objects.of(storageOf(operation))];
+    const candidates = getOrInsert(computed, key.join(), () => []);
     const found = candidates.findLast((candidate) => tree.dominates(candidate.block, block));
     if (!found) candidates.push({ block, result });
     return found?.result;

@@ -115,6 +115,7 @@ function newGlue({ opcode, operands, result, location }: Computation | Merge, { 
   if (opcode === "select" || opcode === "merge") return { ...common, kind: "selection", area: 0 };
   const gate = (inputs: number): number => 2 * inputs + 2;
   const cases = operands.length - 1;
-  const transistors = opcode === "match" ? cases * gate(present(operands[0]).width) + gate(cases) : gate(2);
+  const { width } = present(operands[0]);
+  const transistors = opcode === "match" ? cases * gate(width) + gate(cases) : gate(Math.max(2, width));
   return { ...common, kind: "logic", area: transistors / estimates.transistors };
 }

@@ -3,6 +3,7 @@ import {
   hasSideEffect,
   isCast,
   maximum,
+  present,
   storageOf,
   type Block,
   type Operand,
@@ -23,18 +24,18 @@ export interface AtomOptions {
   readonly keepsOrder?: boolean;
 }
 
-/** Stands for a formula by the atoms in it. */
-const supports: Logic<ReadonlySet<Value>> = {
-  always: new Set(),
-  never: new Set(),
-  atom: (value) => new Set([value]),
-  not: (atoms) => atoms,
-  and: union,
-  or: union,
-};
-
-function union(a: ReadonlySet<Value>, b: ReadonlySet<Value>): ReadonlySet<Value> {
-  return b.size === 0 && a.size > 0 ? a : new Set([...a, ...b]);
+/** Stands for a formula by the atoms in it, or by some of them if they are more than `most`. */
+function supports(most: number): Logic<ReadonlySet<Value>> {
+  const union = (a: ReadonlySet<Value>, b: ReadonlySet<Value>): ReadonlySet<Value> =>
+    [a, b].find(({ size }) => size > most) ?? new Set([...a, ...b]);
+  return {
+    always: new Set(),
+    never: new Set(),
+    atom: (value) => new Set([value]),
+    not: (atoms) => atoms,
+    and: union,
+    or: union,
+  };
 }
 
 /**
@@ -46,12 +47,11 @@ export function findAtoms(region: Region, options: AtomOptions): { atoms: Value[
   const opaque = new Set<Value>();
   const isOpaque = (value: Value, { size }: ReadonlySet<Value>): boolean =>
     size > options.mostAtoms && opaque.add(value).size > 0;
-  const conditions = new Conditions(region, supports, { identities: options.identities, isOpaque });
+  const conditions = new Conditions(region, supports(options.mostAtoms), { identities: options.identities, isOpaque });
   const selections = region.blocks.flatMap(({ operations }) => operations.filter(({ opcode }) => opcode === "select"));
-  const tested = new Set([
-    ...region.arcs.flatMap(({ tests }) => conditionsOf([tests])),
-    ...(options.withSelections ? selections.flatMap(({ operands }) => operands.slice(0, 1)) : []),
-  ]);
+  const tested = new Set<Operand>();
+  for (const { tests } of region.arcs) for (const { condition } of tests) tested.add(condition);
+  for (const { operands } of options.withSelections ? selections : []) tested.add(present(operands[0]));
   const atoms = new Set([...tested].flatMap((condition) => [...conditions.holding({ condition, holds: true })]));
   const depths = depthsOf(region);
   const positions = new Map([...depths.keys()].map((value, position) => [value, position]));

@@ -42,7 +42,8 @@ export class Conditions<Formula> {
   /** When each block is reached, once its immediate dominator has been. */
   readonly #local = new Map<Block, Formula>();
   readonly #gates = new Map<Arc, Formula>();
-  readonly #choices = new Map<Arc, Formula>();
+  /** The conjunction of an arc's tests up to each, which the later arcs of a wide branch go on from. */
+  readonly #prefixes = new Map<Literal, Formula>();
 
   constructor(
     readonly region: Region,
@@ -75,9 +76,11 @@ export class Conditions<Formula> {
   /** When an arc is taken, once its block has been reached. */
   choiceOf(arc: Arc): Formula {
     const { logic } = this;
-    return getOrInsert(this.#choices, arc, () =>
-      arc.tests.reduce((all, literal) => logic.and(all, this.holding(literal)), logic.always),
-    );
+    const known = arc.tests.findLastIndex((literal) => this.#prefixes.has(literal));
+    let all = known < 0 ? logic.always : present(this.#prefixes.get(present(arc.tests[known])));
+    for (const literal of arc.tests.slice(known + 1))
+      this.#prefixes.set(literal, (all = logic.and(all, this.holding(literal))));
+    return all;
   }
 
   /** Which arc a block was entered by, if it was entered. Whatever the atoms are, exactly one gate of a block holds. */

@@ -115,9 +115,9 @@ export class Region {
   #arcsFrom(from: Block, inner: ReadonlySet<Block>): Arc[] {
     if (from.terminator.kind === "return") return [{ from, tests: [] }];
     const edges = edgesOf(from);
-    const conditions = edges.flatMap(({ condition }) => condition ?? []);
+    const terms = choosing(edges.flatMap(({ condition }) => condition ?? []));
     return edges.flatMap((edge, index): Arc[] => {
-      const [tests, loop] = [choosing(conditions, index), this.loops?.headedBy(edge.target)];
+      const [tests, loop] = [present(terms[index]), this.loops?.headedBy(edge.target)];
       if (!inner.has(edge.target) || loop?.nodes.has(from)) return [{ from, edge, tests }];
       if (!loop) return [{ from, edge, to: edge.target, tests }];
       // The last iteration may begin at any header, whichever the first did.
@@ -125,7 +125,7 @@ export class Region {
         from,
         edge,
         to,
-        tests: [...tests, ...choosing(this.#choicesOf(loop), place)],
+        tests: [...tests, ...present(choosing(this.#choicesOf(loop))[place])],
       }));
     });
   }
@@ -138,7 +138,8 @@ export class Region {
   }
 }
 
-/** That the first condition to hold is the one at `index`, or that none does if there is none there. */
-function choosing(conditions: readonly Operand[], index: number): Literal[] {
-  return conditions.slice(0, index + 1).map((condition, place) => ({ condition, holds: place === index }));
+/** For each condition, that it is the first to hold; and last, that none does. The terms share their denials. */
+function choosing(conditions: readonly Operand[]): Term[] {
+  const denials = conditions.map((condition): Literal => ({ condition, holds: false }));
+  return [...conditions.map((condition, index) => [...denials.slice(0, index), { condition, holds: true }]), denials];
 }

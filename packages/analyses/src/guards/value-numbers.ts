@@ -1,9 +1,8 @@
 import {
+  expressionKey,
   getOrInsert,
   hasSideEffect,
-  isOpcode,
   Numbering,
-  opcodes,
   OperandKeys,
   present,
   sameOperand,
@@ -73,7 +72,7 @@ export class ValueNumbers implements Identities {
   identify(value: Value): Literal {
     const [leader, relation] = [this.leaderOf(value), this.relationOf(value)];
     if (!relation) return { condition: leader, holds: true };
-    const key = this.#keyOf(relation.opcode, relation.operands);
+    const key = expressionKey(relation.opcode, relation.operands, this.#keys);
     const first = getOrInsert(this.#literals, key, () => ({ condition: leader, holds: relation.holds }));
     return { condition: first.condition, holds: first.holds === relation.holds };
   }
@@ -125,7 +124,7 @@ export class ValueNumbers implements Identities {
     }
     const operands = operation.operands.map((operand) => this.leaderOf(operand));
     const key = [
-      this.#keyOf(operation.opcode, operands),
+      expressionKey(operation.opcode, operands, this.#keys),
       result.width,
       ...[storage, ...seen].map((it) => this.#numbers.of(it)),
     ];
@@ -133,11 +132,6 @@ export class ValueNumbers implements Identities {
       result,
       getOrInsert(this.#byKey, key.join(), () => result),
     );
-  }
-
-  #keyOf(opcode: Operation["opcode"], operands: readonly Operand[]): string {
-    const keys = operands.map((operand) => this.#keys.of(operand));
-    return [opcode, ...(isOpcode(opcode) && opcodes[opcode].commutative ? keys.sort() : keys)].join();
   }
 }
 

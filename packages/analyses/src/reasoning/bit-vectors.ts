@@ -1,7 +1,6 @@
 import { TRUE, type Bdd, type Cube } from "@wavestep/bdd";
 import { zip } from "@wavestep/ir";
 import type { ProcessGuards } from "../guards/index.js";
-import { independentGroups } from "./bit-dependence.js";
 import { Encoding } from "./smt.js";
 import type { Theory } from "./theory.js";
 import type { Z3 } from "./z3.js";
@@ -14,13 +13,11 @@ const mostPerQuery = 0.25;
 
 /** Bit-exact reasoning by Z3. Its budget is in the solver's own steps, so the answers do not depend on the machine. */
 export class BitVectorTheory implements Theory {
-  readonly groups: readonly (readonly number[])[];
   readonly #run: (commands: string) => string;
   readonly #encoding: Encoding;
   #steps: number;
 
   constructor(guards: ProcessGuards, steps: number, z3: Z3) {
-    this.groups = independentGroups(guards);
     this.#encoding = new Encoding(guards);
     this.#steps = steps;
     const options = `(set-option :rlimit ${Math.ceil(steps * mostPerQuery)}) (set-logic QF_BV)`;

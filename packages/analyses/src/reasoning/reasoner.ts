@@ -1,20 +1,27 @@
 import { FALSE, TRUE, type Bdd, type Cube } from "@wavestep/bdd";
-import { getOrInsert } from "@wavestep/ir";
+import { getOrInsert, present } from "@wavestep/ir";
 import { z } from "zod";
 import { withinBudget } from "../guards/guards.js";
 import { guardOptions, type ProcessGuards } from "../guards/index.js";
+import { independentGroups } from "./bit-dependence.js";
 import { BitVectorTheory } from "./bit-vectors.js";
+import { possibleOutcomes } from "./elimination.js";
 import { RelationTheory } from "./relations.js";
 import type { Theory } from "./theory.js";
 import { loadZ3 } from "./z3.js";
 
 export const reasoningStrength = z
   .enum(["boolean", "relations", "exact"])
-  .describe("What is known of comparisons: only which are the same, the relation graph, or every bit by Z3.");
+  .describe("What is known of comparisons: only which are the same, the relation graph, or every bit.");
 
 export const reasoningOptions = guardOptions.extend({
   reasoning: reasoningStrength.default("exact"),
   effort: z.int().positive().default(10_000_000).describe("The budget of solver steps for each process."),
+  bitNodes: z
+    .int()
+    .nonnegative()
+    .default(4_000_000)
+    .describe("The nodes that exact reasoning may spend on circuits before it asks Z3."),
 });
 
 export type ReasoningOptions = z.output<typeof reasoningOptions>;
@@ -30,31 +37,49 @@ export class Reasoner {
     [FALSE, false],
   ]);
 
-  /** The strongest theory comes first. A weaker one may still refute what that had no budget for. */
   private constructor(
     readonly guards: ProcessGuards,
+    groups: readonly (readonly number[])[],
+    /** The strongest comes first. A weaker one may still refute what that had no budget for. */
     private readonly theories: readonly Theory[],
+    /** For the groups that need no theory, all the outcomes that they can have. */
+    private readonly solved: ReadonlyMap<readonly number[], Bdd> = new Map(),
   ) {
-    for (const group of theories[0]?.groups ?? guards.logic.atoms.map((_, variable) => [variable])) {
-      for (const variable of group) this.groups.set(variable, group);
-    }
+    for (const group of groups) for (const variable of group) this.groups.set(variable, group);
   }
 
-  static async create(guards: ProcessGuards, { reasoning, effort }: ReasoningOptions): Promise<Reasoner> {
-    if (reasoning === "boolean" || guards.logic.atoms.length === 0) return new Reasoner(guards, []);
-    const bitVectors = reasoning === "exact" ? [new BitVectorTheory(guards, effort, await loadZ3())] : [];
-    return new Reasoner(guards, [...bitVectors, new RelationTheory(guards, effort)]);
+  static async create(guards: ProcessGuards, { reasoning, effort, bitNodes }: ReasoningOptions): Promise<Reasoner> {
+    if (reasoning === "boolean")
+      return new Reasoner(
+        guards,
+        guards.logic.atoms.map((_, variable) => [variable]),
+        [],
+      );
+    const relations = new RelationTheory(guards, effort);
+    if (reasoning === "relations") return new Reasoner(guards, relations.groups, [relations]);
+    const groups = independentGroups(guards);
+    const solved = possibleOutcomes(guards, groups, bitNodes);
+    const theories =
+      solved.size < groups.length ? [new BitVectorTheory(guards, effort, await loadZ3()), relations] : [];
+    return new Reasoner(guards, groups, theories, solved);
   }
 
   mayHold(f: Bdd): boolean {
     return getOrInsert(this.#answers, f, () => {
+      const { bdd } = this.guards;
+      let rest = f;
+      for (const group of new Set(bdd.support(f).map((variable) => present(this.groups.get(variable))))) {
+        const outcomes = this.solved.get(group);
+        if (outcomes !== undefined) rest = bdd.andExists(rest, outcomes, group);
+      }
+      if (rest !== f) return this.mayHold(rest);
+
       let isFound = false;
       const stop = (): Bdd => {
         isFound = true;
         return TRUE;
       };
-      const isDecided = (theory: Theory): boolean => this.#explore(theory, f, this.guards.bdd.support(f), stop);
-      return !this.theories.some(isDecided) || isFound;
+      return !this.theories.some((theory) => this.#explore(theory, f, bdd.support(f), stop)) || isFound;
     });
   }
 
@@ -65,8 +90,18 @@ export class Reasoner {
     return areTied ? this.mayHold(bdd.and(f, g)) : this.mayHold(f) && this.mayHold(g);
   }
 
-  /** The outcomes of some variables that can occur, each widened to those that its user need not tell from it. */
+  /**
+   * The outcomes that some variables of one group can have. Each may be widened to those that its user need not tell
+   * from it.
+   */
   possible(variables: readonly number[], widen: (outcome: Cube) => Bdd): Bdd {
+    const group = present(this.groups.get(present(variables[0])));
+    const outcomes = this.solved.get(group);
+    if (outcomes !== undefined)
+      return this.guards.bdd.exists(
+        outcomes,
+        group.filter((it) => !variables.includes(it)),
+      );
     for (const theory of this.theories) {
       let found = FALSE;
       const add = (outcome: Cube): Bdd => {

@@ -10,6 +10,7 @@ const stepsPerRelation = 4;
 
 /** Tries outcomes against the relation graph, and learns from each contradiction not to try it again. */
 export class RelationTheory implements Theory {
+  /** The variables in groups. It knows nothing that ties one group to another. */
   readonly groups: readonly (readonly number[])[];
   readonly #relations: readonly (Relation | undefined)[];
 

@@ -2,8 +2,6 @@ import type { Bdd, Cube } from "@wavestep/bdd";
 
 /** Knows what the atoms of a process mean, and so which of their outcomes can occur together. */
 export interface Theory {
-  /** The variables in groups. It knows nothing that ties one group to another. */
-  readonly groups: readonly (readonly number[])[];
   /**
    * Gives `found` outcomes of the variables, which include those of `f`, that can occur while `f` holds. What `found`
    * returns covers that outcome, and is searched no more. Returns false if the budget ran out before the outcomes did.

@@ -2,6 +2,7 @@ import { formatLocation, present, table } from "@wavestep/ir";
 import { defineView } from "@wavestep/pass-manager";
 import { cycleOptions, cycles } from "../cycles/index.js";
 import { byProcess } from "./by-process.js";
+import { inexactNote } from "./wording.js";
 
 const finite = (count: number): number | null => (count < Infinity ? count : null);
 
@@ -22,10 +23,8 @@ export const cyclesView = defineView({
         ["worst", `${finite(most) ?? `unbounded: ${cause}`}`],
         ["expected", `${finite(Number(expected.toFixed(2))) ?? "unbounded"}, from the ${probabilities}`],
       ];
-      const note =
-        "A budget ran out, so these bounds are safe but may be loose. The options visits, nodes and effort raise the budgets.\n";
       return {
-        text: `${process.name}: cycles of one call\n${table(rows)}${exact ? "" : note}`,
+        text: `${process.name}: cycles of one call\n${table(rows)}${exact ? "" : inexactNote}`,
         data: {
           exact,
           best: finite(least),

@@ -82,7 +82,11 @@ function survey(process: Process, exclusion: Exclusion, library: UnitLibrary, wo
   };
 }
 
-function textOf({ name }: Process, method: string, { exact, count, tests, kinds, operations, pairs }: Survey): string {
+function textOf(
+  { name }: Process,
+  method: string,
+  { exact, count, tests, unneeded, kinds, operations, pairs }: Survey,
+): string {
   const summary = kinds.map((it) => [
     it.kind,
     counted(it.operations, "operation"),
@@ -92,6 +96,9 @@ function textOf({ name }: Process, method: string, { exact, count, tests, kinds,
   return [
     `${name}: ${counted(count, "exclusive pair")} by the method ${method}, after ${counted(tests, "test")}\n`,
     table(summary),
+    unneeded > 0
+      ? `  ${counted(unneeded, "operation")} left out as never needed; a global that nothing reads is no output\n`
+      : "",
     pairs.length > 0 ? `\n${table(pairs.map((pair) => pair.flatMap(cells)))}` : "",
     count > pairs.length ? `  and ${counted(count - pairs.length, "more pair")}\n` : "",
     exact ? "" : inexactNote,

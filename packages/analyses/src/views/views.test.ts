@@ -120,6 +120,7 @@ describe("false-paths", () => {
     for (const reasoning of ["boolean", "relations", "exact"])
       counts.push(await dataOf(program(body), "false-paths", { reasoning }));
     expect(counts.map(({ feasible }) => Number(feasible))).toEqual(expected);
+    expect((await dataOf(program(body), "false-paths", { bitNodes: 0 })).feasible).toBe(counts[2].feasible);
     expect(counts.map(({ exact }) => exact)).toEqual([true, true, true]);
   });
 
@@ -131,10 +132,13 @@ describe("false-paths", () => {
     });
   });
 
-  it.each([{ effort: 1 }, { nodes: 2 }])("gives an upper bound that is marked as inexact with %j", async (budget) => {
-    const { exact, feasible } = await dataOf(program(tests("a < b", "a > 5", "b < 5")), "false-paths", budget);
-    expect({ exact, feasible }).toEqual({ exact: false, feasible: 8n });
-  });
+  it.each([{ effort: 1, bitNodes: 0 }, { nodes: 2 }])(
+    "gives an upper bound that is marked as inexact with %j",
+    async (budget) => {
+      const { exact, feasible } = await dataOf(program(tests("a < b", "a > 5", "b < 5")), "false-paths", budget);
+      expect({ exact, feasible }).toEqual({ exact: false, feasible: 8n });
+    },
+  );
 });
 
 it.each([{}, { storage: true }, { loops: true }])(

@@ -141,4 +141,4 @@ export function counted(count: number | bigint, noun: string): string {
 }
 
 export const inexactNote =
-  "A budget ran out, so this is safe but inexact. The options nodes and effort raise the budgets.\n";
+  "A budget ran out, so this is safe but inexact. The budgets are among the analysis's options.\n";

@@ -249,8 +249,10 @@ export function isWiring({ opcode, operands: [, amount] }: Computation): boolean
   return isCast(opcode) || opcode === "concat";
 }
 
+/** A test for zero is one OR gate, smaller than the multiplexers before a shared comparator. */
 function needsUnit(operation: Computation): boolean {
-  const { opcode, result } = operation;
+  const { opcode, operands, result } = operation;
   const isControlLogic = result.width === 1 && (opcode === "and" || opcode === "or" || opcode === "xor");
-  return !isWiring(operation) && !isControlLogic && opcode !== "select" && opcode !== "match";
+  const testsZero = (opcode === "eq" || opcode === "ne") && operands.some((it) => isConstant(it) && it.bits === 0n);
+  return !isWiring(operation) && !isControlLogic && !testsZero && opcode !== "select" && opcode !== "match";
 }

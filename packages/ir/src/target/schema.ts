@@ -73,7 +73,7 @@ export const targetSchema = z.strictObject({
   overhead: figure.describe("Nanoseconds of each cycle spent in registers, their multiplexers and the controller."),
   chaining: z.boolean().describe("Whether one unit may feed another within a cycle."),
   glueDelay: figure.describe(
-    "Nanoseconds for a selection, a switch's decoder, 1-bit logic or a shared unit's multiplexer.",
+    "Nanoseconds for a selection, a switch's decoder, a test for zero, 1-bit logic or a shared unit's multiplexer.",
   ),
   kinds: z.record(z.string(), kindSchema).describe("The kinds of unit, by name."),
   memory: memorySchema.describe("The memories."),

@@ -74,6 +74,54 @@ it("needs no more cycles for a result that is merged and returned, or merged and
   }
 });
 
+it("takes the same paths through jian with flags in ints, and the comparison written three ways", async () => {
+  const source = await sourceOf(`typedef unsigned char u8;
+    void f(u8 a, u8 b, u8 c, u8 d, u8 e, int x, int y, u8 *u, u8 *v) {
+      u8 s = a + b;
+      if (s < c && y) *u = c + 1 + d;
+      if (y && c <= s && !x) *u = d + e + d;
+      if (x && !(c > s) && y) *v = d + e + e;
+      if (y == 0) *u = c + 1 + e + a + b; }`);
+  const calls = [0n, 2n].flatMap((x) =>
+    [0n, 2n].flatMap((y) => [0n, 9n].map((c) => ({ a: 1n, b: 2n, c, d: 4n, e: 5n, x, y }))),
+  );
+  expect(longestAndShortest(await run(source, calls, papers({ add: 1, cmp: 1 })))).toEqual([4, 3]);
+  expect(longestAndShortest(await run(source, calls, papers({ add: 2, cmp: 1 })))).toEqual([4, 2]);
+});
+
+it("widens a copy's guard only by conditions that its state computes before it", async () => {
+  const source = await sourceOf(`int f(int a, int b, int c, _Bool p, int k) {
+    int t = (a ^ b) + c;
+    if (p) return t * t * t;
+    switch (k) { case 1: case 4: return t; }
+    return c + b; }`);
+  await run(
+    source,
+    [0n, 1n].flatMap((p) => [1n, 2n].map((k) => ({ a: 1n, b: 2n, c: 3n, p, k }))),
+    { units: { add: 1 } },
+  );
+});
+
+it("decodes a switch of more cases than one state takes, and a branch with many compound conditions", async () => {
+  const cases = Array.from({ length: 300 }, (_, index) => `case ${3 * index}: return ${index * index};`);
+  const wide = await sourceOf(`int f(int a) { switch (a) { ${cases.join(" ")} } return -1; }`);
+  expect((await run(wide, [{ a: 3n }, { a: 897n }, { a: 4n }], {})).cycles).toEqual([1, 2, 2]);
+  const bits = Array.from({ length: 24 }, (_, bit) => bit);
+  const flags = bits.map((bit) => `_Bool c${bit} = (a > ${bit}) & (b < ${bit});`);
+  const chain = await sourceOf(
+    `int f(int a, int b) { ${flags.join(" ")} ${bits.map((bit) => `if (c${bit}) return ${bit};`).join(" ")} return -1; }`,
+  );
+  await run(
+    chain,
+    [
+      { a: 30n, b: 20n },
+      { a: 3n, b: 0n },
+      { a: 3n, b: 7n },
+    ],
+    {},
+  );
+});
+
 it.each([
   ["opposite comparisons", "a < b", "a >= b"],
   ["equalities with different numbers", "a == 1", "a == 2"],

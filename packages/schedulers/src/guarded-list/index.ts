@@ -1,4 +1,4 @@
-import { probabilities, probabilitySource } from "@wavestep/analyses";
+import { probabilities, probabilitySource, Region } from "@wavestep/analyses";
 import {
   demand,
   entryOf,
@@ -18,12 +18,14 @@ import {
 } from "@wavestep/ir";
 import { definePass, type PassContext } from "@wavestep/pass-manager";
 import { z } from "zod";
+import { endBlocksAtCalls, narrowBranches } from "./blocks.js";
 import { expectedSteps } from "./jumps.js";
 import { placeTasks } from "./placement.js";
-import { divideIntoRegions, endBlocksAtCalls, guardsOfRegion } from "./regions.js";
+import { divideIntoRegions, guardsOfRegion } from "./regions.js";
 import { relateComparisons } from "./relations.js";
 import { StateBuilder } from "./states.js";
 import { TaskGraph } from "./tasks.js";
+import { joinTwins } from "./twins.js";
 
 const options = z.object({
   speculate: z.boolean().default(true).describe("Whether an idle unit may run an operation that may not be needed."),
@@ -70,15 +72,12 @@ function machineOf(
   settings: z.output<typeof options>,
   context: PassContext,
 ): Machine {
+  narrowBranches(process);
   const awaited = endBlocksAtCalls(process);
   const { regions, cuts } = divideIntoRegions(process, settings.cases);
-  if (cuts.length > 0) {
-    const lines = [...new Set(cuts.map(({ location }) => location.line))].sort((a, b) => a - b);
-    context.note(
-      `to keep within ${settings.cases} cases, ${process.name} is cut at line${lines.length > 1 ? "s" : ""} ${lines.join(", ")}`,
-    );
-  }
-
+  if (cuts.length > 0)
+    context.note(`to keep within ${settings.cases} cases, ${process.name} is cut at ${linesOf(cuts)}`);
+  for (const blocks of regions) joinTwins(process, new Region(blocks));
   const originals = new Map(regions.flatMap((blocks) => relateComparisons(process, guardsOfRegion(blocks))));
   const chanceOf = (condition: Operand): number => ofCondition(originals.get(condition) ?? condition);
 
@@ -117,4 +116,10 @@ function machineOf(
   const machine = { process, clock: "ap_clk", parameters: entryOf(process).parameters, states };
   const reachable = new Set(reversePostorder(stateFlowOf(machine)));
   return { ...machine, states: states.filter((state) => reachable.has(state)) };
+}
+
+function linesOf(blocks: readonly Block[]): string {
+  const lines = [...new Set(blocks.map(({ location }) => location.line))].sort((a, b) => a - b);
+  const rest = lines.length > 8 ? ` and ${lines.length - 8} more` : "";
+  return `${lines.length > 1 ? "lines" : "line"} ${lines.slice(0, 8).join(", ")}${rest}`;
 }

@@ -1,43 +1,12 @@
 import { Guards, Region } from "@wavestep/analyses";
 import { FALSE, TRUE, waysToTrue, type Bdd } from "@wavestep/bdd";
-import {
-  Builder,
-  edgesOf,
-  flowOf,
-  getOrInsert,
-  orderBlocks,
-  predecessors,
-  present,
-  type Block,
-  type Process,
-} from "@wavestep/ir";
+import { edgesOf, flowOf, getOrInsert, predecessors, present, type Block, type Process } from "@wavestep/ir";
 
 /** Larger flags are computed by logic of their own, so that no guard becomes a long sum of products. */
 const guardOptions = { mostAtoms: 8, withSelections: false, nodeBudget: 2 ** 24 };
 
 /** The most branches that are studied at once to find where a region should end. */
 const horizon = 96;
-
-/** Starts a new block after each call, and gives the callee that each such block must await. */
-export function endBlocksAtCalls(process: Process): Map<Block, Process> {
-  const awaited = new Map<Block, Process>();
-  for (const block of [...process.blocks]) {
-    const { terminator } = block;
-    const builder = new Builder(process, block);
-    for (const operation of block.operations.splice(0)) {
-      builder.append(operation);
-      if (operation.opcode !== "call") continue;
-      builder.location = operation.location;
-      const rest = builder.addBlock(block.name);
-      builder.jump(rest);
-      builder.block = rest;
-      awaited.set(rest, operation.callee);
-    }
-    builder.block.terminator = terminator;
-  }
-  orderBlocks(process);
-  return awaited;
-}
 
 /**
  * Covers a process with regions that have one entry and no cycle. A block with a call is alone, since its callee takes

@@ -14,12 +14,11 @@ import {
   type Process,
   type Value,
 } from "@wavestep/ir";
+import { hoistFor, type Located } from "./twins.js";
 
-interface Comparison {
-  readonly operation: Computation;
+interface Comparison extends Located {
   /** What the guards know it by. */
   readonly atom: Value;
-  block: Block;
 }
 
 /** The most earlier comparisons that one is tied to, so that it stays a small flag. */
@@ -85,12 +84,7 @@ function reuse(
       (same) => forces(earlier.operation, true, operation, same) && forces(earlier.operation, false, operation, !same),
     );
     if (agrees === undefined) continue;
-    const home = region.dominators.commonDominator(earlier.block, builder.block);
-    if (home !== earlier.block) {
-      earlier.block.operations = earlier.block.operations.filter((it) => it !== earlier.operation);
-      home.operations.push(earlier.operation);
-      earlier.block = home;
-    }
+    hoistFor(builder.block, earlier, region);
     return agrees ? earlier.operation.result : builder.not(earlier.operation.result);
   }
   return undefined;

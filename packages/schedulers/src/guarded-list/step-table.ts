@@ -11,7 +11,7 @@ import {
   type UnitLibrary,
 } from "@wavestep/ir";
 import { mayPrecedeInStep, type Task } from "./tasks.js";
-import { dawn, latest, momentOf, type Moment, type Placement, type Signal, type Timetable } from "./timetable.js";
+import { dawn, dusk, latest, momentOf, type Moment, type Placement, type Signal, type Timetable } from "./timetable.js";
 
 /**
  * How far a task may run ahead of its conditions: not at all, on a unit that would be idle, or even if that adds a unit
@@ -100,8 +100,9 @@ export class StepTable {
     const copies = getOrInsert(this.#copies, operation, (): Placement[] => []);
     const result = value && operation && copies.length > 0 ? newValue(value.name, value.width) : value;
     const { start, unit } = proposal;
-    const chained = { time: start.time + timing.delay, rank: this.#rankOf(task, unit) ?? start.rank };
-    const end = timing.latency > 0 ? { ...dawn, time: timing.outputDelay } : chained;
+    const serial = this.timetable.placements.size;
+    const chained = { time: start.time + timing.delay, rank: this.#rankOf(task, unit) ?? start.rank, serial };
+    const end = timing.latency > 0 ? { ...dawn, time: timing.outputDelay, serial } : chained;
     // A call's result arrives in the state that awaits it, which starts the next region.
     const arrival = operation?.opcode === "call" ? step : step + timing.latency;
     const placement: Placement = { kind: "placement", task, result, inputs, step, arrival, end, cases, ...proposal };
@@ -137,7 +138,7 @@ export class StepTable {
     const [{ timetable }, { task, step, ready }] = [this, attempt];
     const { bdd } = timetable.graph.guards;
     const rank = this.#rankOf(task, unit) ?? Infinity;
-    const guard = timetable.mayHold(task.cases, step, { time, rank });
+    const guard = timetable.mayHold(task.cases, step, { time, rank, serial: joined?.end.serial ?? Infinity });
     const isAllowed = guard === task.cases || (attempt.speculates && bdd.implies(guard, task.permitted));
     if (ready.rank >= rank || !isAllowed) return undefined;
 
@@ -165,7 +166,7 @@ export class StepTable {
     const [{ timetable }, { task, step, ready }] = [this, attempt];
     const { bdd, logic } = timetable.graph.guards;
     for (const time of this.#startTimes(task.arms, attempt)) {
-      const arms = task.arms.map((arm) => timetable.mayHold(arm, step, { time, rank: Infinity }));
+      const arms = task.arms.map((arm) => timetable.mayHold(arm, step, { ...dusk, time }));
       const rivals = arms.map((_, index) => arms.slice(index + 1).reduce((a, b) => bdd.or(a, b), FALSE));
       const choices = zip(arms, rivals).slice(0, -1);
       if (choices.some(([arm, later]) => bdd.overlap(arm, later))) continue;

@@ -8,12 +8,16 @@ export interface Moment {
   readonly time: number;
   /** Of the last limited unit that it is chained behind, in the order in which units may chain. */
   readonly rank: number;
+  /** How many tasks had been placed by then. A state runs its instances in that order. */
+  readonly serial: number;
 }
 
-export const dawn: Moment = { time: 0, rank: -1 };
+export const dawn: Moment = { time: 0, rank: -1, serial: -1 };
+export const dusk: Moment = { time: Infinity, rank: Infinity, serial: Infinity };
 
 export function latest(moments: readonly Moment[]): Moment {
-  return { time: maximum(moments, ({ time }) => time), rank: maximum(moments, ({ rank }) => rank, dawn.rank) };
+  const last = (field: keyof Moment): number => maximum(moments, (moment) => moment[field], dawn[field]);
+  return { time: last("time"), rank: last("rank"), serial: last("serial") };
 }
 
 /** A task in its step. It may serve other copies of its operation too. */
@@ -70,11 +74,13 @@ export class Timetable {
       .flatMap((variable) => this.#momentOfAtom(logic.atomAt(variable), step) ?? []);
   }
 
-  /** When a function may hold, for all that is known in a step by the time of `limit` and before its rank. */
-  mayHold(f: Bdd, step: number, limit: Moment = { time: Infinity, rank: Infinity }): Bdd {
+  /**
+   * When a function may hold, for all that is known in a step by the time of `limit`, and before it in rank and serial.
+   */
+  mayHold(f: Bdd, step: number, limit = dusk): Bdd {
     return this.graph.guards.logic.forget(f, (atom) => {
       const moment = this.#momentOfAtom(atom, step);
-      return !moment || moment.time > limit.time || moment.rank >= limit.rank;
+      return !moment || moment.time > limit.time || moment.rank >= limit.rank || moment.serial >= limit.serial;
     });
   }
 

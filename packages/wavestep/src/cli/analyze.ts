@@ -1,4 +1,5 @@
 import { demand } from "@wavestep/ir";
+import { roleOf } from "@wavestep/pass-manager";
 import { analyze } from "../analyze.js";
 import { configure } from "../configure.js";
 import { drawingFor } from "./drawing.js";
@@ -11,11 +12,17 @@ export interface AnalyzeOptions extends CommonOptions {
   readonly draw?: string[];
 }
 
-/** Each `--option` goes to the analysis, unless that studies a schedule and has no such option. */
+/** Each `--option` goes to the analysis, unless that studies a schedule and only the scheduler has such an option. */
 export async function analyzeFiles(files: string[], options: AnalyzeOptions, terminal: Terminal): Promise<void> {
-  const { analysis, option = {}, plugin: plugins, pipeline } = options;
-  const view = (await configure({ plugins, pipeline })).registry.view(analysis);
-  const isOwn = ([name]: [string, unknown]): boolean => view.takes === "behaviour" || name in view.options.shape;
+  const { analysis, option = {}, plugin: plugins, pipeline, scheduler } = options;
+  const {
+    registry,
+    pipeline: { steps },
+  } = await configure({ plugins, pipeline, scheduler });
+  const view = registry.view(analysis);
+  const schedulers = steps.flatMap((step) => ("pass" in step && roleOf(step.pass) === "scheduler" ? [step.pass] : []));
+  const isOwn = ([name]: [string, unknown]): boolean =>
+    view.takes === "behaviour" || name in view.options.shape || !schedulers.some((pass) => name in pass.options.shape);
   const forScheduler = Object.fromEntries(Object.entries(option).filter((entry) => !isOwn(entry)));
   const { design, configuration, manager } = await prepare(files, { ...options, option: forScheduler }, terminal);
   const { text, data, drawing, records } = await analyze(design, configuration, {

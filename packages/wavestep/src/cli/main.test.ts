@@ -314,6 +314,7 @@ describe("analyze", () => {
   it.each([
     [["--analysis", "false-path"], 'there is no analysis "false-path"; did you mean "false-paths"?'],
     [["--analysis", "guards", "--option", "node=3"], 'has no option "node"; did you mean "nodes"?'],
+    [["--analysis", "cycles", "--option", "visit=3"], 'did you mean "visits"?'],
     [["--analysis", "cycles", "--draw", "x.svg"], "has no graph to draw"],
   ])("refuses %j", async (words, message) => {
     expect(await run("analyze", jian, ...words)).toMatchObject({ status: 1, error: expect.stringContaining(message) });

@@ -1,6 +1,6 @@
 import { UnitLibrary } from "../../target/library.js";
 import type { Target } from "../../target/schema.js";
-import type { Schedule } from "../schedule.js";
+import type { Instance, Schedule } from "../schedule.js";
 import { Timeline } from "../timeline.js";
 import { checkEquivalence } from "./equivalence.js";
 import { checkChainingOrder, checkResources } from "./resources.js";
@@ -20,8 +20,10 @@ export function checkSchedule(schedule: Schedule, target: Target): void {
     checkEquivalence(timeline);
     checkResources(timeline, library);
   }
-  checkChainingOrder(schedule, ({ source }) => {
+  const kindOf = ({ source }: Instance): string | undefined => {
     const { resource } = library.timing(source);
     return resource && !resource.memory && resource.limit < Infinity ? resource.name : undefined;
-  });
+  };
+  checkChainingOrder(schedule, kindOf, true);
+  checkChainingOrder(schedule, (it) => (it.unit === undefined ? undefined : kindOf(it)?.concat(` ${it.unit}`)));
 }

@@ -209,6 +209,21 @@ describe("branches", () => {
     expect(chosen("unit 0", "unit 2")).toThrow("no limit that includes a unit 2");
   });
 
+  it("refuses to chain a unit into itself, even under exclusive guards", () => {
+    const chained = `
+      %c: i1 = ult %a, %b
+      branch ^then if %c, ^join(%b)
+    ^then:
+      %x: i32 = sub %a, %b
+      return %x
+    ^join(%m: i32):
+      %y: i32 = sub %m, %a
+      return %y`;
+    const on = (unit) => merged("%x when %c unit 0", "%m: i32 = merge (%x when %c), %b", `%y when !%c unit ${unit}`);
+    expect(check(chained, on(1), { units: { sub: 2 } })).not.toThrow();
+    expect(check(chained, on(0), { units: { sub: 2 } })).toThrow("both are on sub 0, which would form a loop");
+  });
+
   const nested = `
     %c: i1 = ult %a, %b
     %d: i1 = eq %i, 0:i2

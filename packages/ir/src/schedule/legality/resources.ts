@@ -65,21 +65,26 @@ function rivalsAmong(flights: readonly Flight[]): Flight[] {
 export function checkChainingOrder(
   { machines }: Schedule,
   sharedUnitOf: (instance: Instance) => string | undefined,
+  /** Whether it names kinds, within which a chain may go from one unit to another. */
+  namesKinds = false,
 ): void {
   const chains = new Map<string, Map<string, [feeder: Instance, fed: Instance]>>();
   for (const state of machines.flatMap(({ states }) => states)) {
     for (const [instance, feeders] of chainedFeeders(state, (it) => sharedUnitOf(it) !== undefined)) {
       for (const feeder of feeders) {
         const [from, to] = [present(sharedUnitOf(feeder)), present(sharedUnitOf(instance))];
-        if (from !== to) getOrInsert(chains, from, () => new Map()).set(to, [feeder, instance]);
+        if (from !== to || !namesKinds) getOrInsert(chains, from, () => new Map()).set(to, [feeder, instance]);
       }
     }
   }
 
-  const [from, to] = findCycle(chains.keys(), (unit) => [...(chains.get(unit)?.keys() ?? [])]) ?? [];
+  const [from, to = from] = findCycle(chains.keys(), (unit) => [...(chains.get(unit)?.keys() ?? [])]) ?? [];
   if (from === undefined || to === undefined) return;
   const [feeder, { operation }] = present(chains.get(from)?.get(to));
   const chain = `${describeOperation(feeder.operation)} is chained into ${describeOperation(operation)}`;
-  const loop = `other chains lead from ${to} back to ${from}, so the shared units would form a loop`;
+  const loop =
+    from === to
+      ? `both are on ${to}, which would form a loop`
+      : `other chains lead from ${to} back to ${from}, so the shared units would form a loop`;
   throw new WavestepError(`${chain}, but ${loop}`, operation.location);
 }
