@@ -27,6 +27,12 @@ const families: { name: string; condition: (index: number) => string; feasible: 
     feasible: 9n ** 10n,
   },
   { name: "40 thresholds on a sum that wraps", condition: (index) => `x0 + ${index} < 1000`, feasible: 80n },
+  // Each test and its repetition agree, and not all 20 can hold.
+  {
+    name: "a ring of 20 `a < b`, each tested twice",
+    condition: (index) => `x${index % 20} < x${(index + 1) % 20}`,
+    feasible: 2n ** 20n - 1n,
+  },
 ];
 
 const command = fileURLToPath(new URL("../packages/wavestep/bin/wavestep.js", import.meta.url));

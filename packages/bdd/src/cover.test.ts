@@ -38,6 +38,15 @@ it("gives a cube of a function, and its probability", () => {
   });
 });
 
+it("stops at its budget of steps, even if they make no node", () => {
+  const limited = new BddManager({ stepBudget: 100 });
+  const f = limited.all(variables.map((variable) => limited.variable(variable)));
+  expect(limited.size(f)).toBe(4);
+  expect(() => assignments.forEach(() => variables.forEach(() => limited.support(f)))).toThrow(
+    "the budget of 100 steps",
+  );
+});
+
 it("consults a variable only where the earlier ones leave it something to decide", () => {
   const [a, b, c] = variables.map((variable) => bdd.variable(variable));
   const f = bdd.or(a, bdd.and(b, c));

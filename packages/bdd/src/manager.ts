@@ -24,9 +24,11 @@ export class BddManager {
   readonly #nodes: NodeTable;
   readonly #operations: Operations;
 
-  /** An operation that would pass `nodeBudget` live nodes throws `NodeBudgetExceeded`. */
-  constructor({ nodeBudget = 10_000_000 }: { readonly nodeBudget?: number } = {}) {
-    this.#nodes = new NodeTable(Math.min(nodeBudget, largestBudget));
+  /**
+   * An operation throws `NodeBudgetExceeded` if it would pass `nodeBudget` live nodes, or `stepBudget` steps in all.
+   */
+  constructor({ nodeBudget = 10_000_000, stepBudget = Infinity }: { nodeBudget?: number; stepBudget?: number } = {}) {
+    this.#nodes = new NodeTable(Math.min(nodeBudget, largestBudget), stepBudget);
     this.#operations = new Operations(this.#nodes);
   }
 
@@ -56,6 +58,14 @@ export class BddManager {
 
   or(f: Bdd, g: Bdd): Bdd {
     return not(this.and(not(f), not(g)));
+  }
+
+  /** The conjunction of many, in a balanced tree, which keeps the partial products few. */
+  all(functions: readonly Bdd[]): Bdd {
+    const half = functions.length >> 1;
+    return half === 0
+      ? (functions[0] ?? TRUE)
+      : this.and(this.all(functions.slice(0, half)), this.all(functions.slice(half)));
   }
 
   xor(f: Bdd, g: Bdd): Bdd {
@@ -154,15 +164,13 @@ export class BddManager {
   /** The variables that a function depends on, in order. */
   support(f: Bdd): number[] {
     const variables = new Set<number>();
-    this.#nodes.reach([f], (node) => variables.add(this.#nodes.variable(node)));
+    for (const node of this.#nodes.nodesOf(f)) variables.add(this.#nodes.variable(node));
     return [...variables].sort((a, b) => a - b);
   }
 
   /** The nodes of a function, the terminal aside. */
   size(f: Bdd): number {
-    let count = 0;
-    this.#nodes.reach([f], () => count++);
-    return count;
+    return this.#nodes.nodesOf(f).size;
   }
 
   /** Computes something of a function from the same of its two cofactors, once for each node. */

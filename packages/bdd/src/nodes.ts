@@ -11,12 +11,15 @@ export function not(f: Bdd): Bdd {
   return f ^ 1;
 }
 
-/** An operation needed more nodes than the budget. Every function made before it is still valid. */
+/** An operation needed more nodes or steps than the budget. Every function made before it is still valid. */
 export class NodeBudgetExceeded extends Error {
   override readonly name: string = "NodeBudgetExceeded";
 
-  constructor(readonly budget: number) {
-    super(`the decision diagrams need more than the budget of ${budget} nodes`);
+  constructor(
+    readonly budget: number,
+    measure = "nodes",
+  ) {
+    super(`the decision diagrams need more than the budget of ${budget} ${measure}`);
   }
 }
 
@@ -45,7 +48,12 @@ export class NodeTable {
   #firstFree = 0;
   #count = 0;
 
-  constructor(private readonly budget: number) {
+  #steps = 0;
+
+  constructor(
+    private readonly budget: number,
+    private readonly stepBudget: number,
+  ) {
     this.#nodes[variableField] = terminalVariable;
   }
 
@@ -56,6 +64,11 @@ export class NodeTable {
 
   get capacity(): number {
     return this.#buckets.length;
+  }
+
+  /** Counts one step of a recursion or a walk. Those take time even where they make no node. */
+  step(): void {
+    if (++this.#steps > this.stepBudget) throw new NodeBudgetExceeded(this.stepBudget, "steps");
   }
 
   variable(f: Bdd): number {
@@ -91,15 +104,26 @@ export class NodeTable {
     return node << 1;
   }
 
-  /** Calls `visit` once for each node that the roots reach, the terminal aside. Gives a mark for each. */
-  reach(roots: Iterable<Bdd>, visit?: (f: Bdd) => void): Uint8Array {
+  /** The nodes of a function, the terminal aside. */
+  nodesOf(f: Bdd): Set<Bdd> {
+    const nodes = new Set([TRUE, f & ~1]);
+    for (const node of nodes) {
+      if (node === TRUE) continue;
+      this.step();
+      nodes.add(this.#field(node >> 1, lowField) & ~1).add(this.#field(node >> 1, highField));
+    }
+    nodes.delete(TRUE);
+    return nodes;
+  }
+
+  /** Gives a mark for each node that the roots reach. */
+  #reach(roots: Iterable<Bdd>): Uint8Array {
     const marks = new Uint8Array(this.#end);
     const pending = [...roots];
     for (let f = pending.pop(); f !== undefined; f = pending.pop()) {
       const node = f >> 1;
       if (node === 0 || marks[node] === 1) continue;
       marks[node] = 1;
-      visit?.(node << 1);
       pending.push(this.#field(node, lowField), this.#field(node, highField));
     }
     return marks;
@@ -107,7 +131,7 @@ export class NodeTable {
 
   /** Frees every node that the roots do not reach. The others keep their numbers. */
   collect(roots: Iterable<Bdd>): void {
-    const marks = this.reach(roots);
+    const marks = this.#reach(roots);
     this.#buckets.fill(0);
     this.#firstFree = this.#count = 0;
     for (let node = this.#end - 1; node > 0; node--) {

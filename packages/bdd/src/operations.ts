@@ -75,6 +75,7 @@ export class Operations {
 
   /** A cache grows with the nodes, or else a large operation would compute its parts again and again. */
   #store(cache: ResultCache, a: Bdd, b: Bdd, c: Bdd, result: Bdd): Bdd {
+    this.nodes.step();
     const wanted = this.nodes.capacity / nodesPerEntry;
     if (cache.size < wanted) cache.reset(wanted);
     return cache.store(a, b, c, result);

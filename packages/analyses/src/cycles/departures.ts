@@ -60,11 +60,10 @@ export function departuresOf({ instances, transitions }: State, known: Known, bd
     const truth = bits === undefined ? bdd.variable(open.indexOf(condition)) : bits === 1n ? TRUE : FALSE;
     return holds ? truth : not(truth);
   };
-  const all = (formulas: readonly Bdd[]): Bdd => formulas.reduce((a, b) => bdd.and(a, b), TRUE);
-  const holding = (guard: Guard): Bdd => not(all(guard.map((term) => not(all(term.map(literal))))));
+  const holding = (guard: Guard): Bdd => not(bdd.all(guard.map((term) => not(bdd.all(term.map(literal))))));
   let left = TRUE;
   return choices.flatMap((choice) => {
-    const cases = all([left, ...choice.guards.map(holding)]);
+    const cases = bdd.all([left, ...choice.guards.map(holding)]);
     left = bdd.and(left, not(cases));
     const outcomeOf = (condition: Operand): bigint | undefined =>
       (open.includes(condition) ? [0n, 1n] : []).find((bits) =>

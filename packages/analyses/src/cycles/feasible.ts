@@ -25,8 +25,8 @@ export async function feasibleExtremes(
   if (visits.length > mostVisits) return undefined;
   const { process, ways } = asProcess(machine, visits);
   const { guards } = controlOf(new LoopForest(flowOf(process)), () => [], options.nodes);
-  if (!guards) return undefined;
   const reasoner = await Reasoner.create(guards, options);
+  if (!reasoner) return undefined;
   const extreme = (bound: keyof CycleBounds): number => {
     const lengths = lengthsOf(reasoner, (edge) => {
       const way = edge && ways.get(edge);

@@ -50,7 +50,8 @@ export const mutualExclusion = defineAnalysis({
 async function methodFor(control: Control, options: z.output<typeof exclusionOptions>): Promise<Method | undefined> {
   if (options.method === "structural") return new Structural(control.region);
   if (options.method === "juan") return withinBudget(() => new JuansRules(control, options.nodes));
-  return control.guards && new ByGuards(await Reasoner.create(control.guards, options));
+  const reasoner = await Reasoner.create(control.guards, options);
+  return reasoner && new ByGuards(reasoner);
 }
 
 /** Once a method has outgrown its budget, the branches' structure answers for it, and is marked as inexact. */

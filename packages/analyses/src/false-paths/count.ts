@@ -1,6 +1,6 @@
-import { BddManager, FALSE, mostVariables, not, TRUE, type Bdd, type Cube } from "@wavestep/bdd";
+import { FALSE, mostVariables, not, TRUE, type Bdd, type BddManager, type Cube } from "@wavestep/bdd";
 import { connectedGroups, groupBy, maximum, Numbering, present, type Block } from "@wavestep/ir";
-import { withinBudget } from "../guards/guards.js";
+import { budgetedManager, withinBudget } from "../guards/guards.js";
 import type { Region } from "../guards/region.js";
 import type { Reasoner } from "../reasoning/reasoner.js";
 
@@ -23,14 +23,14 @@ export function countPaths(region: Region): bigint {
 export function countFeasible(reasoner: Reasoner, nodeBudget: number): bigint | undefined {
   const { guards } = reasoner;
   const { region, bdd } = guards;
-  const takings = region.blocks.flatMap((block) =>
-    region
-      .arcsOf(block)
-      .slice(0, -1)
-      .map((arc) => guards.takingOf(arc)),
-  );
   const groupsOf = (f: Bdd): unknown[] => bdd.support(f).map((variable) => reasoner.groups.get(variable));
   return withinBudget(() => {
+    const takings = region.blocks.flatMap((block) =>
+      region
+        .arcsOf(block)
+        .slice(0, -1)
+        .map((arc) => guards.takingOf(arc)),
+    );
     const tested = whenTested(reasoner);
     let count = 1n;
     for (const functions of connectedGroups(
@@ -85,13 +85,13 @@ function imageSize(
     for (const f of byLast.get(rank) ?? []) places.of(`function ${f}`);
   }
 
-  const bdd = new BddManager({ nodeBudget });
+  const bdd = budgetedManager(nodeBudget);
   const copyOf = source.fold<Bdd>(TRUE, not, (variable, low, high) =>
     bdd.ite(bdd.variable(places.of(`variable ${variable}`)), high, low),
   );
   const outputs = functions.map((f) => places.of(`function ${f}`));
   const definitions = functions.map((f) => not(bdd.xor(bdd.variable(places.of(`function ${f}`)), copyOf(f))));
-  const relation = [...definitions, ...constraints.map(copyOf)].reduceRight((all, f) => bdd.and(all, f), TRUE);
+  const relation = bdd.and(bdd.all(definitions), bdd.all(constraints.map(copyOf)));
   const inputs = order.map((variable) => places.of(`variable ${variable}`));
   return bdd.count(bdd.exists(relation, inputs), outputs);
 }

@@ -71,7 +71,7 @@ export const falsePaths = defineAnalysis({
   async run(module: Module, options, { analyse }): Promise<ReadonlyMap<Process, Paths>> {
     const paths = new Map<Process, Paths>();
     for (const [process, control] of analyse(guards, module, { nodes: options.nodes })) {
-      const reasoner = control.guards && (await Reasoner.create(control.guards, options));
+      const reasoner = await Reasoner.create(control.guards, options);
       paths.set(process, new Paths(control.region, reasoner, options.nodes));
     }
     return paths;

@@ -84,10 +84,15 @@ export class Guards extends Conditions<Bdd> {
   constructor(region: Region, options: GuardOptions) {
     const { atoms, opaque } = findAtoms(region, options);
     if (atoms.length > mostVariables) throw new NodeBudgetExceeded(options.nodeBudget);
-    const logic = new DiagramLogic(new BddManager(options), atoms);
+    const logic = new DiagramLogic(budgetedManager(options.nodeBudget), atoms);
     super(region, logic, { identities: options.identities, isOpaque: (value) => opaque.has(value) });
     this.bdd = logic.bdd;
   }
+}
+
+/** Its work is bounded as well as its size. */
+export function budgetedManager(nodeBudget: number): BddManager {
+  return new BddManager({ nodeBudget, stepBudget: 10 * nodeBudget });
 }
 
 /** What `work` gives, or undefined if its decision diagrams outgrow their budget. */

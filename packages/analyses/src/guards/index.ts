@@ -11,7 +11,11 @@ import { Usage } from "./usage.js";
 import { ValueNumbers } from "./value-numbers.js";
 
 export const guardOptions = z.object({
-  nodes: z.int().positive().default(4_000_000).describe("The budget of decision diagram nodes for each process."),
+  nodes: z
+    .int()
+    .positive()
+    .default(4_000_000)
+    .describe("The budget of decision diagram nodes for each process, with ten steps for each."),
 });
 
 /** A flag of more atoms than this is an atom itself, for the reasoning on comparisons to look into. */

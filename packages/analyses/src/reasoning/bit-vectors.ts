@@ -1,12 +1,11 @@
 import { TRUE, type Bdd, type Cube } from "@wavestep/bdd";
-import { zip } from "@wavestep/ir";
 import type { ProcessGuards } from "../guards/index.js";
 import { Encoding } from "./smt.js";
 import type { Theory } from "./theory.js";
 import type { Z3 } from "./z3.js";
 
 /** What a query costs, in the solver's steps, before the solver has taken any. */
-const stepsPerQuery = 3000;
+const [stepsPerQuery, stepsPerAtom] = [2000, 200];
 
 /** One hard query may take this much of the budget, so that it leaves some for the easy ones. */
 const mostPerQuery = 0.25;
@@ -35,18 +34,11 @@ export class BitVectorTheory implements Theory {
     this.#run(`(push) ${namings.join(" ")}`);
     try {
       for (let assertion = this.#encoding.formula(f, nameOf); ;) {
-        const verdict = this.#check(assertion);
+        const verdict = this.#check(assertion, variables.length);
         if (verdict !== "sat") return verdict === "unsat";
-        const truths = atoms ? (this.#run(`(get-value (${atoms}))`).match(/\b(true|false)\b/g) ?? []) : [];
+        const truths = [...this.#run(`(get-value (${atoms}))`).matchAll(/\(a(\d+) (true|false)\)/g)];
         if (truths.length < variables.length) return false;
-        const covered = found(
-          new Map(
-            zip(
-              variables,
-              truths.map((truth) => truth === "true"),
-            ),
-          ),
-        );
+        const covered = found(new Map(truths.map(([, variable, truth]) => [Number(variable), truth === "true"])));
         if (covered === TRUE) return true;
         assertion = `(not ${this.#encoding.formula(covered, nameOf)})`;
       }
@@ -55,11 +47,11 @@ export class BitVectorTheory implements Theory {
     }
   }
 
-  #check(assertion: string): string {
+  #check(assertion: string, atoms: number): string {
     if (this.#steps <= 0) return "unknown";
     const printed = this.#run(`(get-info :rlimit) (assert ${assertion}) (check-sat) (get-info :rlimit)`);
     const [before = 0, after = 0] = [...printed.matchAll(/:rlimit (\d+)/g)].map(([, count]) => Number(count));
-    this.#steps -= stepsPerQuery + after - before;
+    this.#steps -= stepsPerQuery + atoms * stepsPerAtom + after - before;
     return printed.includes("(error") ? "unknown" : (/^(un)?sat$/m.exec(printed)?.[0] ?? "unknown");
   }
 }

@@ -44,7 +44,7 @@ export class Circuits {
         return this.#shift(a, b, (bits, by) => resized(bits.slice(by), width, opcode === "ashr" ? signOf(a) : FALSE));
       case "eq":
       case "match":
-        return [not(this.#all(operands.slice(1).map((other) => not(this.#equal(a, other)))))];
+        return [not(this.bdd.all(operands.slice(1).map((other) => not(this.#equal(a, other)))))];
       case "ne":
         return [not(this.#equal(a, b))];
       case "ult":
@@ -70,12 +70,8 @@ export class Circuits {
     return zip(ifTrue, ifFalse).map(([high, low]) => this.bdd.ite(condition, high, low));
   }
 
-  #all(bits: Bits): Bdd {
-    return bits.reduce((all, bit) => this.bdd.and(all, bit), TRUE);
-  }
-
   #equal(a: Bits, b: Bits): Bdd {
-    return this.#all(zip(a, b).map(([x, y]) => not(this.bdd.xor(x, y))));
+    return this.bdd.all(zip(a, b).map(([x, y]) => not(this.bdd.xor(x, y))));
   }
 
   #less(a: Bits, b: Bits): Bdd {
@@ -120,7 +116,7 @@ export class Circuits {
       );
     const { udiv, urem } = this.#divide(negatedIf(signOf(a), a), negatedIf(signOf(b), b));
     if (opcode === "srem") return negatedIf(signOf(a), urem);
-    return negatedIf(bdd.and(bdd.xor(signOf(a), signOf(b)), not(this.#all(b.map(not)))), udiv);
+    return negatedIf(bdd.and(bdd.xor(signOf(a), signOf(b)), not(this.bdd.all(b.map(not)))), udiv);
   }
 }
 

@@ -1,4 +1,4 @@
-import { BddManager, FALSE, mostVariables, not, TRUE, type Bdd } from "@wavestep/bdd";
+import { FALSE, mostVariables, not, TRUE, type Bdd, type BddManager } from "@wavestep/bdd";
 import {
   isComputation,
   isConstant,
@@ -11,7 +11,7 @@ import {
   type Operand,
   type Value,
 } from "@wavestep/ir";
-import { withinBudget } from "../guards/guards.js";
+import { budgetedManager, withinBudget } from "../guards/guards.js";
 import type { ProcessGuards } from "../guards/index.js";
 import { Circuits, type Bits } from "./blasting.js";
 
@@ -32,7 +32,7 @@ export function possibleOutcomes(
   let left = budget;
   for (const group of groups.toSorted((a, b) => a.length - b.length)) {
     if (left <= 0) break;
-    const bdd = new BddManager({ nodeBudget: Math.ceil(Math.min(left, budget * mostPerGroup)) });
+    const bdd = budgetedManager(Math.ceil(Math.min(left, budget * mostPerGroup)));
     const cone = coneOf(group, guards);
     const outcomes = withinBudget(() => eliminate(group, cone, guards, bdd));
     if (outcomes !== undefined) possible.set(group, outcomes);
@@ -58,7 +58,10 @@ function coneOf(group: readonly number[], { region, numbers, logic }: ProcessGua
     .reverse();
 }
 
-/** The atoms come first in the order, and then the unknowns' bits, interleaved from the most significant down. */
+/**
+ * The unknowns' bits are interleaved, from the most significant down. The atoms come before them, or else a diagram
+ * would have to remember each comparison of two unknowns; but after a single one, which decides them all.
+ */
 function eliminate(
   group: readonly number[],
   cone: readonly Value[],
@@ -71,10 +74,12 @@ function eliminate(
   const unknowns = cone.filter((value) => !computationOf(value) && region.armsOf(value).length === 0);
   const widest = maximum(unknowns, ({ width }) => width);
   if (group.length + widest * unknowns.length > mostVariables) return undefined;
+  const [firstAtom, firstBit] = unknowns.length === 1 ? [widest, 0] : [0, group.length];
+  const atomOf = (variable: number): Bdd => bdd.variable(firstAtom + group.indexOf(variable));
   const variablesOf = (value: Value): number[] =>
     Array.from(
       { length: value.width },
-      (_, place) => group.length + (widest - 1 - place) * unknowns.length + unknowns.indexOf(value),
+      (_, place) => firstBit + (widest - 1 - place) * unknowns.length + unknowns.indexOf(value),
     );
 
   const [circuits, known] = [new Circuits(bdd), new Map<Operand, Bits>()];
@@ -85,7 +90,7 @@ function eliminate(
   };
   // A gate's atom of another group chooses only bits that this group does not depend on.
   const gateOf = guards.bdd.fold<Bdd>(TRUE, not, (variable, low, high) =>
-    group.includes(variable) ? bdd.ite(bdd.variable(group.indexOf(variable)), high, low) : low,
+    group.includes(variable) ? bdd.ite(atomOf(variable), high, low) : low,
   );
   for (const value of cone) {
     const [operation, [last, ...others]] = [computationOf(value), region.armsOf(value).reverse()];
@@ -99,12 +104,12 @@ function eliminate(
     known.set(value, computed ?? merged ?? variablesOf(value).map((variable) => bdd.variable(variable)));
   }
 
-  const definitions = group.map((variable, index) =>
-    not(bdd.xor(bdd.variable(index), present(bitsOf(logic.atomAt(variable))[0]))),
+  const definitions = group.map((variable) =>
+    not(bdd.xor(atomOf(variable), present(bitsOf(logic.atomAt(variable))[0]))),
   );
   const outcomes = quantifyAway(bdd, definitions, unknowns.map(variablesOf));
   const copy = (index: number, low: Bdd, high: Bdd): Bdd =>
-    guards.bdd.ite(guards.bdd.variable(present(group[index])), high, low);
+    guards.bdd.ite(guards.bdd.variable(present(group[index - firstAtom])), high, low);
   return bdd.fold<Bdd>(TRUE, not, copy)(outcomes);
 }
 
@@ -117,7 +122,7 @@ function quantifyAway(bdd: BddManager, constraints: readonly Bdd[], blocks: read
     f,
     mentions: new Set(bdd.support(f).map((it) => blockOf.get(it))),
   });
-  const all = (factors: readonly { f: Bdd }[]): Bdd => factors.reduce((product, { f }) => bdd.and(product, f), TRUE);
+  const all = (factors: readonly { f: Bdd }[]): Bdd => bdd.all(factors.map(({ f }) => f));
   let factors = constraints.map(factorOf);
   for (const left = new Set(blocks); left.size > 0;) {
     const buckets = [...left].map((block) => ({

@@ -48,7 +48,10 @@ export class Reasoner {
     for (const group of groups) for (const variable of group) this.groups.set(variable, group);
   }
 
-  static async create(guards: ProcessGuards, { reasoning, effort, bitNodes }: ReasoningOptions): Promise<Reasoner> {
+  /** Undefined if there are no guards, or no budget left for their diagrams. */
+  static async create(guards: ProcessGuards | undefined, options: ReasoningOptions): Promise<Reasoner | undefined> {
+    const { reasoning, effort, bitNodes } = options;
+    if (!guards) return undefined;
     if (reasoning === "boolean")
       return new Reasoner(
         guards,
@@ -57,7 +60,8 @@ export class Reasoner {
       );
     const relations = new RelationTheory(guards, effort);
     if (reasoning === "relations") return new Reasoner(guards, relations.groups, [relations]);
-    const groups = independentGroups(guards);
+    const groups = withinBudget(() => independentGroups(guards));
+    if (!groups) return undefined;
     const solved = possibleOutcomes(guards, groups, bitNodes);
     const theories =
       solved.size < groups.length ? [new BitVectorTheory(guards, effort, await loadZ3()), relations] : [];
@@ -68,7 +72,7 @@ export class Reasoner {
     return getOrInsert(this.#answers, f, () => {
       const { bdd } = this.guards;
       let rest = f;
-      for (const group of new Set(bdd.support(f).map((variable) => present(this.groups.get(variable))))) {
+      for (const group of this.#groupsOf(f)) {
         const outcomes = this.solved.get(group);
         if (outcomes !== undefined) rest = bdd.andExists(rest, outcomes, group);
       }
@@ -84,10 +88,9 @@ export class Reasoner {
   }
 
   mayHoldTogether(f: Bdd, g: Bdd): boolean {
-    const { bdd } = this.guards;
-    const groups = new Set(bdd.support(f).map((variable) => this.groups.get(variable)));
-    const areTied = bdd.support(g).some((variable) => groups.has(this.groups.get(variable)));
-    return areTied ? this.mayHold(bdd.and(f, g)) : this.mayHold(f) && this.mayHold(g);
+    const groups = this.#groupsOf(f);
+    const areTied = [...this.#groupsOf(g)].some((group) => groups.has(group));
+    return areTied ? this.mayHold(this.guards.bdd.and(f, g)) : this.mayHold(f) && this.mayHold(g);
   }
 
   /**
@@ -112,6 +115,10 @@ export class Reasoner {
       if (this.#explore(theory, TRUE, variables, add)) return found;
     }
     return TRUE;
+  }
+
+  #groupsOf(f: Bdd): Set<readonly number[]> {
+    return new Set(this.guards.bdd.support(f).map((variable) => present(this.groups.get(variable))));
   }
 
   #explore(theory: Theory, f: Bdd, variables: readonly number[], found: (outcome: Cube) => Bdd): boolean {

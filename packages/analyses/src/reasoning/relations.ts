@@ -1,22 +1,23 @@
-import { not, someCube, type Bdd, type Cube } from "@wavestep/bdd";
+import { NodeBudgetExceeded, not, someCube, type Bdd, type Cube } from "@wavestep/bdd";
 import { connectedGroups, isValue } from "@wavestep/ir";
 import type { ProcessGuards } from "../guards/index.js";
 import { contradict } from "./relation-graph.js";
 import type { Relation } from "./relation.js";
 import type { Theory } from "./theory.js";
 
-/** What one relation in one graph counts for, in the steps of the solver that take about as long. */
+/** What one relation in one graph counts for, in the steps of the solver that take about as long. Searches add more. */
 const stepsPerRelation = 4;
 
 /** Tries outcomes against the relation graph, and learns from each contradiction not to try it again. */
 export class RelationTheory implements Theory {
   /** The variables in groups. It knows nothing that ties one group to another. */
   readonly groups: readonly (readonly number[])[];
+  #spent = 0;
   readonly #relations: readonly (Relation | undefined)[];
 
   constructor(
     private readonly guards: ProcessGuards,
-    private steps: number,
+    private readonly steps: number,
   ) {
     this.#relations = guards.logic.atoms.map((atom) => guards.numbers.relationOf(atom));
     const valuesOf = (variable: number): unknown[] => this.#relations[variable]?.operands.filter(isValue) ?? [];
@@ -26,7 +27,6 @@ export class RelationTheory implements Theory {
   explore(f: Bdd, variables: readonly number[], found: (outcome: Cube) => Bdd): boolean {
     const { bdd } = this.guards;
     for (let cube = someCube(bdd, f); cube; cube = someCube(bdd, f)) {
-      if (this.steps <= 0) return false;
       const outcome = this.#contradict([...cube]) ? cube : this.#completed(cube, variables);
       f = bdd.and(f, not(this.#contradict([...outcome]) ? this.#core(outcome) : found(outcome)));
     }
@@ -52,7 +52,8 @@ export class RelationTheory implements Theory {
   }
 
   #contradict(literals: readonly (readonly [number, boolean])[]): boolean {
-    this.steps -= stepsPerRelation * (1 + literals.length);
+    this.#spent += stepsPerRelation * (1 + literals.length) + literals.length ** 2 / 16;
+    if (this.#spent > this.steps) throw new NodeBudgetExceeded(this.steps, "steps");
     const relations = literals.flatMap(([variable, holds]) => {
       const relation = this.#relations[variable];
       return relation ? [{ ...relation, holds: relation.holds === holds }] : [];

@@ -4,7 +4,8 @@ import type { Bdd, Cube } from "@wavestep/bdd";
 export interface Theory {
   /**
    * Gives `found` outcomes of the variables, which include those of `f`, that can occur while `f` holds. What `found`
-   * returns covers that outcome, and is searched no more. Returns false if the budget ran out before the outcomes did.
+   * returns covers that outcome, and is searched no more. Returns false, or throws `NodeBudgetExceeded`, if a budget
+   * ran out before the outcomes did.
    */
   explore(f: Bdd, variables: readonly number[], found: (outcome: Cube) => Bdd): boolean;
 }

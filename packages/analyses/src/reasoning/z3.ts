@@ -3,7 +3,10 @@ interface Module {
   ccall(name: string, result: "string", types: readonly string[], operands: readonly unknown[]): string;
 }
 
-/** Runs SMT-LIB commands in the context that `owner` has, which `preamble` sets up. Gives what they print. */
+/**
+ * Runs SMT-LIB commands in the context that `owner` has, which `preamble` sets up. Gives what they print, which is
+ * nothing once the solver has run out of memory or of stack.
+ */
 export type Z3 = (owner: object, preamble: () => Iterable<string>, commands: string) => string;
 
 let loaded: Promise<Z3> | undefined;
@@ -30,13 +33,21 @@ export function loadZ3(): Promise<Z3> {
         throw new Error(`Z3 refused a command: ${printed}`);
       return printed;
     };
+    let hasCrashed = false;
     return (owner, preamble, commands) => {
-      if (current?.owner !== owner) {
-        if (current) api.del_context(current.context);
-        current = { owner, context: api.mk_context(configuration) };
-        for (const line of preamble()) run(line);
+      try {
+        if (hasCrashed) return "";
+        if (current?.owner !== owner) {
+          if (current) api.del_context(current.context);
+          current = { owner, context: api.mk_context(configuration) };
+          for (const line of preamble()) run(line);
+        }
+        return run(commands);
+      } catch (error) {
+        if (!(error instanceof Error) || !["RuntimeError", "RangeError"].includes(error.name)) throw error;
+        [hasCrashed, loaded] = [true, undefined];
+        return "";
       }
-      return run(commands);
     };
   }));
 }

@@ -43,9 +43,14 @@ function grow(
 ): { blocks: Block[]; next?: Block } {
   const [blocks, ready, entered]: [Block[], Block[], Map<Block, number>] = [[], [head], new Map()];
   let branches = 0;
+  let next: Block | undefined;
   for (let block = ready.pop(); block; block = ready.pop()) {
-    branches += Math.max(0, edgesOf(block).length - 1);
-    if (branches > horizon && blocks.length > 0) return { blocks, next: block };
+    const choices = Math.max(0, edgesOf(block).length - 1);
+    if (choices > 0 && branches + choices > horizon && block !== head) {
+      next ??= block;
+      continue;
+    }
+    branches += choices;
     blocks.push(block);
     for (const { target } of hasCall(block) ? [] : edgesOf(block)) {
       entered.set(target, (entered.get(target) ?? 0) + 1);
@@ -54,7 +59,7 @@ function grow(
     }
     ready.sort((a, b) => present(ranks.get(b)) - present(ranks.get(a)));
   }
-  return { blocks };
+  return { blocks, next };
 }
 
 /** How many of its first blocks a region can keep. If it must be cut, that is where all ways meet, if they ever do. */
