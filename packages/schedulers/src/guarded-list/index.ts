@@ -1,30 +1,15 @@
 import { probabilities, probabilitySource, Region } from "@wavestep/analyses";
-import {
-  demand,
-  entryOf,
-  limits,
-  liveAtEntries,
-  NameScope,
-  operationsOf,
-  present,
-  reversePostorder,
-  stateFlowOf,
-  UnitLibrary,
-  type Block,
-  type Machine,
-  type Operand,
-  type Process,
-  type State,
-} from "@wavestep/ir";
-import { definePass, type PassContext } from "@wavestep/pass-manager";
+import { demand, liveAtEntries, operationsOf, UnitLibrary, type Block } from "@wavestep/ir";
+import { definePass } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { endBlocksAtCalls, narrowBranches } from "./blocks.js";
 import { expectedSteps } from "./jumps.js";
+import { assembleMachine } from "./machine.js";
 import { placeTasks } from "./placement.js";
 import { divideIntoRegions, guardsOfRegion } from "./regions.js";
 import { relateComparisons } from "./relations.js";
-import { StateBuilder } from "./states.js";
-import { TaskGraph } from "./tasks.js";
+import { TaskGraph, type TaskOptions } from "./tasks.js";
+import type { Timetable } from "./timetable.js";
 import { joinTwins } from "./twins.js";
 
 const options = z.object({
@@ -60,62 +45,42 @@ export const guardedList = definePass({
     );
     const { ofCondition } = context.analyse(probabilities, module, { from: settings.probabilities });
     const library = new UnitLibrary(context.target, module);
-    const machines = module.processes.map((process) => machineOf(process, library, ofCondition, settings, context));
+    const machines = module.processes.map((process) => {
+      narrowBranches(process);
+      const awaited = endBlocksAtCalls(process);
+      const { regions, cuts } = divideIntoRegions(process, settings.cases);
+      if (cuts.length > 0)
+        context.note(`to keep within ${settings.cases} cases, ${process.name} is cut at ${linesOf(cuts)}`);
+      for (const blocks of regions) joinTwins(process, new Region(blocks));
+      const originals = new Map(regions.flatMap((blocks) => relateComparisons(process, guardsOfRegion(blocks))));
+
+      const tasks: TaskOptions = {
+        live: liveAtEntries(process),
+        chanceOf: (condition) => ofCondition(originals.get(condition) ?? condition),
+        duplicates: settings.duplicate,
+      };
+      return assembleMachine(process, regions, awaited, (blocks) =>
+        scheduleRegion(blocks, library, tasks, settings.speculate),
+      );
+    });
     return { form: "schedule", module, machines };
   },
 });
 
-function machineOf(
-  process: Process,
+/**
+ * Testing the quickest conditions first frees the result from the source's nesting. But if they compete for a unit, it
+ * may test some that the source's own order never needs, so that order is tried too.
+ */
+function scheduleRegion(
+  blocks: readonly Block[],
   library: UnitLibrary,
-  ofCondition: (condition: Operand) => number,
-  settings: z.output<typeof options>,
-  context: PassContext,
-): Machine {
-  narrowBranches(process);
-  const awaited = endBlocksAtCalls(process);
-  const { regions, cuts } = divideIntoRegions(process, settings.cases);
-  if (cuts.length > 0)
-    context.note(`to keep within ${settings.cases} cases, ${process.name} is cut at ${linesOf(cuts)}`);
-  for (const blocks of regions) joinTwins(process, new Region(blocks));
-  const originals = new Map(regions.flatMap((blocks) => relateComparisons(process, guardsOfRegion(blocks))));
-  const chanceOf = (condition: Operand): number => ofCondition(originals.get(condition) ?? condition);
-
-  const [names, live] = [new NameScope("."), liveAtEntries(process)];
-  const newState = ({ name, location }: Block): State => ({
-    name: names.claim(name),
-    location,
-    instances: [],
-    transitions: [],
-  });
-  const heads = regions.map((blocks) => present(blocks[0]));
-  const firstStates = new Map(
-    heads.map((head) => [head, { ...newState(head), enters: head, awaits: awaited.get(head) }]),
-  );
-  const states = regions.flatMap((blocks) => {
-    // Testing the quickest conditions first frees the result from the source's nesting. But if they compete for a unit,
-    // it may test some that the source's own order never needs.
-    const timetables = [false, true].map((keepsOrder) => {
-      const graph = new TaskGraph(guardsOfRegion(blocks, keepsOrder), library, {
-        live,
-        chanceOf,
-        duplicates: settings.duplicate,
-      });
-      return placeTasks(graph, library, settings.speculate);
-    });
-    const timetable = timetables.reduce((best, other) =>
-      expectedSteps(other) < expectedSteps(best) - 1e-9 ? other : best,
-    );
-    return new StateBuilder(timetable, { newState, firstStateOf: (block) => present(firstStates.get(block)) }).build();
-  });
-  demand(
-    states.length <= limits.states,
-    `${process.name} needs more than the limit of ${limits.states} states`,
-    process.location,
-  );
-  const machine = { process, clock: "ap_clk", parameters: entryOf(process).parameters, states };
-  const reachable = new Set(reversePostorder(stateFlowOf(machine)));
-  return { ...machine, states: states.filter((state) => reachable.has(state)) };
+  tasks: TaskOptions,
+  speculates: boolean,
+): Timetable {
+  const schedule = (keepsOrder: boolean): Timetable =>
+    placeTasks(new TaskGraph(guardsOfRegion(blocks, keepsOrder), library, tasks), library, speculates);
+  const [quickestFirst, asWritten] = [schedule(false), schedule(true)];
+  return expectedSteps(asWritten) < expectedSteps(quickestFirst) - 1e-9 ? asWritten : quickestFirst;
 }
 
 function linesOf(blocks: readonly Block[]): string {
