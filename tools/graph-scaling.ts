@@ -42,7 +42,7 @@ if (isGraphScheduler(pass)) {
   const solver = pass.solver(new JsonInput({}), {
     target: pipeline.target,
     analyse: unused,
-    note: console.log,
+    invalidate: (): void => undefined, note: console.log,
     figure: unused,
   });
   await timed("the scheduler alone", () => solver.solve(problem));

@@ -1,20 +1,4 @@
-import {
-  canShareUnit,
-  chainedFeeders,
-  describeOperation,
-  getOrInsert,
-  groupBy,
-  instancesOf,
-  maximum,
-  occupants,
-  present,
-  WavestepError,
-  type Flight,
-  type Instance,
-  type Resource,
-  type Timeline,
-  type UnitLibrary,
-} from "@wavestep/ir";
+import { chainedFeeders, describeOperation, getOrInsert, groupBy, instancesOf, maximum, occupants, present, WavestepError, type Flight, type Instance, type Resource, type Timeline, type UnitLibrary } from "@wavestep/ir";
 
 /**
  * All machines draw on the same units, since a caller waits while its callee runs. Cheap unlimited units are not
@@ -40,7 +24,7 @@ export function bindUnits(timelines: readonly Timeline[], library: UnitLibrary):
           // Chains only ever lead to a higher number, so the multiplexers form no loop.
           const lowest = maximum(present(feeders.get(instance)), (feeder) => present(units.get(feeder)) + 1);
           const taken = (): Set<number | undefined> =>
-            new Set(rivalsOf(instance, crowds).map((rival) => units.get(rival)));
+            new Set(rivalsOf(instance, crowds, timeline).map((rival) => units.get(rival)));
           units.set(
             instance,
             library.timing(instance.source).isShareable ? pool.share(instance, lowest, taken()) : pool.reserve(),
@@ -96,8 +80,8 @@ function crowdsOf(timeline: Timeline, library: UnitLibrary): Crowds {
   return crowds;
 }
 
-function rivalsOf(instance: Instance, crowds: Crowds): Instance[] {
+function rivalsOf(instance: Instance, crowds: Crowds, timeline: Timeline): Instance[] {
   return present(crowds.get(instance)).flatMap(({ flight, crowd }) =>
-    crowd.filter((other) => !canShareUnit(other, flight)).map((other) => other.instance),
+    crowd.filter((other) => !timeline.canShareUnit(other, flight)).map((other) => other.instance),
   );
 }

@@ -1,3 +1,5 @@
+export * from "./affine.js";
+export * from "./behaviour/affine-forms.js";
 export * from "./behaviour/builder.js";
 export { checkModule } from "./behaviour/check.js";
 export type * from "./behaviour/element.js";

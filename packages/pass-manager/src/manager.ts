@@ -97,6 +97,7 @@ class Run {
     const notes: string[] = [];
     const figures: Record<string, unknown> = {};
     const context: PassContext = {
+      invalidate: () => this.cache.invalidate(),
       target: this.cache.target,
       workload: this.cache.workload,
       analyse: this.cache.analyse,

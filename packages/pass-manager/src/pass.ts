@@ -9,6 +9,8 @@ export interface PassContext extends AnalysisContext {
   note(text: string): void;
   /** Adds data to the report, under this name. It must be fit for JSON. */
   figure(name: string, data: unknown): void;
+  /** Forgets all analyses. A pass needs this only if it changes the design and then analyses it. */
+  invalidate(): void;
 }
 
 /** What every kind of pass declares. */

@@ -7,10 +7,14 @@ import { forceDirected } from "./force-directed/index.js";
 import { guardedList } from "./guarded-list/index.js";
 import { ilp } from "./ilp/index.js";
 import { list } from "./list.js";
+import { loopDirected } from "./loop-directed.js";
+import { pathBased } from "./path-based/index.js";
 import { random } from "./random.js";
 import { rescheduling } from "./rescheduling.js";
 import { sdc } from "./sdc/index.js";
+import { segmentBased, segmentMarks } from "./segment-based/index.js";
 import { staticList } from "./static-list.js";
+import { wavesched } from "./wavesched/index.js";
 
 export { lowerBound, type LatencyBounds } from "./graph/bounds.js";
 export * from "./views/chart.js";
@@ -24,6 +28,10 @@ export * from "./graph/ready-list.js";
 export * from "./graph/reservation-table.js";
 export * from "./driver/result.js";
 export * from "./views/to-graph.js";
+export { defineStateMarker, type StateMarkerDefinition } from "./marking/define.js";
+export type { MarkedFlow, PathLimit, Trial } from "./marking/marked-flow.js";
+export type { Place, Places, Start } from "./marking/places.js";
+export type { Exit } from "./marking/segment.js";
 export { listSchedule } from "./list.js";
 
 export const schedulers: readonly Pass[] = [
@@ -39,4 +47,11 @@ export const schedulers: readonly Pass[] = [
   random,
   external,
   guardedList,
+  pathBased,
+  loopDirected,
+  segmentBased,
+  wavesched,
 ];
+
+/** Transforms that need a scheduler's workings. */
+export const schedulingTransforms: readonly Pass[] = [segmentMarks];

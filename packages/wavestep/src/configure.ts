@@ -7,7 +7,7 @@ import { binders } from "@wavestep/binders";
 import { controllers } from "@wavestep/controllers";
 import { demand, JsonInput, loadTarget, suggest, type Target } from "@wavestep/ir";
 import { readPipeline, Registry, swapPass, type Pass, type Pipeline, type View } from "@wavestep/pass-manager";
-import { schedulers } from "@wavestep/schedulers";
+import { schedulers, schedulingTransforms } from "@wavestep/schedulers";
 import { transforms } from "@wavestep/transforms";
 import * as zod from "zod";
 import * as api from "./index.js";
@@ -47,7 +47,7 @@ export async function configureWith(
   adjust: (target: Target) => Target,
 ): Promise<Configuration> {
   const { plugins = [], scheduler, schedulerOptions = {}, hdl } = settings;
-  const registry = new Registry([...transforms, ...schedulers, ...binders, ...controllers, ...backends, ...views], {
+  const registry = new Registry([...transforms, ...schedulingTransforms, ...schedulers, ...binders, ...controllers, ...backends, ...views], {
     wavestep: api,
     zod,
   });

@@ -74,7 +74,6 @@ export {
   terminatorOperands,
   // Schedules and bindings.
   always,
-  canShareUnit,
   chainedFeeders,
   gotosOf,
   inputsOf,

@@ -110,6 +110,7 @@ function solverIn({ pipeline, registry }: Configuration): {
   const context: PassContext = {
     target: pipeline.target,
     analyse: cache.analyse,
+    invalidate: () => undefined,
     note: (text) => notes.push(text),
     figure: () => undefined,
   };

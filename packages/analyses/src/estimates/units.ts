@@ -1,21 +1,4 @@
-import {
-  atWidth,
-  canShareUnit,
-  getOrInsert,
-  groupBy,
-  instancesOf,
-  maximum,
-  Numbering,
-  occupants,
-  present,
-  sum,
-  type Binding,
-  type Flight,
-  type Instance,
-  type Resource,
-  type Timeline,
-  type UnitLibrary,
-} from "@wavestep/ir";
+import { atWidth, getOrInsert, groupBy, instancesOf, maximum, Numbering, occupants, present, sum, type Binding, type Flight, type Instance, type Resource, type Timeline, type UnitLibrary } from "@wavestep/ir";
 import type { Component } from "./components.js";
 
 /** The most that any one state asks of a unit, or of a pool. */
@@ -53,6 +36,7 @@ export function allocateUnits(
         raise(
           getOrInsert(demands, group, () => ({ copies: 0, widths: new Map() })),
           flights,
+          timeline,
           library,
         );
       }
@@ -67,11 +51,11 @@ export function allocateUnits(
   return units;
 }
 
-function raise(demand: Demand, flights: readonly Flight[], library: UnitLibrary): void {
-  demand.copies = Math.max(demand.copies, packedWidths(flights).length);
+function raise(demand: Demand, flights: readonly Flight[], timeline: Timeline, library: UnitLibrary): void {
+  demand.copies = Math.max(demand.copies, packedWidths(flights, timeline).length);
   for (const [kind, users] of groupBy(flights, ({ instance }) => logicOf(instance, library))) {
     const widths = getOrInsert(demand.widths, kind, (): number[] => []);
-    for (const [copy, width] of packedWidths(users).entries()) widths[copy] = Math.max(widths[copy] ?? 0, width);
+    for (const [copy, width] of packedWidths(users, timeline).entries()) widths[copy] = Math.max(widths[copy] ?? 0, width);
   }
 }
 
@@ -82,11 +66,11 @@ function logicOf({ source }: Instance, library: UnitLibrary): string | undefined
 }
 
 /** The widths of the units that one state's flights need, widest first, if exclusive ones share. */
-function packedWidths(flights: readonly Flight[]): number[] {
+function packedWidths(flights: readonly Flight[], timeline: Timeline): number[] {
   const packs: Flight[][] = [];
   for (const flight of flights) {
     const mayJoin = (other: Flight): boolean =>
-      other.instance.unit === flight.instance.unit && canShareUnit(other, flight);
+      other.instance.unit === flight.instance.unit && timeline.canShareUnit(other, flight);
     const index = packs.findIndex((pack) => pack.every(mayJoin));
     (packs[index < 0 ? packs.length : index] ??= []).push(flight);
   }

@@ -4,7 +4,7 @@ import { checkChainingOrder } from "../schedule/legality/resources.js";
 import { checkTiming } from "../schedule/legality/timing.js";
 import { occupants } from "../schedule/occupancy.js";
 import { instancesOf, type Instance, type State } from "../schedule/schedule.js";
-import { canShareUnit, Timeline, type Flight } from "../schedule/timeline.js";
+import { Timeline, type Flight } from "../schedule/timeline.js";
 import { UnitLibrary, type Resource } from "../target/library.js";
 import type { Target } from "../target/schema.js";
 import { describeOperation } from "../text/describe.js";
@@ -31,7 +31,7 @@ export function checkBinding(binding: Binding, target: Target): void {
   for (const machine of schedule.machines) {
     const timeline = new Timeline(machine);
     for (const state of machine.states) {
-      checkUnits(binding, state, occupants(state, timeline, library), library);
+      checkUnits(binding, state, timeline, library);
       checkRegisters(binding.registers.get(machine), state, storedValues(schedule, timeline, state));
     }
     checkTiming(timeline, library, addedDelay);
@@ -39,9 +39,9 @@ export function checkBinding(binding: Binding, target: Target): void {
   checkChainingOrder(schedule, (instance) => (isShared(instance) ? unitOf(instance) : undefined));
 }
 
-function checkUnits({ units }: Binding, state: State, flights: readonly Flight[], library: UnitLibrary): void {
+function checkUnits({ units }: Binding, state: State, timeline: Timeline, library: UnitLibrary): void {
   const users = new Map<Resource, Map<number, Flight[]>>();
-  for (const flight of flights) {
+  for (const flight of occupants(state, timeline, library)) {
     const { operation, source } = flight.instance;
     const fail = (reason: string): never => {
       throw new WavestepError(`${describeOperation(operation)} ${reason}`, operation.location);
@@ -54,7 +54,7 @@ function checkUnits({ units }: Binding, state: State, flights: readonly Flight[]
 
     const byUnit = getOrInsert(users, resource, () => new Map<number, Flight[]>());
     const others = getOrInsert(byUnit, unit, (): Flight[] => []);
-    const rival = others.find((other) => !canShareUnit(other, flight));
+    const rival = others.find((other) => !timeline.canShareUnit(other, flight));
     if (rival) fail(`and ${describeOperation(rival.instance.operation)} both need ${place} in state ${state.name}`);
     others.push(flight);
   }

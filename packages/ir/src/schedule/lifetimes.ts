@@ -1,6 +1,6 @@
 import { getOrInsert } from "../collections.js";
 import { isValue, type Operand, type Value } from "../values.js";
-import { decisionsOf, gotosOf, inputsOf, sourcesAcross, type Machine, type State } from "./schedule.js";
+import { cuedConditions, decisionsOf, gotosOf, inputsOf, sourcesAcross, type Machine, type State } from "./schedule.js";
 
 /** For each state, the values that it inherits and that it or a later state may read. */
 export function liveValues(machine: Machine): Map<State, Set<Value>> {
@@ -14,7 +14,7 @@ export function liveValues(machine: Machine): Map<State, Set<Value>> {
   }
 
   const reads = machine.states.flatMap((state) =>
-    [...state.instances.flatMap(inputsOf), ...decisionsOf(state)].map((operand) => ({ state, operand })),
+    [...state.instances.flatMap(inputsOf), ...decisionsOf(state), ...cuedConditions(state)].map((operand) => ({ state, operand })),
   );
   for (let read = reads.pop(); read; read = reads.pop()) {
     const { state, operand } = read;

@@ -34,9 +34,28 @@ export interface State extends Element {
    * in turn names these blocks, so that the checker knows where to bring the process. It then needs one in every loop.
    */
   enters?: Block;
+  /** For a machine whose states begin in the middle of blocks: how the checker is to bring the process along. */
+  cues?: Cue[];
+  /** Conditions on which cues have already taken the process on, and which the machine has yet to act on. */
+  undecided?: Value[];
   instances: Instance[];
   /** The first whose guard holds is taken. The last one's always does. */
   transitions: Transition[];
+}
+
+/**
+ * Takes the process into a block, on the paths on which its guard holds and the process's branch leads there. Cues are
+ * no hardware, and a wrong one can only make the checker refuse the machine.
+ */
+export interface Cue {
+  readonly block: Block;
+  readonly guard: Guard;
+  /** How many of the state's instances come before it. */
+  readonly position: number;
+  /** It moves the thread that ends at this block, and not the process's main one. */
+  readonly thread?: Block;
+  /** What lies between `block` and this one is left to a thread of its own, while the process goes on from here. */
+  readonly skipsTo?: Block;
 }
 
 /** One issue of an operation. An operation may have many: on several paths, speculated, or of different iterations. */
@@ -108,6 +127,10 @@ export function decisionsOf({ transitions }: State): Operand[] {
     ...conditionsOf(transition.guard),
     ...(transition.kind === "return" && transition.value ? [transition.value] : []),
   ]);
+}
+
+export function cuedConditions({ cues = [] }: State): Operand[] {
+  return cues.flatMap(({ guard }) => conditionsOf(guard));
 }
 
 /** Finds the operand that becomes a value after a transition. */

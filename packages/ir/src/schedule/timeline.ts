@@ -77,6 +77,18 @@ export class Timeline {
     return this.#defined.get(state)?.get(operand) ?? this.#inherited.get(state)?.get(operand) ?? settled;
   }
 
+  /**
+   * Whether two flights in one state can never both be real, and so may be on one unit: their guards are exclusive, or
+   * they came by different paths.
+   */
+  canShareUnit(a: Flight, b: Flight): boolean {
+    if (a.age === b.age) return a.origin !== b.origin || areExclusive(a.instance.guard, b.instance.guard);
+    const [older, younger] = a.age > b.age ? [a, b] : [b, a];
+    let earlier = this.issueOf(older.instance);
+    while (earlier.age < older.age - younger.age) earlier = present(earlier.next);
+    return !this.#underway.get(younger.origin)?.has(earlier);
+  }
+
   #launch(origin: State): void {
     const defined = new Map<Operand, Whereabouts>();
     for (const instance of origin.instances) {
@@ -125,7 +137,3 @@ function union(a: Whereabouts, b: Whereabouts): Whereabouts {
   return a === b ? a : { flights: new Set([...a.flights, ...b.flights]), settled: a.settled || b.settled };
 }
 
-/** Whether two flights in one state can never both be real, and so may be on one unit. */
-export function canShareUnit(a: Flight, b: Flight): boolean {
-  return a.origin === b.origin && a.age === b.age && areExclusive(a.instance.guard, b.instance.guard);
-}

@@ -5,7 +5,7 @@ import { getOrInsert } from "../collections.js";
 import { suggest, type Location } from "../diagnostics.js";
 import { always, type Guard, type Term } from "../guard.js";
 import { isOpcode, opcodes } from "../opcodes.js";
-import type { Instance, Machine, State, Transition } from "../schedule/schedule.js";
+import type { Cue, Instance, Machine, State, Transition } from "../schedule/schedule.js";
 import { constant, newValue, type Operand, type Value } from "../values.js";
 import type { Reader } from "./reader.js";
 
@@ -64,9 +64,13 @@ export class BodyParser {
       const state = reader.reference("^", states);
       if (reader.accept("awaits")) state.awaits = this.#process();
       if (reader.accept("enters")) state.enters = reader.reference("^", blocks);
+      if (reader.accept("undecided")) state.undecided = reader.bracketed("(", ")", () => reader.reference("%", this.#values));
       reader.expect(":");
       Object.assign(state, reader.tail(state.location));
-      while (!atTransition()) state.instances.push(this.#instance(blocks));
+      while (!atTransition()) {
+        if (reader.accept("cue")) (state.cues ??= []).push(this.#cue(blocks, state.instances.length));
+        else state.instances.push(this.#instance(blocks));
+      }
       while (atTransition()) state.transitions.push(this.#transition(states));
     } while (!reader.accept("end"));
     reader.endLine();
@@ -196,6 +200,16 @@ export class BodyParser {
     reader.endLine();
     operation.location = source.location;
     return { operation, source, guard, latency, iteration, unit };
+  }
+
+  #cue(blocks: ReadonlyMap<string, Block>, position: number): Cue {
+    const { reader } = this;
+    const block = reader.reference("^", blocks);
+    const thread = reader.accept("until") ? reader.reference("^", blocks) : undefined;
+    const skipsTo = reader.accept("skip") ? reader.reference("^", blocks) : undefined;
+    const guard = this.#guard();
+    reader.endLine();
+    return { block, guard, position, thread, skipsTo };
   }
 
   #source(blocks: ReadonlyMap<string, Block>): Operation {

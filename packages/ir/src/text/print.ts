@@ -3,6 +3,7 @@ import { valuesOf, type Block, type Edge, type Module, type Process } from "../b
 import type { Operation } from "../behaviour/operations.js";
 import type { Argument, ScalarType } from "../behaviour/signature.js";
 import type { Storage } from "../behaviour/storage.js";
+import { groupBy } from "../collections.js";
 import { present } from "../diagnostics.js";
 import type { Instance, Machine, Schedule, State, Transition } from "../schedule/schedule.js";
 import { guardText, layoutText, operationText, quoteName, Spelling, textVersion } from "./spelling.js";
@@ -63,7 +64,7 @@ class Printer {
     const header = `machine ${this.#globals.of("@", process)}(${parameters.map((value) => locals.definition(value)).join(", ")})`;
     const body = states.flatMap((state) => [
       this.#label(state, locals),
-      ...state.instances.map((instance) => `  ${this.#instance(instance, locals)}`),
+      ...this.#stateBody(state, locals).map((line) => `  ${line}`),
       ...state.transitions.map((transition) => `  ${transitionText(transition, locals)}`),
     ]);
     return [`${header} clock ${quoteName(clock)}`, ...body, "end"];
@@ -71,8 +72,22 @@ class Printer {
 
   #label(state: State, locals: Spelling): string {
     const awaits = state.awaits ? ` awaits ${this.#globals.of("@", state.awaits)}` : "";
-    const enters = state.enters ? ` enters ${present(this.#labels.get(state.enters), "a block of the process")}` : "";
-    return `${locals.of("^", state)}${awaits}${enters}:${this.#tail(state)}`;
+    const enters = this.#naming(" enters", state.enters);
+    const undecided = inBrackets((state.undecided ?? []).map((value) => locals.operand(value)));
+    return `${locals.of("^", state)}${awaits}${enters}${undecided && ` undecided${undecided}`}:${this.#tail(state)}`;
+  }
+
+  #naming(keyword: string, block: Block | undefined): string {
+    return block ? `${keyword} ${present(this.#labels.get(block), "a block of the process")}` : "";
+  }
+
+  #stateBody({ instances, cues = [] }: State, locals: Spelling): string[] {
+    const byPosition = groupBy(cues, ({ position }) => position);
+    const cuesAt = (position: number): string[] =>
+      (byPosition.get(position) ?? []).map(({ block, thread, skipsTo, guard }) =>
+        [this.#naming("cue", block), this.#naming(" until", thread), this.#naming(" skip", skipsTo), guardText(guard, locals)].join(""),
+      );
+    return [...cuesAt(0), ...instances.flatMap((instance, index) => [this.#instance(instance, locals), ...cuesAt(index + 1)])];
   }
 
   #contents(storage: Storage): string {

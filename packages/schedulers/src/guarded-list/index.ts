@@ -1,8 +1,9 @@
 import { probabilities, probabilitySource, Region } from "@wavestep/analyses";
-import { demand, liveAtEntries, operationsOf, UnitLibrary, type Block } from "@wavestep/ir";
+import { liveAtEntries, UnitLibrary, type Block } from "@wavestep/ir";
 import { definePass } from "@wavestep/pass-manager";
 import { z } from "zod";
-import { endBlocksAtCalls, narrowBranches } from "./blocks.js";
+import { endBlocksAtCalls, narrowBranches } from "../control-flow/blocks.js";
+import { linesOf, refuseDistances, refuseWaits } from "../control-flow/remarks.js";
 import { expectedSteps } from "./jumps.js";
 import { assembleMachine } from "./machine.js";
 import { placeTasks } from "./placement.js";
@@ -37,12 +38,8 @@ export const guardedList = definePass({
   options,
   prerequisites: ["memory-assignment"],
   run(module, settings, context) {
-    const timed = operationsOf(module).find(({ attributes }) => attributes?.after !== undefined);
-    demand(
-      !timed,
-      "guarded-list cannot keep a stated distance between operations; a graph scheduler can",
-      timed?.location,
-    );
+    refuseDistances(module, "guarded-list");
+    refuseWaits(module, "guarded-list");
     const { ofCondition } = context.analyse(probabilities, module, { from: settings.probabilities });
     const library = new UnitLibrary(context.target, module);
     const machines = module.processes.map((process) => {
@@ -81,10 +78,4 @@ function scheduleRegion(
     placeTasks(new TaskGraph(guardsOfRegion(blocks, keepsOrder), library, tasks), library, speculates);
   const [quickestFirst, asWritten] = [schedule(false), schedule(true)];
   return expectedSteps(asWritten) < expectedSteps(quickestFirst) - 1e-9 ? asWritten : quickestFirst;
-}
-
-function linesOf(blocks: readonly Block[]): string {
-  const lines = [...new Set(blocks.map(({ location }) => location.line))].sort((a, b) => a - b);
-  const rest = lines.length > 8 ? ` and ${lines.length - 8} more` : "";
-  return `${lines.length > 1 ? "lines" : "line"} ${lines.slice(0, 8).join(", ")}${rest}`;
 }

@@ -1,16 +1,5 @@
-import {
-  demand,
-  entryOf,
-  limits,
-  NameScope,
-  present,
-  reversePostorder,
-  stateFlowOf,
-  type Block,
-  type Machine,
-  type Process,
-  type State,
-} from "@wavestep/ir";
+import { NameScope, present, reversePostorder, stateFlowOf, type Block, type Machine, type Process, type State } from "@wavestep/ir";
+import { demandStates, machineOf } from "../control-flow/assembly.js";
 import { StateBuilder } from "./states.js";
 import type { Timetable } from "./timetable.js";
 
@@ -35,9 +24,8 @@ export function assembleMachine(
   const firstStateOf = (head: Block): State => present(firstStates.get(head));
 
   const states = regions.flatMap((blocks) => new StateBuilder(timetableOf(blocks), { newState, firstStateOf }).build());
-  const tooMany = `${process.name} needs more than the limit of ${limits.states} states`;
-  demand(states.length <= limits.states, tooMany, process.location);
-  const machine = { process, clock: "ap_clk", parameters: entryOf(process).parameters, states };
+  demandStates(process, states.length);
+  const machine = machineOf(process, states);
   const reachable = new Set(reversePostorder(stateFlowOf(machine)));
   return { ...machine, states: states.filter((state) => reachable.has(state)) };
 }

@@ -10,8 +10,9 @@ import {
   type Resource,
   type UnitLibrary,
 } from "@wavestep/ir";
+import { dawn, dusk, latest, type Moment } from "../control-flow/signal.js";
 import { mayPrecedeInStep, type Task } from "./tasks.js";
-import { dawn, dusk, latest, momentOf, type Moment, type Placement, type Signal, type Timetable } from "./timetable.js";
+import { momentOf, type Placement, type Signal, type Timetable } from "./timetable.js";
 
 /**
  * How far a task may run ahead of its conditions: not at all, on a unit that would be idle, or even if that adds a unit

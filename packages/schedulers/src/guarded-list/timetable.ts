@@ -1,24 +1,7 @@
 import type { Bdd } from "@wavestep/bdd";
-import { maximum, present, type Guard, type Operand, type Value } from "@wavestep/ir";
+import { present, type Guard, type Operand, type Value } from "@wavestep/ir";
+import { dawn, dusk, type Moment } from "../control-flow/signal.js";
 import type { Input, Task, TaskGraph } from "./tasks.js";
-
-/** A point within a step. */
-export interface Moment {
-  /** In nanoseconds. */
-  readonly time: number;
-  /** Of the last limited unit that it is chained behind, in the order in which units may chain. */
-  readonly rank: number;
-  /** How many tasks had been placed by then. A state runs its instances in that order. */
-  readonly serial: number;
-}
-
-export const dawn: Moment = { time: 0, rank: -1, serial: -1 };
-export const dusk: Moment = { time: Infinity, rank: Infinity, serial: Infinity };
-
-export function latest(moments: readonly Moment[]): Moment {
-  const last = (field: keyof Moment): number => maximum(moments, (moment) => moment[field], dawn[field]);
-  return { time: last("time"), rank: last("rank"), serial: last("serial") };
-}
 
 /** A task in its step. It may serve other copies of its operation too. */
 export interface Placement {

@@ -1,18 +1,20 @@
 import TinyQueue from "tinyqueue";
-import { liveAtTerminators } from "../../behaviour/liveness.js";
-import { entryOf, type Block } from "../../behaviour/module.js";
+import { entryOf } from "../../behaviour/module.js";
 import type { Operation } from "../../behaviour/operations.js";
 import { connectedGroups, getOrInsert, Numbering, zip } from "../../collections.js";
 import { demand, WavestepError } from "../../diagnostics.js";
 import { findCycle, predecessors } from "../../flow.js";
 import { conditionsOf } from "../../guard.js";
-import type { Operand, Value } from "../../values.js";
-import { firstStateOf, gotosOf, guardsOf, stateFlowOf, type Machine, type State } from "../schedule.js";
+import type { Operand } from "../../values.js";
+import { cuedConditions, firstStateOf, gotosOf, guardsOf, sourcesAcross, stateFlowOf, type Machine, type State } from "../schedule.js";
 import type { Timeline } from "../timeline.js";
 import { Facts } from "./facts.js";
-import { newToken, Path } from "./path.js";
+import { newToken } from "./ledger.js";
+import { Outline } from "./outline.js";
+import { Path } from "./path.js";
 import { Stepper, type Step } from "./stepper.js";
 import { Summary } from "./summary.js";
+import { Thread } from "./thread.js";
 
 /**
  * A legal machine meets each state in few ways. One whose debt to its process grows without end meets it in ever more.
@@ -54,7 +56,8 @@ function testedOperations({ states }: Machine): Set<Operation> {
       ...instances.flatMap(guardsOf),
       ...stretch.flatMap(({ transitions }) => transitions.map(({ guard }) => guard)),
     ];
-    const conditions = new Set<Operand | undefined>(guards.flatMap(conditionsOf));
+    const postponed = stretch.flatMap(gotosOf).flatMap((goto) => goto.target.undecided?.map(sourcesAcross(goto)) ?? []);
+    const conditions = new Set<Operand | undefined>([...guards.flatMap(conditionsOf), ...stretch.flatMap(cuedConditions), ...postponed]);
     return instances.filter(({ operation }) => conditions.has(operation.result));
   });
   return new Set(tested.map(({ source }) => source));
@@ -62,8 +65,7 @@ function testedOperations({ states }: Machine): Set<Operation> {
 
 class Walk {
   readonly #entrances: ReadonlyMap<State, readonly State[]>;
-  readonly #liveInProcess: ReadonlyMap<Block, ReadonlySet<Value>>;
-  readonly #numbers = new Numbering<Block | Operation>();
+  readonly #tested: ReadonlySet<Operation>;
   readonly #visits = new Map<State, Map<string, Visit>>();
   readonly #queue: TinyQueue<Visit>;
   readonly #stepper: Stepper;
@@ -72,9 +74,9 @@ class Walk {
     private readonly timeline: Timeline,
     private readonly isThorough: boolean,
   ) {
-    this.#stepper = new Stepper(timeline.machine, isThorough);
+    this.#tested = testedOperations(timeline.machine);
+    this.#stepper = new Stepper(timeline, this.#tested, isThorough);
     this.#entrances = predecessors(stateFlowOf(timeline.machine));
-    this.#liveInProcess = liveAtTerminators(timeline.machine.process);
     const ranks = new Numbering<State>();
     for (const state of this.#entrances.keys()) ranks.of(state);
     this.#queue = new TinyQueue<Visit>([], (a, b) => ranks.of(a.state) - ranks.of(b.state));
@@ -82,15 +84,14 @@ class Walk {
 
   run(): void {
     const { machine } = this.timeline;
-    const tested = testedOperations(machine);
-    const start = new Path(entryOf(machine.process), new Facts(tested));
-    const tokens = machine.parameters.map(newToken);
-    start.machineValues = new Map(zip(machine.parameters, tokens));
-    start.enter(start.block, tokens);
+    const [entry, tokens] = [entryOf(machine.process), machine.parameters.map(newToken)];
+    const values = new Map(zip(machine.parameters, tokens));
+    const start = new Path(new Outline(machine.process), [new Thread(entry)], new Facts(this.#tested), values);
+    start.enter(entry, tokens);
     for (const step of this.#follow(firstStateOf(machine), start)) this.#arrive(step);
     for (let visit = this.#queue.pop(); visit; visit = this.#queue.pop()) {
       visit.queued = false;
-      for (const step of this.#follow(visit.state, visit.summary.resume(tested))) {
+      for (const step of this.#follow(visit.state, visit.summary.resume(this.#tested))) {
         const next = this.#arrive(step);
         if (!step.path.hasAdvanced) visit.stalls.add(next);
       }
@@ -110,7 +111,7 @@ class Walk {
     for (let step = steps.pop(); step; step = steps.pop()) {
       const onward = this.#stepper.through(step);
       for (const next of onward) {
-        const isAlone = onward.length === 1 && this.#entrances.get(next.state)?.length === 1;
+        const isAlone = !step.state.cues?.length && onward.length === 1 && this.#entrances.get(next.state)?.length === 1;
         if (this.#stepper.hasStops ? !next.state.enters : isAlone) steps.push(next);
         else yield next;
       }
@@ -118,8 +119,9 @@ class Walk {
   }
 
   #arrive({ state, path }: Step): Visit {
-    const liveInProcess = [...(this.#liveInProcess.get(path.block) ?? [])];
-    const summary = new Summary(path, liveInProcess, [...this.timeline.live(state)], this.#numbers, this.isThorough);
+    const live = [...this.timeline.live(state)];
+    const conditions = this.isThorough ? live : (state.undecided ?? []);
+    const summary = new Summary(path, { live, conditions, isCued: this.#stepper.isCued });
     const visits = getOrInsert(this.#visits, state, () => new Map<string, Visit>());
     const visit = getOrInsert(visits, summary.shape, () => ({
       state,

@@ -1,12 +1,23 @@
+import { areApart, type AffineIndex } from "../../affine.js";
 import { hasSideEffect, storageOf, type Operation } from "../../behaviour/operations.js";
-import { isConstant } from "../../values.js";
 
 /** Stands for bits. A `bigint` is known; a `number` is unknown, but equal wherever it appears. */
 export type Token = number | bigint;
 
-/** One execution of a source operation. */
-export interface Entry {
+let lastToken = 0;
+
+export function newToken(): Token {
+  return ++lastToken;
+}
+
+/** An operation, and what is known of its index. A symbol stands for one value that some atom once had. */
+export interface Access {
   readonly source: Operation;
+  readonly index?: AffineIndex<symbol>;
+}
+
+/** One execution of a source operation. */
+export interface Entry extends Access {
   readonly operands: readonly Token[];
   readonly result: Token;
 }
@@ -49,36 +60,32 @@ export class Ledger {
     return this.of(source).find((entry) => entry.operands.every((token, index) => token === operands[index]));
   }
 
-  /** The entries, of those before `limit`, that cannot change places with `source`. */
-  *conflictsWith(source: Operation, limit?: Entry): Iterable<Entry> {
-    for (const entry of isEffect(source) ? this.#effects : []) {
+  /** The entries, of those before `limit`, that cannot change places with an access. */
+  *conflictsWith(access: Access, limit?: Entry): Iterable<Entry> {
+    for (const entry of isEffect(access.source) ? this.#effects : []) {
       if (entry === limit) break;
-      if (conflict(entry.source, source)) yield entry;
+      if (conflict(entry, access)) yield entry;
     }
-  }
-
-  /** The entries that have a side effect or that lead to one of the `wanted` tokens. */
-  leadingTo(wanted: Iterable<Token | undefined>): Entry[] {
-    const needed = new Set(wanted);
-    const kept = this.entries.reverse().filter(({ source, operands, result }) => {
-      const isNeeded = hasSideEffect(source) || needed.has(result);
-      if (isNeeded) for (const token of operands) needed.add(token);
-      return isNeeded;
-    });
-    return kept.reverse();
   }
 }
 
-function isEffect(operation: Operation): boolean {
+/** The entries that have a side effect or that lead to a `needed` token. Their operands are added to those. */
+export function leadingTo(entries: readonly Entry[], needed: Set<Token | undefined>): Entry[] {
+  const kept = entries.toReversed().filter(({ source, operands, result }) => {
+    const isNeeded = hasSideEffect(source) || needed.has(result);
+    if (isNeeded) for (const token of operands) needed.add(token);
+    return isNeeded;
+  });
+  return kept.reverse();
+}
+
+export function isEffect(operation: Operation): boolean {
   return hasSideEffect(operation) || storageOf(operation) !== undefined;
 }
 
-/** Whether swapping two operations could change what the design does. */
-export function conflict(a: Operation, b: Operation): boolean {
+/** Whether swapping two accesses could change what the design does. */
+export function conflict({ source: a, index: first }: Access, { source: b, index: second }: Access): boolean {
   if (!isEffect(a) || !isEffect(b) || !(hasSideEffect(a) || hasSideEffect(b))) return false;
   if (a.opcode === "call" || b.opcode === "call") return true;
-  if (storageOf(a) !== storageOf(b)) return false;
-  const [[indexA], [indexB]] = [a.operands, b.operands];
-  if (storageOf(a)?.kind !== "memory" || !indexA || !indexB) return true;
-  return !(isConstant(indexA) && isConstant(indexB) && indexA.bits !== indexB.bits);
+  return storageOf(a) === storageOf(b) && !(first && second && areApart(first, second));
 }

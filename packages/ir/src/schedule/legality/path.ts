@@ -6,13 +6,9 @@ import { describeOperation } from "../../text/describe.js";
 import { isConstant, type Operand } from "../../values.js";
 import type { Instance, State } from "../schedule.js";
 import type { Facts } from "./facts.js";
-import { conflict, Ledger, type Entry, type Token } from "./ledger.js";
-
-let lastToken = 0;
-
-export function newToken(): Token {
-  return ++lastToken;
-}
+import { conflict, isEffect, Ledger, newToken, type Access, type Entry, type Token } from "./ledger.js";
+import type { Outline } from "./outline.js";
+import type { Thread } from "./thread.js";
 
 /**
  * A machine and its process, run side by side on tokens along one path. The process runs whole blocks, as far as the
@@ -20,42 +16,43 @@ export function newToken(): Token {
  */
 export class Path {
   /** The computations that both sides have run. The machine may run one again, and gets the same result. */
-  #settled = new Ledger();
+  settled = new Ledger();
   /** The ordered effects of the current cycle. */
-  cycle: Operation[] = [];
+  cycle: Access[] = [];
   /** Whether the process has entered a block since this path, or the one that it forked from, was made. */
   hasAdvanced = false;
   /** A read that was out of order. That is a fault only if its result is needed. */
   misorder: string | undefined;
 
   constructor(
-    /** The process has run this block's operations, and stands before its terminator. */
-    public block: Block,
+    readonly outline: Outline,
+    /** In the process's order, so the main one is last. */
+    readonly threads: Thread[],
     readonly facts: Facts,
-    readonly processValues = new Map<Operand, Token>(),
-    public machineValues = new Map<Operand, Token | undefined>(),
-    /** What the process has run and the machine has not. */
-    readonly owed = new Ledger(),
+    readonly machineValues = new Map<Operand, Token | undefined>(),
     /** What the machine has run and the process has not. */
     public speculated = new Ledger(),
   ) {}
 
+  get main(): Thread {
+    return present(this.threads.at(-1));
+  }
+
+  get owed(): Entry[] {
+    return this.threads.flatMap(({ owed }) => owed.entries);
+  }
+
   /** Decides an open condition, and gives the path on which it went the other way. */
   fork(token: Token, outcome: boolean): Path {
-    const [owed, speculated] = [new Ledger(this.owed.entries), new Ledger(this.speculated.entries)];
-    const [processValues, machineValues] = [new Map(this.processValues), new Map(this.machineValues)];
-    const other = new Path(this.block, this.facts.clone(), processValues, machineValues, owed, speculated);
-    other.#settled = new Ledger(this.#settled.entries);
+    const [threads, speculated] = [this.threads.map((thread) => thread.clone()), new Ledger(this.speculated.entries)];
+    const other = new Path(this.outline, threads, this.facts.clone(), new Map(this.machineValues), speculated);
+    other.settled = new Ledger(this.settled.entries);
     other.cycle = [...this.cycle];
     other.hasAdvanced = this.hasAdvanced;
     other.misorder = this.misorder;
     this.facts.outcomes.set(token, outcome);
     other.facts.outcomes.set(token, !outcome);
     return other;
-  }
-
-  inProcess(operand: Operand): Token {
-    return isConstant(operand) ? operand.bits : present(this.processValues.get(operand));
   }
 
   /** Undefined if the machine may not have computed the value. */
@@ -65,38 +62,42 @@ export class Path {
 
   /** Whether the process has run an operation on this path. */
   isOnCourse(source: Operation): boolean {
-    return this.owed.of(source).length > 0 || this.#settled.of(source).length > 0;
+    return this.threads.some(({ owed }) => owed.of(source).length > 0) || this.settled.of(source).length > 0;
   }
 
   /** Runs a block of the process. */
-  enter(block: Block, tokens: readonly Token[]): void {
-    this.block = block;
+  enter(block: Block, tokens: readonly Token[], thread = this.main, strides: readonly (bigint | undefined)[] = []): void {
+    thread.block = block;
     this.hasAdvanced = true;
-    for (const [parameter, token] of zip(block.parameters, tokens)) this.processValues.set(parameter, token);
+    zip(block.parameters, tokens).forEach(([parameter, token], index) => thread.define(parameter, token, strides[index]));
     for (const source of block.operations) {
-      const operands = source.operands.map((operand) => this.inProcess(operand));
+      const operands = source.operands.map((operand) => thread.tokenOf(operand));
+      const access = thread.accessBy(source, this.outline);
       const early = this.speculated.find(source, operands);
       if (early) this.speculated.delete(early);
-      const [overtaken] = early ? this.owed.conflictsWith(source) : [];
-      const entry = early && !overtaken ? early : this.#run(source, operands);
-      if (entry !== early) this.owed.add(entry);
-      else if (isComputation(source)) this.#settled.add(entry);
-      if (source.result) this.processValues.set(source.result, entry.result);
+      const [overtaken] = early ? this.#before(access, thread) : [];
+      const entry = early && !overtaken ? early : this.#run(access, operands);
+      if (entry !== early) thread.owed.add(entry);
+      else if (isComputation(source)) this.settled.add(entry);
+      if (source.result) thread.define(source.result, entry.result);
     }
   }
 
-  take(edge: Edge): void {
-    const tokens = edge.arguments.map((operand) => this.inProcess(operand));
-    this.enter(edge.target, tokens);
+  take({ target, arguments: operands }: Edge, thread = this.main): void {
+    const tokens = operands.map((operand) => thread.tokenOf(operand));
+    const strides = zip(target.parameters, operands).map(([parameter, operand]) =>
+      thread.atoms.has(parameter) ? this.outline.forms.strideOf(parameter, operand) : undefined,
+    );
+    this.enter(target, tokens, thread, strides);
   }
 
   /**
    * The edge that the process takes next, or the condition that must first be decided. A return has neither. Unless it
    * `infers`, only what the machine has tested counts, so that the process does not run away from it.
    */
-  next(infers: boolean): { edge?: Edge; open?: Token } {
-    for (const edge of edgesOf(this.block)) {
-      const token = edge.condition ? this.inProcess(edge.condition) : 1n;
+  next(infers: boolean, thread = this.main): { edge?: Edge; open?: Token } {
+    for (const edge of edgesOf(thread.block)) {
+      const token = edge.condition ? thread.tokenOf(edge.condition) : 1n;
       const outcome = infers || typeof token === "bigint" ? this.facts.outcome(token) : this.facts.outcomes.get(token);
       if (outcome !== false) return outcome ? { edge } : { open: infers ? this.facts.firstOpen(token) : token };
     }
@@ -117,11 +118,12 @@ export class Path {
    * if it ran on past a branch that the machine has yet to take, merging paths would forget which way it went.
    */
   keepUp(tested: Set<Token | undefined>): void {
+    const { main } = this;
     this.advance((edge) => {
-      const edges = edgesOf(this.block);
+      const edges = edgesOf(main.block);
       const conditions = edges.slice(0, edges.indexOf(edge) + 1).flatMap(({ condition }) => condition ?? []);
-      const tokens = conditions.map((condition) => this.inProcess(condition));
-      const isPaid = edge.target.operations.every((operation) => this.owed.of(operation).length === 0);
+      const tokens = conditions.map((condition) => main.tokenOf(condition));
+      const isPaid = edge.target.operations.every((operation) => main.owed.of(operation).length === 0);
       if (!isPaid || !tokens.every((token) => tested.has(token))) return false;
       for (const token of tokens) tested.delete(token);
       return true;
@@ -134,53 +136,72 @@ export class Path {
     const fail = (reason: string): never => {
       throw new WavestepError(say(reason), operation.location);
     };
-    const owed = this.owed.find(source, operands);
+    const thread = this.threads.find(({ owed }) => owed.find(source, operands)) ?? this.main;
+    const owed = thread.owed.find(source, operands);
     if (!owed && hasSideEffect(source)) {
-      const [expected] = this.owed.of(source);
+      const expected = this.owed.find((entry) => entry.source === source);
       fail(expected ? this.mismatch(expected.operands) : "has a side effect, but its process may not reach it");
     }
-    const overtaken = [...this.owed.conflictsWith(source, owed)];
-    for (const earlier of owed ? overtaken : []) {
+    const access = owed ?? this.outline.anyAccessBy(source);
+    const overtaken = [...this.#before(access, thread, owed)];
+    for (const { earlier, cancel } of owed ? overtaken : []) {
       const reason = `must come after ${describeOperation(earlier.source)}`;
-      if (hasSideEffect(source) && hasSideEffect(earlier.source)) fail(reason);
+      if (hasSideEffect(source) && (hasSideEffect(earlier.source) || !cancel)) fail(reason);
       this.misorder ??= say(reason);
-      if (hasSideEffect(source)) this.owed.delete(earlier);
+      if (hasSideEffect(source)) cancel?.();
     }
-    const rival = this.cycle.find((other) => conflict(other, source) && !mayShareCycle(other, source));
-    if (rival) fail(`must come at least a cycle after ${describeOperation(rival)}`);
+    const rival = this.cycle.find((other) => conflict(other, access) && !mayShareCycle(other.source, source));
+    if (rival) fail(`must come at least a cycle after ${describeOperation(rival.source)}`);
 
     const isStale = overtaken.length > 0 && !hasSideEffect(source);
-    const result = isStale ? newToken() : this.#pay(source, operands, owed).result;
+    const result = isStale ? newToken() : (owed ? this.#pay(owed, thread) : this.#speculate(access, operands)).result;
     // A side effect is never early, so a speculated read of what it writes saw the old contents.
-    for (const stale of [...this.speculated.conflictsWith(source)]) this.speculated.delete(stale);
-    if (hasSideEffect(source) || source.opcode === "load") this.cycle.push(source);
+    for (const stale of [...this.speculated.conflictsWith(access)]) this.speculated.delete(stale);
+    if (hasSideEffect(source) || source.opcode === "load") this.cycle.push(access);
     if (operation.result) this.machineValues.set(operation.result, result);
   }
 
   /** Why the machine lacks tokens that the process has. */
   mismatch(expected: readonly Token[]): string {
-    const missing = this.owed.entries.find(({ result }: Entry) => expected.includes(result));
+    const missing = this.owed.find(({ result }: Entry) => expected.includes(result));
     const reason = missing
       ? `needs the result of ${describeOperation(missing.source)}, which has not run on the right operands`
       : "does not get the values that its process gives it";
     return this.misorder === undefined ? reason : `${reason}; ${this.misorder}`;
   }
 
-  #pay(source: Operation, operands: readonly Token[], owed: Entry | undefined): Entry {
-    if (owed) {
-      this.owed.delete(owed);
-      if (isComputation(source)) this.#settled.add(owed);
-      return owed;
+  /**
+   * What conflicts with an access and comes before it in the process: debts, which can be cancelled, and whatever an
+   * earlier thread may yet do.
+   */
+  *#before(access: Access, own: Thread, limit?: Entry): Iterable<{ earlier: Access; cancel?: () => void }> {
+    for (const thread of this.threads) {
+      const { owed, block, until } = thread;
+      for (const earlier of owed.conflictsWith(access, limit)) yield { earlier, cancel: () => owed.delete(earlier) };
+      if (thread === own || !until) return;
+      for (const earlier of isEffect(access.source) ? this.outline.between(block, until.block).accesses : [])
+        if (conflict(earlier, access)) yield { earlier };
     }
-    const isRepeatable = isComputation(source);
-    const known = isRepeatable && (this.speculated.find(source, operands) ?? this.#settled.find(source, operands));
-    const entry = known || this.#run(source, operands);
-    if (!isRepeatable || !this.speculated.find(source, operands)) this.speculated.add(entry);
+  }
+
+  #pay(owed: Entry, thread: Thread): Entry {
+    thread.owed.delete(owed);
+    if (isComputation(owed.source)) this.settled.add(owed);
+    return owed;
+  }
+
+  #speculate(access: Access, operands: readonly Token[]): Entry {
+    const known = isComputation(access.source) && this.speculated.find(access.source, operands);
+    const entry = known || this.#run(access, operands);
+    if (!known) this.speculated.add(entry);
     return entry;
   }
 
-  #run(source: Operation, operands: readonly Token[]): Entry {
-    const entry = { source, operands, result: newToken() };
+  /** A computation that is run again on the same operands has the same result. */
+  #run({ source, index }: Access, operands: readonly Token[]): Entry {
+    const ledgers = isComputation(source) ? [this.settled, ...this.threads.map(({ owed }) => owed)] : [];
+    const [earlier] = ledgers.flatMap((ledger) => ledger.find(source, operands) ?? []);
+    const entry = { source, index, operands, result: earlier?.result ?? newToken() };
     this.facts.define(entry);
     return entry;
   }

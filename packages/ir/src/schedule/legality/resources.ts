@@ -5,7 +5,7 @@ import type { Resource, UnitLibrary } from "../../target/library.js";
 import { describeOperation } from "../../text/describe.js";
 import { chainedFeeders, occupants } from "../occupancy.js";
 import type { Instance, Schedule, State } from "../schedule.js";
-import { canShareUnit, type Flight, type Timeline } from "../timeline.js";
+import type { Flight, Timeline } from "../timeline.js";
 
 /** Throws if a state needs more units of a kind, or more ports of a memory, than there are. */
 export function checkResources(timeline: Timeline, library: UnitLibrary): void {
@@ -16,9 +16,9 @@ export function checkResources(timeline: Timeline, library: UnitLibrary): void {
     );
     for (const [resource, flights] of users) {
       const { name, limit, memory } = resource;
-      checkChosenUnits(resource, flights, state);
+      checkChosenUnits(resource, flights, state, timeline);
       if (flights.length <= limit) continue;
-      const rivals = rivalsAmong(flights).map(({ instance }) => instance.operation);
+      const rivals = rivalsAmong(flights, timeline).map(({ instance }) => instance.operation);
       const excess = rivals[limit];
       if (!excess) continue;
       const names = rivals.slice(0, limit + 1).map(describeOperation);
@@ -30,9 +30,9 @@ export function checkResources(timeline: Timeline, library: UnitLibrary): void {
   }
 }
 
-function checkChosenUnits({ name, limit }: Resource, flights: readonly Flight[], state: State): void {
+function checkChosenUnits({ name, limit }: Resource, flights: readonly Flight[], state: State, timeline: Timeline): void {
   for (const [unit, sharers] of groupBy(flights, ({ instance }) => instance.unit)) {
-    const [first, second] = rivalsAmong(sharers).map(({ instance }) => instance.operation);
+    const [first, second] = rivalsAmong(sharers, timeline).map(({ instance }) => instance.operation);
     const { location } = present(first);
     const exists = Number.isInteger(unit) && unit >= 0 && unit < limit && limit < Infinity;
     demand(exists, `${name} has no limit that includes a unit ${unit}`, location);
@@ -46,11 +46,11 @@ function checkChosenUnits({ name, limit }: Resource, flights: readonly Flight[],
  * Packs exclusive flights together, and gives one flight from each pack. Those whose units are chosen go by that
  * choice, and the others greedily in their order.
  */
-function rivalsAmong(flights: readonly Flight[]): Flight[] {
+function rivalsAmong(flights: readonly Flight[], timeline: Timeline): Flight[] {
   const packs: [Flight, ...Flight[]][] = [];
   for (const flight of flights) {
     const fits = (member: Flight): boolean =>
-      member.instance.unit === flight.instance.unit && canShareUnit(member, flight);
+      member.instance.unit === flight.instance.unit && timeline.canShareUnit(member, flight);
     const pack = packs.find((members) => members.every(fits));
     if (pack) pack.push(flight);
     else packs.push([flight]);

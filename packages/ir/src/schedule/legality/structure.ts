@@ -1,5 +1,5 @@
 import { checkOperation } from "../../behaviour/check.js";
-import { entryOf, operationsOf } from "../../behaviour/module.js";
+import { entryOf, operationsOf, type Block } from "../../behaviour/module.js";
 import { namedBy, type Operation } from "../../behaviour/operations.js";
 import { demand, present, WavestepError, type Location } from "../../diagnostics.js";
 import { findCycle, reversePostorder } from "../../flow.js";
@@ -53,6 +53,7 @@ function checkMachine(machine: Machine): void {
     checkTransitions(state, machine);
   }
   checkEntries(machine);
+  checkCues(machine);
 }
 
 const widthsOf = (operands: readonly Operand[]): string => operands.map(({ width }) => width).join();
@@ -87,6 +88,21 @@ function checkEntries({ process, states }: Machine): void {
   const onward = (state: State): State[] => gotosOf(state).flatMap(({ target }) => (target.enters ? [] : [target]));
   const [state] = (entering.length > 0 && findCycle(states, onward)) || [];
   demand(!state, `state ${state?.name} is in a loop, none of whose states enters a block`, state?.location);
+}
+
+function checkCues({ process, states }: Machine): void {
+  const blocks = new Set<Block | undefined>([undefined, ...process.blocks]);
+  const namesEntries = states.some(({ enters }) => enters);
+  for (const { name, cues = [], instances, location } of states) {
+    demand(cues.length === 0 || !namesEntries, `state ${name} has cues, but its machine has states that enter blocks`, location);
+    for (const [index, { block, thread, skipsTo, guard, position }] of cues.entries()) {
+      const isKnown = [block, thread, skipsTo].every((it) => blocks.has(it));
+      demand(isKnown, `a cue of state ${name} names a block that is not in its process`, location);
+      const isInOrder = position >= (cues[index - 1]?.position ?? 0) && position <= instances.length;
+      demand(isInOrder, `the cues of state ${name} are not in order among its instances`, location);
+      checkGuard(guard, location);
+    }
+  }
 }
 
 function checkDefinitions(state: State, { parameters }: Machine): void {

@@ -1,48 +1,75 @@
 import type { Block } from "../../behaviour/module.js";
 import type { Operation } from "../../behaviour/operations.js";
-import { getOrInsert, type Numbering } from "../../collections.js";
+import { getOrInsert } from "../../collections.js";
 import { present } from "../../diagnostics.js";
 import type { Operand, Value } from "../../values.js";
 import { Facts } from "./facts.js";
-import { Ledger, type Entry, type Token } from "./ledger.js";
-import { newToken, Path } from "./path.js";
+import { RelativeIndices } from "./indices.js";
+import { leadingTo, Ledger, newToken, type Access, type Entry, type Token } from "./ledger.js";
+import type { Outline } from "./outline.js";
+import { Path } from "./path.js";
+import { Thread } from "./thread.js";
+
+/** What a summary must keep of the machine. */
+export interface Interest {
+  readonly live: readonly Operand[];
+  /** Paths that differ in the outcomes of these are kept apart. */
+  readonly conditions: readonly Operand[];
+  /** Whether cues lead the process. It is then never behind, and the machine owes it each condition that it passed. */
+  readonly isCued: boolean;
+}
+
+interface ThreadSummary {
+  readonly block: Block;
+  readonly until: Block | undefined;
+  readonly live: readonly Value[];
+  readonly promised: readonly Value[];
+  readonly owed: readonly Entry[];
+  readonly indices: RelativeIndices;
+}
 
 /**
- * What matters of a path at the start of a state. Paths whose processes stand at one place with the same operations
+ * What matters of a path from some point on. Paths whose processes stand at one place with the same operations
  * outstanding have one `shape`, and differ only in which of their tokens are equal.
  */
 export class Summary {
   readonly shape: string;
-  readonly #block: Block;
-  readonly #owed: readonly Operation[];
-  readonly #speculated: readonly Operation[];
+  readonly #outline: Outline;
+  readonly #threads: readonly ThreadSummary[];
+  readonly #speculated: readonly Entry[];
   readonly #misorder: string | undefined;
   #tokens: (Token | undefined)[];
   #facts: ReadonlyMap<Token, boolean>;
 
   constructor(
     path: Path,
-    private readonly processValues: readonly Value[],
-    private readonly machineValues: readonly Value[],
-    numbers: Numbering<Block | Operation>,
-    keepsFactsApart: boolean,
+    private readonly interest: Interest,
   ) {
-    const inProcess = processValues.map((value) => path.inProcess(value));
-    const inMachine = machineValues.map((value) => path.inMachine(value));
-    const owed = path.owed.leadingTo(inProcess);
-    const speculated = path.speculated.leadingTo([...inMachine, ...path.facts.outcomes.keys()]);
-    this.#block = path.block;
-    this.#owed = owed.map(({ source }) => source);
-    this.#speculated = speculated.map(({ source }) => source);
-    const inLedgers = [...owed, ...speculated].flatMap(({ operands, result }) => [...operands, result]);
-    this.#tokens = [...inProcess, ...inMachine, ...inLedgers];
-    this.#facts = path.facts.outcomes;
+    const { outline, threads, facts } = path;
+    const inMachine = interest.live.map((value) => path.inMachine(value));
+    const inProcess = threads.flatMap((thread) => outline.liveAfter(thread.block).map((value) => thread.tokenOf(value)));
+    const promises = threads.flatMap(({ until }) => [...(until?.promises.values() ?? [])]);
+    const debts = debtsOf(path, inProcess, inMachine, interest.isCued);
+    this.#outline = outline;
+    this.#threads = threads.map((thread, index) => {
+      const [{ block, until }, owed] = [thread, present(debts[index])];
+      const [live, promised] = [outline.liveAfter(block), [...(until?.promises.keys() ?? [])]];
+      return { block, until: until?.block, live, promised, owed, indices: new RelativeIndices(thread, owed, outline) };
+    });
+    this.#speculated = interest.isCued ? [] : leadingTo(path.speculated.entries, new Set([...inMachine, ...facts.outcomes.keys()]));
+    const inLedgers = [...debts.flat(), ...this.#speculated].flatMap(({ operands, result }) => [...operands, result]);
+    this.#tokens = [...inProcess, ...promises, ...inMachine, ...inLedgers];
+    this.#facts = facts.outcomes;
     this.#misorder = path.misorder;
-    const parts = [[path.block], this.#owed, this.#speculated];
-    const outcomes = keepsFactsApart
-      ? inMachine.map((token) => token !== undefined && `${this.#facts.get(token)}`)
-      : [];
-    this.shape = [...parts.map((items) => items.map((item) => numbers.of(item))), outcomes].join("|");
+
+    const numbered = (entries: readonly Entry[]): number[] => entries.map(({ source }) => outline.numbers.of(source));
+    const places = this.#threads.map(({ block, until, promised, owed, indices }) =>
+      [[block, until, ...promised].map((it) => outline.numbers.of(it)), numbered(owed), indices.shape].join(":"),
+    );
+    const passed = interest.isCued ? debts.flat().map(({ result }) => result) : [];
+    const assumed = [...promises, ...passed, ...interest.conditions.map((it) => path.inMachine(it))];
+    const outcomes = assumed.map((token) => (token === undefined ? token : facts.outcomes.get(token)));
+    this.shape = [...places, numbered(this.#speculated), outcomes].join("|");
   }
 
   /** Keeps only what also holds of another summary of this shape. Returns whether that lost anything. */
@@ -71,17 +98,38 @@ export class Summary {
   resume(tested: ReadonlySet<Operation>): Path {
     let position = 0;
     const next = (): Token | undefined => this.#tokens[position++];
-    const entryFor = (source: Operation): Entry => {
-      return { source, operands: source.operands.map(() => present(next())), result: present(next()) };
+    const tokensFor = (values: readonly Value[]): Map<Value, Token> => new Map(values.map((value) => [value, present(next())]));
+    const entryFor = ({ source, index }: Access): Entry => {
+      return { source, index, operands: source.operands.map(() => present(next())), result: present(next()) };
     };
-    const processValues = new Map<Operand, Token>(this.processValues.map((value) => [value, present(next())]));
-    const machineValues = new Map<Operand, Token | undefined>(this.machineValues.map((value) => [value, next()]));
-    const [owed, speculated] = [new Ledger(this.#owed.map(entryFor)), new Ledger(this.#speculated.map(entryFor))];
+    const processValues = this.#threads.map(({ live }) => tokensFor(live));
+    const promises = this.#threads.map(({ promised }) => tokensFor(promised));
+    const machineValues = new Map<Operand, Token | undefined>(this.interest.live.map((value) => [value, next()]));
+    const threads = this.#threads.map(({ block, until, owed, indices: { indices, atoms } }, number) => {
+      const entries = owed.map(({ source }, index) => entryFor({ source, index: indices[index] }));
+      const handover = until && { block: until, promises: present(promises[number]) };
+      return new Thread(block, handover, processValues[number], new Ledger(entries), new Map(atoms));
+    });
+    const speculated = new Ledger(this.#speculated.map(entryFor));
     const mentioned = new Set(this.#tokens);
     const facts = new Facts(tested, new Map([...this.#facts].filter(([token]) => mentioned.has(token))));
-    for (const entry of [...owed.entries, ...speculated.entries]) facts.define(entry);
-    const path = new Path(this.#block, facts, processValues, machineValues, owed, speculated);
+    const path = new Path(this.#outline, threads, facts, machineValues, speculated);
+    for (const entry of [...path.owed, ...speculated.entries]) facts.define(entry);
     path.misorder = this.#misorder;
     return path;
   }
+}
+
+/**
+ * For each thread, the debts that still matter. A cued machine may have run a computation for the sake of another path,
+ * and not kept the result. It then owes that again.
+ */
+function debtsOf(path: Path, inProcess: readonly Token[], inMachine: readonly (Token | undefined)[], isCued: boolean): Entry[][] {
+  const { threads, facts, settled } = path;
+  const passed = isCued ? path.owed.flatMap(({ result }) => (facts.outcomes.has(result) ? [result] : [])) : [];
+  const needed = new Set<Token | undefined>([...inProcess, ...passed]);
+  const [first = [], ...later] = threads.toReversed().map(({ owed }) => leadingTo(owed.entries, needed)).reverse();
+  const held = new Set([...inMachine, ...path.owed.map(({ result }) => result)]);
+  const lost = isCued ? leadingTo(settled.entries.filter(({ result }) => !held.has(result)), needed) : [];
+  return [[...lost, ...first], ...later];
 }

@@ -43,3 +43,15 @@ export function narrowBranches(process: Process): void {
   }
   orderBlocks(process);
 }
+
+/** Makes a chain of each block that has more than `most` operations. */
+export function splitLongBlocks(process: Process, most: number): void {
+  for (const block of process.blocks) {
+    const [first] = block.operations.slice(most, most + 1);
+    if (!first) continue;
+    const rest = { ...newBlock(block.name, first.location), operations: block.operations.splice(most), terminator: block.terminator };
+    new Builder(process, block, first.location).jump(rest);
+    process.blocks.push(rest);
+  }
+  orderBlocks(process);
+}

@@ -1,0 +1,18 @@
+import { demand, edgesOf, operationsOf, type Element, type Module } from "@wavestep/ir";
+
+export function refuseDistances(module: Module, scheduler: string): void {
+  const timed = operationsOf(module).find(({ attributes }) => attributes?.after !== undefined);
+  demand(!timed, `${scheduler} cannot keep a stated distance between operations; a graph scheduler can`, timed?.location);
+}
+
+export function refuseWaits(module: Module, scheduler: string): void {
+  const blocks = module.processes.flatMap((process) => process.blocks);
+  const waiting = blocks.find((block) => edgesOf(block).some(({ attributes }) => attributes?.wait));
+  demand(!waiting, `${scheduler} moves operations across edges, so it cannot keep a wait; segment-based can`, waiting?.terminator.location);
+}
+
+export function linesOf(elements: readonly Element[]): string {
+  const lines = [...new Set(elements.map(({ location }) => location.line))].sort((a, b) => a - b);
+  const rest = lines.length > 8 ? ` and ${lines.length - 8} more` : "";
+  return `${lines.length > 1 ? "lines" : "line"} ${lines.slice(0, 8).join(", ")}${rest}`;
+}

@@ -1,0 +1,49 @@
+import { FALSE } from "@wavestep/bdd";
+import { getOrInsert, groupBy, NameScope, Numbering, OperandKeys, present, zip, type Machine, type State, type Transition } from "@wavestep/ir";
+import { demandStates, machineOf, movesTo } from "../control-flow/assembly.js";
+import type { MarkedFlow } from "./marked-flow.js";
+import { elementAt, type Place, type Start } from "./places.js";
+import type { Departure, Exit, Segment } from "./segment.js";
+
+/** A state, with where it begins and ends in the flow graph. */
+export interface MarkedState {
+  readonly state: State;
+  readonly start: Start;
+  readonly exits: readonly Exit[];
+  /** The places that some path of it runs through. */
+  readonly passed: ReadonlySet<Place>;
+}
+
+/** Builds the states that the marks lead to. */
+export function buildMachine(flow: MarkedFlow): { machine: Machine; states: MarkedState[] } {
+  const [names, states] = [new NameScope("."), new Map<Start, State>()];
+  const stateFor = (start: Start): State =>
+    getOrInsert(states, start, () => {
+      const { place, awaits } = start;
+      return { name: names.claim(place.block.name), location: elementAt(place).location, awaits, instances: [], transitions: [] };
+    });
+  const marked: MarkedState[] = [];
+  flow.walk(flow.entry, (start) => {
+    const [state, segment] = [stateFor(start), flow.segmentFrom(start)];
+    const { cycle, cues, exits, passed } = segment;
+    state.instances = cycle.instances();
+    state.cues = cues.map(({ block, cases, position }) => ({ block, position, guard: cycle.guardOf(cases) }));
+    state.transitions = transitionsOf(segment, flow, stateFor);
+    demandStates(flow.process, marked.push({ state, start, exits, passed }));
+    return exits;
+  });
+  return { machine: machineOf(flow.process, marked.map(({ state }) => state)), states: marked };
+}
+
+/** Exits that do the same become one transition. */
+function transitionsOf({ cycle, exits }: Segment, { places }: MarkedFlow, stateFor: (start: Start) => State): Transition[] {
+  const [keys, targets] = [new OperandKeys(), new Numbering<Start | undefined>()];
+  const keyOf = ({ to, handed }: Departure): string => [targets.of(to), ...handed.map((it) => keys.of(it))].join();
+  const groups = [...groupBy(exits, keyOf).values()];
+  const guards = cycle.firstOf(groups.map((alike) => alike.reduce((all, { cases }) => cycle.workshop.bdd.or(all, cases), FALSE)));
+  return zip(groups, guards).map(([[exit], guard]) => {
+    const { to, handed } = present(exit);
+    if (!to) return { kind: "return", guard, value: handed[0] };
+    return { kind: "goto", guard, target: stateFor(to), moves: movesTo(places.liveAt(to.place), handed) };
+  });
+}

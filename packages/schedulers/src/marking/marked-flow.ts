@@ -1,0 +1,105 @@
+import { MemoryDependences } from "@wavestep/analyses";
+import { entryOf, getOrInsert, groupBy, sum, type Block, type Edge, type LoopForest, type Process, type UnitLibrary } from "@wavestep/ir";
+import { FlowOrder, type Odds } from "../control-flow/flow-order.js";
+import { Workshop } from "../control-flow/workshop.js";
+import { Places, type Place, type Start } from "./places.js";
+import { rules } from "./rules.js";
+import { Segment, type Exit, type Ground, type Growth } from "./segment.js";
+
+/** How many paths one state may follow, and what becomes of a state that has more. */
+export interface PathLimit {
+  readonly paths: number;
+  /** "cut" stops the least likely ones early. "collapse" joins them wherever they meet, which may slow the quicker. */
+  readonly excess: "cut" | "collapse";
+}
+
+export interface Trial {
+  /** A place that counts as marked. */
+  readonly mark?: Place;
+  /** Whether to forget the clock and the limits on units. */
+  readonly isRelaxed?: boolean;
+}
+
+interface Mark {
+  readonly reason: string;
+  readonly stops: (start: Start) => boolean;
+}
+
+/**
+ * A process's flow graph with its state marks. A state runs each path from its start to the next mark. Wherever the
+ * clock, the units, a latency or a loop demand it, a path stops without one, so any marks at all give a legal machine.
+ */
+export class MarkedFlow {
+  readonly places: Places;
+  readonly entry: Start;
+  readonly #ground: Ground;
+  readonly #marks = new Map<Place, Mark[]>();
+
+  constructor(
+    readonly process: Process,
+    library: UnitLibrary,
+    odds: Odds,
+    private readonly limit: PathLimit,
+  ) {
+    const [places, order] = [new Places(process), new FlowOrder(process, odds)];
+    this.#ground = { workshop: new Workshop(library), places, order, memory: new MemoryDependences(process, order.loops) };
+    this.places = places;
+    this.entry = places.startAt(places.at(entryOf(process)));
+  }
+
+  get loops(): LoopForest<Block> {
+    return this.#ground.order.loops;
+  }
+
+  chanceOf(edge: Edge): number {
+    return this.#ground.order.chanceOf(edge);
+  }
+
+  /** Ends every state that reaches a place, or only those that `stops` picks. */
+  mark(place: Place, reason: string, stops: (start: Start) => boolean = () => true): void {
+    getOrInsert(this.#marks, place, (): Mark[] => []).push({ reason, stops });
+  }
+
+  /** Where the paths from a start end under the marks so far, the likeliest first. */
+  exitsFrom(start: Start, trial: Trial = {}): readonly Exit[] {
+    return this.#grow(start, trial).exits;
+  }
+
+  /** Visits each start that others lead to, depth first along the likeliest exits. `step` gives those to follow. */
+  walk(first: Start, step: (start: Start) => readonly Exit[]): void {
+    const [visited, stack] = [new Set<Start>(), [first]];
+    for (let start = stack.pop(); start; start = stack.pop()) {
+      if (visited.has(start)) continue;
+      visited.add(start);
+      stack.push(...step(start).flatMap(({ to }) => to ?? []).reverse());
+    }
+  }
+
+  /** The state for a start. Its paths share their operations wherever they meet, if that slows none of them. */
+  segmentFrom(start: Start): Segment {
+    const segment = this.#grow(start, {});
+    const meets = new Set(segment.cues.map(({ block }) => block)).size < segment.cues.length;
+    const collapsed = meets && this.#segment(start, {}, { collapses: true, mostPaths: Infinity });
+    return collapsed && leadAlike(collapsed.exits, segment.exits) ? collapsed : segment;
+  }
+
+  #grow(start: Start, trial: Trial): Segment {
+    const { paths, excess } = this.limit;
+    const tree = this.#segment(start, trial, { collapses: false, mostPaths: paths });
+    const overflows = excess === "collapse" && tree.exits.some(({ reason }) => reason === rules.paths);
+    return overflows ? this.#segment(start, trial, { collapses: true, mostPaths: Infinity }) : tree;
+  }
+
+  #segment(start: Start, { mark, isRelaxed = false }: Trial, shape: Pick<Growth, "collapses" | "mostPaths">): Segment {
+    const markAt = (place: Place): string | undefined =>
+      place === mark ? "a trial" : this.#marks.get(place)?.find(({ stops }) => stops(start))?.reason;
+    return new Segment(this.#ground, start, { ...shape, markAt, isRelaxed });
+  }
+}
+
+/** Whether two segments reach each start with the same chance. */
+function leadAlike(ours: readonly Exit[], theirs: readonly Exit[]): boolean {
+  const [a, b] = [ours, theirs].map((exits) => groupBy(exits, ({ to }) => to ?? "return"));
+  const chanceOf = (exits: readonly Exit[] = []): number => sum(exits, ({ chance }) => chance);
+  return a?.size === b?.size && [...(a ?? [])].every(([to, exits]) => Math.abs(chanceOf(b?.get(to)) / chanceOf(exits) - 1) < 1e-9);
+}
