@@ -1,19 +1,4 @@
-import {
-  Affine,
-  AffineForms,
-  areApart,
-  getOrInsert,
-  hasSideEffect,
-  present,
-  valuesOf,
-  type AffineIndex,
-  type Block,
-  type Loop,
-  type LoopForest,
-  type Operation,
-  type Process,
-  type Value,
-} from "@wavestep/ir";
+import { Affine, AffineForms, areApart, getOrInsert, hasSideEffect, Numbering, present, valuesOf, type AffineIndex, type Block, type Loop, type LoopForest, type Operation, type Process, type Value } from "@wavestep/ir";
 import { defineAnalysis } from "@wavestep/pass-manager";
 import { placesOf } from "./guards/effect-order.js";
 import { inductionsOf } from "./inductions.js";
@@ -36,6 +21,8 @@ export class MemoryDependences {
   readonly #forms: AffineForms;
   readonly #homes = new Map<Operation | Value, Block>();
   readonly #strides = new Map<Loop<Block>, ReadonlyMap<Value, bigint>>();
+  readonly #numbers = new Numbering<Operation | Loop<Block>>();
+  readonly #answers = new Map<string, boolean>();
   readonly #indices = new Map<Operation, AffineIndex<Value> | undefined>();
 
   constructor(
@@ -56,15 +43,10 @@ export class MemoryDependences {
     const [first, second] = [this.#indexOf(earlier), this.#indexOf(later)];
     if (!first || !second) return true;
 
-    const driftOf = this.#drift(this.#homeOf(earlier), this.#homeOf(later), separation);
-    const moved = ({ sum, shift }: AffineIndex<Value>, share: bigint): AffineIndex<Value> => {
-      const place = (atom: Value): Affine<Value> | undefined => {
-        const drift = driftOf(atom);
-        return drift === undefined ? undefined : new Affine(atom.width, share * drift, [[atom, 1n]]);
-      };
-      return { shift, sum: sum.substituted(place) };
-    };
-    return !areApart(moved(first, 0n), moved(second, 1n));
+    if (first.sum.terms.size + second.sum.terms.size === 0) return !areApart(first, second);
+    const numbers = this.#numbers;
+    const key = `${numbers.of(earlier)} ${numbers.of(later)} ${typeof separation === "string" ? separation : [numbers.of(separation.loop), separation.iterations]}`;
+    return getOrInsert(this.#answers, key, () => mayMeet(first, second, this.#drift(this.#homeOf(earlier), this.#homeOf(later), separation)));
   }
 
   /** The fewest iterations of a loop after which they may conflict, if that is within `farthest`. */
@@ -98,6 +80,17 @@ export class MemoryDependences {
     return getOrInsert(this.#indices, operation, () => this.#forms.indexOf(operation));
   }
 }
+
+function mayMeet(first: AffineIndex<Value>, second: AffineIndex<Value>, driftOf: (atom: Value) => bigint | undefined): boolean {
+    const moved = ({ sum, shift }: AffineIndex<Value>, share: bigint): AffineIndex<Value> => {
+      const place = (atom: Value): Affine<Value> | undefined => {
+        const drift = driftOf(atom);
+        return drift === undefined ? undefined : new Affine(atom.width, share * drift, [[atom, 1n]]);
+      };
+      return { shift, sum: sum.substituted(place) };
+    };
+    return !areApart(moved(first, 0n), moved(second, 1n));
+  }
 
 export const memoryDependences = defineAnalysis({
   name: "memory-dependences",

@@ -1,22 +1,4 @@
-import {
-  getOrInsert,
-  instancesOf,
-  isComputation,
-  newValue,
-  present,
-  Timeline,
-  zip,
-  type Binding,
-  type Guard,
-  type Instance,
-  type Machine,
-  type Merge,
-  type Operand,
-  type Process,
-  type State,
-  type UnitLibrary,
-  type Value,
-} from "@wavestep/ir";
+import { getOrInsert, instancesOf, isComputation, namedBy, newValue, Numbering, present, Timeline, zip, type Binding, type Guard, type Instance, type Machine, type Merge, type Operand, type Process, type State, type UnitLibrary, type Value } from "@wavestep/ir";
 import type { Issue } from "./issue.js";
 import { Registers } from "./registers.js";
 import { Sequencer } from "./sequencer.js";
@@ -40,6 +22,7 @@ export class Datapath {
   readonly #registers: Registers;
   /** The nets that shared hardware must drive. */
   readonly #awaited = new Map<Instance, Value>();
+  readonly #servers = new Numbering<unknown>();
   readonly #activity = new Map<Instance, Operand[][]>();
 
   /** The top gets its `arguments` on pins. A callee has none, and its callers load its registers. */
@@ -52,7 +35,7 @@ export class Datapath {
     const { wiring, binding } = site;
     const { process, parameters } = machine;
     this.#timeline = new Timeline(machine);
-    this.#registers = new Registers(wiring, binding, this.#timeline, pins ? zip(parameters, pins) : []);
+    this.#registers = new Registers(wiring, binding, this.#timeline, pins ? zip(parameters, pins) : [], (instance) => this.#outletOf(instance));
     this.sequencer = new Sequencer(
       wiring,
       machine,
@@ -130,6 +113,13 @@ export class Datapath {
       result: this.#awaited.get(instance),
       activity: this.#activityOf(instance),
     };
+  }
+
+  /** A unit has one output for each of its functions, and a callee has one. */
+  #outletOf(instance: Instance): string {
+    const { source, latency } = instance;
+    const { resource, structure } = this.site.library.timing(source);
+    return [this.#servers.of(resource ?? namedBy(source)), this.site.binding.units.get(instance), source.opcode, structure, latency].join();
   }
 
   #activityOf(instance: Instance): Operand[][] {

@@ -29,13 +29,14 @@ const hasArrived = ({ next }: Flight): boolean => next === undefined;
 
 /**
  * The values of one machine: which net carries each in each state, and the registers that hold them in between. If the
- * paths to a state disagree on whether a value is still in flight, a flag for each flight says which is real.
+ * paths to a state disagree on whether a value is still in flight, a flag for each flight says which is real. Flights
+ * of one age that will arrive on one net count as one.
  */
 export class Registers {
   /** The net on which each instance's result appears, in the cycle of its arrival. */
   readonly results = new Map<Instance, Operand>();
   readonly #registers = new Map<Value, OpenRegister>();
-  readonly #flags = new Map<Operand, Map<Flight, OpenRegister>>();
+  readonly #flags = new Map<Operand, Map<string, OpenRegister>>();
   readonly #contents = new Map<Operand, Operand>();
 
   /** `pinned` has the values that come from pins, and so need no register. */
@@ -44,6 +45,8 @@ export class Registers {
     private readonly binding: Binding,
     private readonly timeline: Timeline,
     pinned: Iterable<[Value, Operand]>,
+    /** The same for instances whose results appear on one net. */
+    private readonly outletOf: (instance: Instance) => string,
   ) {
     for (const bound of groupBy(binding.registers.get(timeline.machine) ?? [], ([, number]) => number).values()) {
       const values = bound.map(([value]) => value);
@@ -62,7 +65,7 @@ export class Registers {
   /** The net that carries an operand in a state. */
   read(state: State, operand: Operand): Operand {
     if (!isValue(operand)) return operand;
-    const place = this.timeline.whereabouts(state, operand);
+    const place = this.#distinct(this.timeline.whereabouts(state, operand));
     const arriving = [...place.flights].filter(hasArrived);
     const first = place.settled ? this.#stored(operand) : present(this.results.get(present(arriving.pop()).instance));
     const prefer = (other: Operand, flight: Flight): Operand =>
@@ -112,18 +115,24 @@ export class Registers {
         !isArriving && isValue(source) && !this.#isPinned(source) && this.#registers.get(source) === register;
       if (settled || isArriving) needs.push([register, isInPlace ? "kept" : this.read(state, source)]);
     }
-    for (const [value, place] of timeline.inFlight(goto.target)) {
+    for (const [value, whereabouts] of timeline.inFlight(goto.target)) {
       const source = sourceOf(value);
-      const before = timeline.whereabouts(state, source);
+      const [before, place] = [this.#distinct(timeline.whereabouts(state, source)), this.#distinct(whereabouts)];
       for (const flight of isCertain(place) ? [] : place.flights) {
-        const earlier = [...before.flights].find(({ next }) => next === flight);
-        needs.push([
-          this.#flag(value, flight),
-          !earlier ? low : isCertain(before) ? high : this.#flag(source, earlier).output,
-        ]);
+        const earlier = [...before.flights].find(({ next }) => next && this.#keyOf(next) === this.#keyOf(flight));
+        needs.push([this.#flag(value, flight), !earlier ? low : isCertain(before) ? high : this.#flag(source, earlier).output]);
       }
     }
     return needs;
+  }
+
+  #keyOf({ instance, age }: Flight): string {
+    return `${this.outletOf(instance)} ${age}`;
+  }
+
+  #distinct(place: Whereabouts): Whereabouts {
+    if (place.flights.size < 2) return place;
+    return { ...place, flights: new Set(new Map([...place.flights].map((it) => [this.#keyOf(it), it])).values()) };
   }
 
   #isPinned(value: Value): boolean {
@@ -138,8 +147,8 @@ export class Registers {
   }
 
   #flag(value: Operand, flight: Flight): OpenRegister {
-    const flags = getOrInsert(this.#flags, value, () => new Map<Flight, OpenRegister>());
-    return getOrInsert(flags, flight, () =>
+    const flags = getOrInsert(this.#flags, value, () => new Map<string, OpenRegister>());
+    return getOrInsert(flags, this.#keyOf(flight), () =>
       this.wiring.register(`${flight.instance.operation.result?.name}.in_flight`, 1),
     );
   }

@@ -3,8 +3,8 @@ import { isComputation, type Computation, type Load, type Operation, type Store 
 import type { Memory } from "../behaviour/storage.js";
 import { getOrInsert, maximum } from "../collections.js";
 import { demand, present, suggest, WavestepError, type Location } from "../diagnostics.js";
-import { isCast, isDivision, isShift, type Opcode } from "../opcodes.js";
-import { isConstant } from "../values.js";
+import { isCast, isDivision, isShift, opcodes, type Opcode } from "../opcodes.js";
+import { constant, isConstant, sameOperand, type Operand } from "../values.js";
 import { atWidth, type Target } from "./schema.js";
 
 /** What operations compete for: the units of one kind, or the ports of one memory. */
@@ -41,6 +41,8 @@ export interface Timing {
 export interface UnitJob {
   readonly opcode: Opcode;
   readonly width: number;
+  /** Its operands, if they are known. */
+  readonly operands?: readonly Operand[];
   /** The kind that must do it. */
   readonly kind?: string;
   readonly location?: Location;
@@ -55,6 +57,8 @@ const tolerance = 1e-9;
 export class UnitLibrary {
   /** The part of a cycle that operations may use. */
   readonly budget: number;
+  /** In the target's order, but with those for certain constants first. */
+  readonly #kinds: readonly [string, Target["kinds"][string]][];
   readonly #resources = new Map<string | Memory, Resource>();
   /** Any operation may land on a limited unit, so all are timed at the widest of their kind. */
   readonly #widest = new Map<string, number>();
@@ -66,6 +70,7 @@ export class UnitLibrary {
     module?: Module,
   ) {
     this.budget = target.clock - target.overhead;
+    this.#kinds = Object.entries(target.kinds).sort(([, a], [, b]) => Number(!a.constants) - Number(!b.constants));
     if (
       this.budget <= 0 ||
       (target.chaining && !this.fits(Math.max(target.glueDelay + target.memory.delay, target.memory.outputDelay)))
@@ -77,7 +82,7 @@ export class UnitLibrary {
     }
     const operations = module ? operationsOf(module).filter(isComputation).filter(needsUnit) : [];
     for (const operation of operations) {
-      for (const kind of this.#ableKinds(operation.opcode))
+      for (const kind of this.#ableKinds(operation))
         this.#widest.set(kind, Math.max(this.#widest.get(kind) ?? 0, widthOf(operation)));
     }
     for (const { resource, latency } of operations.flatMap((operation) => this.choices(operation))) {
@@ -91,7 +96,7 @@ export class UnitLibrary {
    */
   chainingRank({ resource, latency }: Pick<Timing, "resource" | "latency">): number | undefined {
     if (!resource || resource.memory || resource.limit === Infinity) return undefined;
-    const rank = [...Object.keys(this.target.kinds), "alu"].indexOf(resource.name);
+    const rank = [...this.#kinds.map(([name]) => name), "alu"].indexOf(resource.name);
     return rank >= 0 && (latency === 0 || this.#combinational.has(resource)) ? rank : undefined;
   }
 
@@ -124,6 +129,7 @@ export class UnitLibrary {
     const { opcode, attributes: { unit } = {}, location } = operation;
     return this.unitChoices({
       opcode,
+      operands: operation.operands,
       width: widthOf(operation),
       kind: unit === undefined ? unit : `${unit}`,
       location,
@@ -134,7 +140,7 @@ export class UnitLibrary {
   unitChoices(job: UnitJob): Timing[] {
     const { opcode, kind, location } = job;
     const { kinds, units, name } = this.target;
-    const able = this.#ableKinds(opcode);
+    const able = this.#ableKinds(job);
     const suits =
       kind === undefined || able.includes(kind) || (Object.hasOwn(kinds, kind) && kinds[kind]?.operations.length === 0);
     if (!suits) throw new WavestepError(`no unit of kind "${kind}" runs ${opcode}; ${suggest(kind, able)}`, location);
@@ -218,9 +224,13 @@ export class UnitLibrary {
     };
   }
 
-  #ableKinds(opcode: Opcode): string[] {
-    const { kinds } = this.target;
-    return Object.keys(kinds).filter((name) => kinds[name]?.operations.includes(opcode === "offset" ? "add" : opcode));
+  #ableKinds({ opcode, operands = [] }: Pick<UnitJob, "opcode" | "operands">): string[] {
+    const eligible = opcodes[opcode].commutative || opcode === "offset" ? operands : operands.slice(1);
+    const isGiven = (number: number): boolean => eligible.some((operand) => sameOperand(operand, constant(number, operand.width)));
+    const able = this.#kinds.filter(
+      ([, { operations, constants }]) => operations.includes(opcode === "offset" ? "add" : opcode) && (constants?.some(isGiven) ?? true),
+    );
+    return able.map(([name]) => name);
   }
 
   /** A kind that the limits do not name runs on `alu`, if they name that. */

@@ -18,6 +18,10 @@ const opcodeNames: Opcode[] = Object.keys(opcodes).filter(isOpcode);
 
 const kindSchema = z.strictObject({
   operations: z.array(z.enum(opcodeNames)).describe("The opcodes that it runs."),
+  constants: z
+    .array(z.int())
+    .optional()
+    .describe("If given, it runs only operations on one of these, as an incrementer adds 1. Those prefer it."),
   delay: byWidth.describe("Nanoseconds from its operands to its result, or to its first register if it has latency."),
   latency: byWidth.default(0).describe("Clock edges between its operands and its result; 0 is combinational."),
   interval: z

@@ -64,8 +64,9 @@ export class Cycle {
     if (!this.#fits(start.time + timing.delay)) return "clock";
 
     const { resource } = timing;
-    const isLimited = resource && resource.limit < Infinity && (resource.memory || !this.isRelaxed);
-    const placed = isLimited ? this.#onUnit(draft, resource) : draft;
+    // Unlimited units that stay busy are numbered too, so that a loop's kernel grows until none is issued to twice.
+    const isNumbered = resource && (resource.memory || (!this.isRelaxed && (resource.limit < Infinity || timing.interval > 1)));
+    const placed = isNumbered ? this.#onUnit(draft, resource) : draft;
     if (typeof placed === "string") return placed;
     const operation = copyOperation(source, inputs.map(({ operand }) => operand), (value) => this.#claim(value));
     const issue = this.#add({ ...placed, operation });
@@ -118,7 +119,8 @@ export class Cycle {
 
   instances(): Instance[] {
     return this.issues.map(({ operation, source, iteration, guard, timing, unit }) => {
-      return { operation, source, iteration, guard: this.guardOf(guard), latency: timing.latency, unit };
+      const chosen = timing.resource?.limit === Infinity ? undefined : unit;
+      return { operation, source, iteration, guard: this.guardOf(guard), latency: timing.latency, unit: chosen };
     });
   }
 

@@ -1,5 +1,5 @@
 import { placesOf } from "@wavestep/analyses";
-import { Builder, edgesOf, newBlock, newValue, orderBlocks, valuesOf, type Block, type Loop, type Operation, type Process, type Value } from "@wavestep/ir";
+import { Builder, edgesOf, newBlock, newValue, orderBlocks, present, sameOperand, valuesOf, type Block, type Loop, type Operand, type Operation, type Process, type Value } from "@wavestep/ir";
 import { FlowOrder, type Odds } from "../control-flow/flow-order.js";
 
 /** A loop, and what follows its exits until they meet. It can run by itself while the process goes on from `end`. */
@@ -19,12 +19,7 @@ export function addLoopEnds(process: Process, odds: Odds): Map<Block, Detour> {
   const ends = new Map<Block, Block>();
   // Where two detours meet at one block, the earlier one's end comes after the other's.
   for (const { header, meeting } of meetings.toReversed()) {
-    const { name, location } = header;
-    const end = newBlock(`${name}.end`, location, meeting.parameters.map((value) => newValue(value.name, value.width)));
-    for (const edge of [...reachedBefore(header, meeting)].flatMap(edgesOf)) if (edge.target === meeting) edge.target = end;
-    new Builder(process, end).jump(meeting, [...end.parameters]);
-    process.blocks.push(end);
-    ends.set(header, end);
+    ends.set(header, addEnd(process, header, meeting));
   }
   orderBlocks(process);
 
@@ -36,6 +31,26 @@ export function addLoopEnds(process: Process, odds: Odds): Map<Block, Detour> {
     return isSelfContained ? [{ header, end, blocks, accesses, values: new Set([...blocks].flatMap(valuesOf)) }] : [];
   });
   return new Map(detours.flatMap((detour) => [detour.header, detour.end].map((block) => [block, detour])));
+}
+
+/** What every exit passes alike is no parameter of the end, so that the code after the loop need not wait for it. */
+function addEnd(process: Process, header: Block, meeting: Block): Block {
+  const blocks = [...reachedBefore(header, meeting)];
+  const [edges, own] = [blocks.flatMap(edgesOf).filter(({ target }) => target === meeting), new Set<Operand>(blocks.flatMap(valuesOf))];
+  const end = newBlock(`${header.name}.end`, header.location);
+  const operands = meeting.parameters.map(({ name, width }, index) => {
+    const [first, ...others] = edges.map((edge) => present(edge.arguments[index]));
+    if (first && !own.has(first) && others.every((other) => sameOperand(other, first))) return first;
+    end.parameters.push(newValue(name, width));
+    return present(end.parameters.at(-1));
+  });
+  for (const edge of edges) {
+    edge.target = end;
+    edge.arguments = edge.arguments.filter((_, index) => end.parameters.some((parameter) => parameter === operands[index]));
+  }
+  new Builder(process, end).jump(meeting, operands);
+  process.blocks.push(end);
+  return end;
 }
 
 function reachedBefore(first: Block, end: Block): Set<Block> {

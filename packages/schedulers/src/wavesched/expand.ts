@@ -7,9 +7,9 @@ import { cross, undecidedIn, type Frontier } from "./frontier.js";
 import { outcomesOf } from "./outcomes.js";
 import { Packing } from "./pack.js";
 import { Priorities } from "./priorities.js";
-import type { Region, Scope, Scopes } from "./scopes.js";
+import { shortWait, type Region, type Scope, type Scopes } from "./scopes.js";
 import type { Terrain } from "./terrain.js";
-import { newSlot, signalOf, tasksOf, type Thread, type Window } from "./window.js";
+import { isWaiting, newSlot, signalOf, tasksOf, type Thread, type Window } from "./window.js";
 
 export interface ExpansionOptions {
   readonly threshold: number;
@@ -27,6 +27,9 @@ export interface Expansion extends Pick<State, "instances" | "cues" | "undecided
   readonly ways: readonly Way[];
   /** The regions that it works for. */
   readonly regions: ReadonlySet<Region>;
+  /** The loops that run by themselves in it. */
+  readonly detours: readonly Region[];
+  readonly isWaiting: boolean;
   /** The regions on whose scopes its successors depend. */
   readonly consulted: ReadonlySet<Region>;
 }
@@ -56,6 +59,9 @@ export class Expander {
     const { awaits } = window;
     const oldest = tasksOf(window)[0]?.block ?? present(window.threads[0]?.arcs[0]).from;
 
+    const detours = window.threads.flatMap(({ until }) => (until ? scopes.regionOf(present(terrain.detours.get(until)).header) : []));
+    const traits = { awaits, detours, isWaiting: isWaiting(window, shortWait), undecided: frontier && undecidedIn(frontier.window) };
+
     const packing = new Packing(terrain, window, options.controlChaining);
     const { cycle } = packing;
     const blocks = packing.run(this.#priorities).flatMap(({ operation, block }) => (operation ? block : []));
@@ -67,16 +73,15 @@ export class Expander {
       return result ? { kind: "return", guard, ...result } : { kind: "goto", guard, ...cross(rest, terrain) };
     });
     const regions = new Set((blocks.length > 0 ? blocks : [oldest]).map((block) => scopes.regionOf(block)));
-    const undecided = frontier && undecidedIn(frontier.window);
-    return { block: blocks[0] ?? oldest, instances: cycle.instances(), cues, undecided, awaits, ways, regions, consulted };
+    return { block: blocks[0] ?? oldest, instances: cycle.instances(), cues, ...traits, ways, regions, consulted };
   }
 
   #open(scopeAt: (block: Block) => Scope): { window: Window; steps: Step[] } {
     const entry = entryOf(this.terrain.process);
     const slots = entry.parameters.map(newSlot);
-    const main: Thread = { tasks: [], arcs: [], promises: [], lag: [], strand: Symbol() };
+    const main: Thread = { tasks: [], arcs: [], promises: [], strand: Symbol() };
     const signals = new Map(slots.map((slot) => [slot, { operand: slot.value }]));
-    const window: Window = { threads: [main], signals, conditions: [], tested: new Set() };
+    const window: Window = { threads: [main], signals, conditions: [] };
     new Fetch(this.terrain, window, scopeAt).unfold(main, entry, TRUE, slots);
     const steps = this.#fetch(window, scopeAt);
     return { window, steps };

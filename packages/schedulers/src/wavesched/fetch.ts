@@ -1,14 +1,12 @@
 import { FALSE, not, TRUE, type Bdd } from "@wavestep/bdd";
 import { edgesOf, isConstant, present, zip, type Block, type Cue, type Loop, type Operand, type Value } from "@wavestep/ir";
+import { Admission } from "./admission.js";
 import type { Detour } from "./detours.js";
 import type { Scope } from "./scopes.js";
-import { mostTasks, type Terrain } from "./terrain.js";
-import { guardsOf, newSlot, signalOf, type Arc, type Input, type Lag, type Slot, type Thread, type Window } from "./window.js";
+import type { Terrain } from "./terrain.js";
+import { newSlot, signalOf, type Arc, type Input, type Lag, type Slot, type Task, type Thread, type Window } from "./window.js";
 
 export type Step = Pick<Cue, "block" | "thread" | "skipsTo">;
-
-/** The main thread and three loops. */
-const mostThreads = 4;
 
 /**
  * Moves a window on over the process, a block at a time and as far as its scopes allow. Both arms of an undecided branch
@@ -17,13 +15,16 @@ const mostThreads = 4;
 export class Fetch {
   /** How the process has moved. */
   readonly steps: Step[] = [];
+  readonly #admission: Admission;
   readonly #repeated = new Set<Loop<Block>>();
 
   constructor(
     private readonly terrain: Terrain,
     private readonly window: Window,
     private readonly scopeAt: (block: Block) => Scope,
-  ) {}
+  ) {
+    this.#admission = new Admission(terrain, window, scopeAt);
+  }
 
   /** Returns whether anything moved. */
   run(): boolean {
@@ -42,10 +43,10 @@ export class Fetch {
     const { bdd } = terrain.workshop;
     const slots = new Map(zip(terrain.liveInto(block), inputs));
     const inputFor = (operand: Operand): Input => (isConstant(operand) ? operand : present(slots.get(operand)));
-    const common = { block, guard, arms: [], lag: this.#lagAt(thread, block), strand: thread.strand };
+    const [lag, { strand }] = [this.#newLag(block), thread];
     for (const operation of block.operations) {
       const result = operation.result && newSlot(operation.result);
-      thread.tasks.push({ ...common, operation, inputs: operation.operands.map(inputFor), result });
+      thread.tasks.push({ operation, block, inputs: operation.operands.map(inputFor), result, guard, arms: [], lag, strand });
       if (result) slots.set(result.value, result);
     }
     const { terminator } = block;
@@ -72,7 +73,8 @@ export class Fetch {
     if (block === thread.until) return arcs.length === thread.arcs.length && this.#finish(thread, block, guard);
 
     const loop = order.loops.repeats(first.from, block) ? order.loops.headedBy(block) : undefined;
-    if (!this.#mayEnter(thread, block, guard, loop) || (loop && !this.#tryRepeating(thread, block, loop))) return false;
+    const mayEnter = this.#admission.allows(thread, arcs, guard);
+    if (!mayEnter || (loop && !this.#tryRepeating(thread, block, loop))) return false;
     thread.arcs = thread.arcs.filter((arc) => !arcs.includes(arc));
     const inputs = this.terrain.liveInto(block).map((value, index) => {
       const given = arcs.map((arc) => present(arc.inputs[index]));
@@ -80,60 +82,22 @@ export class Fetch {
       return isInherited ? present(given[0]) : this.#select(thread, block, newSlot(value), arcs, given, guard);
     });
     const detour = loop ? undefined : detours.get(block);
-    const skipped = detour?.header === block && this.#maySkip(detour) ? detour : undefined;
+    const skipped = detour?.header === block && this.#admission.allowsSkipping(detour) ? detour : undefined;
     this.steps.push({ block, thread: thread.until, skipsTo: skipped?.end });
     if (skipped) this.#skip(thread, skipped, guard, inputs);
     this.unfold(thread, block, guard, inputs);
     return true;
   }
 
-  #mayEnter(thread: Thread, block: Block, guard: Bdd, repeated: Loop<Block> | undefined): boolean {
-    const { window, terrain } = this;
-    const { lookahead, overlaps } = this.scopeAt(block);
-    const [tasks, isOldest] = [thread.tasks, thread === window.threads[0]];
-    if (tasks.length >= mostTasks || tasks.at(-1)?.operation?.opcode === "call") return false;
-    if (guard !== TRUE && (repeated || block.operations.at(-1)?.opcode === "call")) return false;
-    if (block.operations.at(-1)?.opcode === "call" && !isOldest) return false;
-
-    const isAlone = guard === TRUE && isOldest && tasks.length === 0;
-    if (!overlaps && !repeated && terrain.order.loops.headedBy(block) && !isAlone) return false;
-    if ([block, ...new Set(tasks.map((task) => task.block))].some((it) => this.scopeAt(it).isSerial)) {
-      const isSlow = [...window.signals.values()].some(({ underway }) => underway && underway.age + 1 < underway.timing.latency);
-      return isAlone && !isSlow;
-    }
-    // Whatever the others have open, a thread may go on once it has no open condition of its own.
-    const open = (threads: readonly Thread[]): number => new Set(threads.flatMap(guardsOf).flatMap((f) => terrain.workshop.support(f))).size;
-    return open([thread]) === 0 || (open([thread]) <= lookahead && open(window.threads) <= lookahead + 2);
-  }
-
   /** Begins another iteration, unless the oldest unfinished one would then be too far behind: the paper's bound U. */
   #tryRepeating(thread: Thread, header: Block, loop: Loop<Block>): boolean {
-    const { window } = this;
-    const own = this.#lagAt(thread, header);
-    const depth = own.length - 1;
-    const isBehind = (block: Block, lag: Lag): boolean =>
-      loop.nodes.has(block) && own.slice(0, depth).every((count, level) => lag[level] === count);
-    const threads = window.threads.slice(0, window.threads.indexOf(thread) + 1);
-    const stragglers = [
-      ...threads.flatMap(({ tasks }) => tasks),
-      ...threads.flatMap(({ until, lag }) => (until ? { block: until, lag } : [])),
-    ].filter(({ block, lag }) => isBehind(block, lag));
+    const depth = this.terrain.nestOf(header).length - 1;
+    const isInRun = ({ block, lag }: Task): boolean => loop.nodes.has(block) && lag.slice(0, depth).every((count) => count === 0);
     const { unroll } = this.scopeAt(header);
-    if (this.#repeated.has(loop) || stragglers.some(({ lag }) => present(lag[depth]) >= unroll)) return false;
-
-    const later = (block: Block, lag: Lag): Lag => (isBehind(block, lag) ? lag.with(depth, present(lag[depth]) + 1) : lag);
-    for (const each of threads) {
-      each.tasks = each.tasks.map((task) => ({ ...task, lag: later(task.block, task.lag) }));
-      if (each.until) each.lag = later(each.until, each.lag);
-    }
+    if (this.#repeated.has(loop) || thread.tasks.some((task) => isInRun(task) && present(task.lag[depth]) >= unroll)) return false;
+    thread.tasks = thread.tasks.map((task) => (isInRun(task) ? { ...task, lag: task.lag.with(depth, present(task.lag[depth]) + 1) } : task));
     this.#repeated.add(loop);
     return true;
-  }
-
-  #maySkip({ end, blocks }: Detour): boolean {
-    const { threads } = this.window;
-    const isBusy = threads.length >= mostThreads || threads.some(({ until }) => until === end);
-    return !isBusy && [...blocks].every((block) => this.scopeAt(block).overlaps);
   }
 
   /** Leaves the loop to the thread, and goes on from its end in a new one. */
@@ -143,7 +107,7 @@ export class Fetch {
     const promises = terrain.liveInto(end).flatMap((value) => (values.has(value) || end.parameters.includes(value) ? newSlot(value) : []));
     for (const slot of promises) slots.set(slot.value, slot);
     const rest: Thread = { ...thread, tasks: [], strand: Symbol() };
-    Object.assign(thread, { arcs: [], until: end, promises, lag: this.#lagAt(thread, end) });
+    Object.assign(thread, { arcs: [], until: end, promises });
     window.threads.splice(window.threads.indexOf(thread) + 1, 0, rest);
     this.unfold(rest, end, guard, terrain.liveInto(end).map((value) => present(slots.get(value))));
   }
@@ -169,24 +133,22 @@ export class Fetch {
   #select(thread: Thread, block: Block, result: Slot, arcs: readonly Arc[], inputs: readonly Input[], guard: Bdd): Slot {
     const [only, another] = new Set(inputs);
     const signal = only && !another ? signalOf(this.window, only) : undefined;
-    const [arms, lag] = [arcs.map((arc) => arc.guard), this.#lagAt(thread, block)];
+    const [arms, lag] = [arcs.map((arc) => arc.guard), this.#newLag(block)];
     if (signal) this.window.signals.set(result, signal);
-    else thread.tasks.push({ block, inputs, result, guard, arms, lag, strand: thread.strand });
+    else thread.tasks.push({ operation: undefined, block, inputs, result, guard, arms, lag, strand: thread.strand });
     return result;
   }
 
   #test(input: Input, chance: number): Bdd {
-    const { conditions, tested } = this.window;
+    const { conditions } = this.window;
     const operand = signalOf(this.window, input)?.operand;
     if (operand && isConstant(operand)) return operand.bits === 1n ? TRUE : FALSE;
     const slot = present(input.kind === "slot" ? input : undefined);
     const known = conditions.findIndex((condition) => condition.slot === slot);
-    tested.add(slot);
     return this.terrain.workshop.bdd.variable(known >= 0 ? known : conditions.push({ slot, chance, isFused: false }) - 1);
   }
 
-  /** A thread that was left behind lags in the loops around it. */
-  #lagAt({ lag }: Thread, block: Block): Lag {
-    return this.terrain.nestOf(block).map((_, depth) => lag[depth] ?? 0);
+  #newLag(block: Block): Lag {
+    return this.terrain.nestOf(block).map(() => 0);
   }
 }

@@ -2,9 +2,9 @@ import type { Bdd } from "@wavestep/bdd";
 import { getOrInsert, Numbering, present, type Move, type Value } from "@wavestep/ir";
 import { movesTo } from "../control-flow/assembly.js";
 import { aged, type Signal } from "../control-flow/signal.js";
-import { openVariables, withGuards } from "./decide.js";
+import { withGuards } from "./decide.js";
 import type { Terrain } from "./terrain.js";
-import { tasksOf, type Arc, type Input, type Slot, type Task, type Thread, type Window } from "./window.js";
+import { openVariables, tasksOf, type Arc, type Input, type Slot, type Task, type Thread, type Window } from "./window.js";
 
 /** The window with which a state begins. Two that have one key are the same state. */
 export interface Frontier {
@@ -21,7 +21,7 @@ export function cross(given: Window, terrain: Terrain): { frontier: Frontier; mo
   const { workshop, numbers } = terrain;
   const rank = ({ edge, from }: Arc): number => numbers.of(edge ?? from);
   for (const thread of given.threads) thread.arcs.sort((a, b) => rank(a) - rank(b));
-  const variables = openVariables(given, workshop);
+  const variables = openVariables(given.threads, workshop);
   const [names, renamed] = [new Map(variables.map((variable, index) => [variable, index])), new Map<Bdd, Bdd>()];
   const conditions = variables.map((variable) => present(given.conditions[variable]));
   const window = { ...withGuards(given, (f) => getOrInsert(renamed, f, () => workshop.bdd.rename(f, names))), conditions };
@@ -32,24 +32,22 @@ export function cross(given: Window, terrain: Terrain): { frontier: Frontier; mo
     const isAccess = operation?.opcode === "load" || operation?.opcode === "store";
     return `${numbers.of(operation ?? block)} ${result && slots.of(result)} ${inputs.map(inputKey)} ${guard} ${arms} ${lag} ${isAccess && strands.of(strand)}`;
   };
-  const threadKey = ({ tasks, arcs, until, promises, lag, strand }: Thread): string =>
+  const threadKey = ({ tasks, arcs, until, promises, strand }: Thread): string =>
     [
       ...tasks.map(taskKey),
       ...arcs.map((arc) => `>${rank(arc)} ${arc.guard} ${arc.inputs.map(inputKey)}`),
-      `${numbers.of(until)} ${promises.map(inputKey)} ${lag} ${strands.of(strand)}`,
+      `${numbers.of(until)} ${promises.map(inputKey)} ${strands.of(strand)}`,
     ].join(";");
   const parts = [...window.threads.map(threadKey), conditions.map(({ slot, isFused }) => `${slots.of(slot)} ${isFused}`).join()];
 
   const copies = new Map<Value, number>();
   const [destinations, sources]: [Value[], Signal[]] = [[], []];
   window.signals.clear();
-  window.tested.clear();
   for (const slot of slots.items) {
     const signal = given.signals.get(slot);
     const underway = aged(signal?.underway);
     const flight = underway ? `${numbers.of(underway.operation)} ${underway.age} ${underway.unit}` : "";
-    parts.push(`${numbers.of(slot.value)} ${signal ? flight : given.tested.has(slot)}`);
-    if (given.tested.has(slot)) window.tested.add(slot);
+    parts.push(`${numbers.of(slot.value)} ${signal ? flight : "?"}`);
     if (!signal) continue;
     const number = copies.get(slot.value) ?? 0;
     const operand = workshop.copyOf(slot.value, number);

@@ -2,7 +2,7 @@ import { getOrInsert, NameScope, present, type Machine, type Process, type State
 import { demandStates, machineOf } from "../control-flow/assembly.js";
 import type { Expander, Expansion, Way } from "./expand.js";
 import type { Frontier } from "./frontier.js";
-import type { Region, Scopes } from "./scopes.js";
+import type { Region, Scopes, Tally } from "./scopes.js";
 
 /**
  * Builds states breadth first, until each frontier leads to a known one (Fig. 6). When a region outgrows its budget it
@@ -13,8 +13,8 @@ export function buildMachine(process: Process, expander: Expander, scopes: Scope
   for (;;) {
     const outcome = search(process, (frontier) => getOrInsert(known, frontier?.key, () => expander.expand(frontier)), scopes);
     if (outcome instanceof Map) return assemble(process, outcome);
-    scopes.narrow(outcome.region, outcome.isCrowded);
-    for (const [key, { consulted }] of known) if (consulted.has(outcome.region)) known.delete(key);
+    const narrowed = scopes.narrow(outcome.region, outcome.tally);
+    for (const [key, { consulted }] of known) if (consulted.has(narrowed)) known.delete(key);
   }
 }
 
@@ -24,17 +24,21 @@ function search(
   process: Process,
   expand: (frontier?: Frontier) => Expansion,
   scopes: Scopes,
-): Expansions | { region: Region; isCrowded: boolean } {
+): Expansions | { region: Region; tally: Tally } {
   const reached: Expansions = new Map();
   const queue = new Map<string | undefined, Frontier | undefined>([[undefined, undefined]]);
-  const tallies = new Map<Region, { states: number; shared: number }>();
+  const tallies = new Map<Region, Tally>();
   for (const [key, frontier] of queue) {
     const expansion = expand(frontier);
     demandStates(process, reached.set(key, expansion).size);
     for (const region of expansion.regions) {
-      const tally = getOrInsert(tallies, region, () => ({ states: 0, shared: 0 }));
-      tally.shared += Number(expansion.regions.size > 1);
-      if (scopes.isOverdrawn(region, ++tally.states)) return { region, isCrowded: 2 * tally.shared > tally.states };
+      const tally = getOrInsert(tallies, region, () => ({ states: 0, waiting: 0, crowded: 0, company: new Map() }));
+      const others = [...expansion.regions].filter((other) => other !== region && other !== "outside");
+      const company = new Set([...expansion.detours, ...others].filter((loop) => scopes.of(loop).overlaps));
+      tally.waiting += Number(expansion.isWaiting);
+      tally.crowded += Number(company.size > 0);
+      for (const loop of company) tally.company.set(loop, (tally.company.get(loop) ?? 0) + 1);
+      if (scopes.isOverdrawn(region, ++tally.states)) return { region, tally };
     }
     for (const way of expansion.ways) if (way.kind === "goto" && !queue.has(way.frontier.key)) queue.set(way.frontier.key, way.frontier);
   }

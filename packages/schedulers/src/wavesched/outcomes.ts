@@ -43,7 +43,7 @@ export function outcomesOf(window: Window, threshold: number, { bdd }: Workshop)
   const steering = combine(threads.flatMap(({ arcs }) => arcs.map(({ guard }) => guard)), { known: new Map(), chance: 1 });
   if (conditions.some(({ isFused }) => isFused)) return steering.map(outcomeOf);
   return steering.flatMap((course) => {
-    const all = combine(threads.flatMap(guardsOf), course);
+    const all = combine(guardsOf(threads), course);
     const improbable = all.filter(({ chance }) => chance < threshold);
     if (improbable.length < 2) return all.map(outcomeOf);
     const fused = outcomeOf(course).window;

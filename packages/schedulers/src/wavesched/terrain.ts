@@ -6,7 +6,7 @@ import { Workshop } from "../control-flow/workshop.js";
 import { addLoopEnds, type Detour } from "./detours.js";
 
 /** The most tasks that a thread holds before it fetches more, which keeps the work for each state bounded. */
-export const mostTasks = 512;
+export const mostTasks = 256;
 
 /** A process, made ready for Wavesched, with all that holds of it in every state. */
 export class Terrain {

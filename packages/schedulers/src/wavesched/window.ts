@@ -1,6 +1,7 @@
 import type { Bdd } from "@wavestep/bdd";
 import type { Block, Constant, Edge, Operation, Process, Value } from "@wavestep/ir";
 import type { Signal } from "../control-flow/signal.js";
+import type { Workshop } from "../control-flow/workshop.js";
 
 /** One result of a value: the one of some iteration. */
 export interface Slot {
@@ -19,10 +20,10 @@ export type Lag = readonly number[];
 /** A composite operation (§2.3.2) that has not been scheduled. */
 export interface Task {
   /** A select has none. It stands for a parameter of its block, or for a result of a loop. */
-  readonly operation?: Operation;
+  readonly operation: Operation | undefined;
   readonly block: Block;
   readonly inputs: readonly Input[];
-  readonly result?: Slot;
+  readonly result: Slot | undefined;
   /** When it runs, in terms of the window's conditions. */
   readonly guard: Bdd;
   /** For a select: when it takes each input. */
@@ -50,8 +51,6 @@ export interface Thread {
   until?: Block;
   /** What later threads use in place of its results: the paper's endloop operations. */
   promises: readonly Slot[];
-  /** Of its `until`. */
-  lag: Lag;
   readonly strand: symbol;
 }
 
@@ -73,8 +72,6 @@ export interface Window {
   /** The slots that have been issued. */
   readonly signals: Map<Slot, Signal>;
   readonly conditions: Condition[];
-  /** The slots on which the process branches. They are computed even if it turns out that nothing depends on them. */
-  readonly tested: Set<Slot>;
   awaits?: Process;
 }
 
@@ -87,9 +84,29 @@ export function signalOf({ signals }: Window, input: Input): Signal | undefined 
 }
 
 export function tasksOf({ threads }: Window): Task[] {
-  return threads.flatMap(({ tasks }) => tasks);
+  return threads.reduce<Task[]>((all, { tasks }) => all.concat(tasks), []);
 }
 
-export function guardsOf({ tasks, arcs }: Thread): Bdd[] {
-  return [...tasks.flatMap(({ guard, arms }) => [guard, ...arms]), ...arcs.map(({ guard }) => guard)];
+/** The different guards of some threads, in the order of their first use. */
+export function guardsOf(threads: readonly Thread[]): Bdd[] {
+  const guards = new Set<Bdd>();
+  for (const { tasks, arcs } of threads) {
+    for (const { guard, arms } of tasks) {
+      guards.add(guard);
+      for (const arm of arms) guards.add(arm);
+    }
+    for (const { guard } of arcs) guards.add(guard);
+  }
+  return [...guards];
+}
+
+/** The variables on which their guards still depend. */
+export function openVariables(threads: readonly Thread[], workshop: Workshop): number[] {
+  return [...new Set(guardsOf(threads).flatMap((guard) => workshop.support(guard)))];
+}
+
+/** Whether a result is more than so many cycles away. */
+export function isWaiting({ signals }: Window, cycles: number): boolean {
+  for (const { underway } of signals.values()) if (underway && underway.timing.latency - underway.age > cycles) return true;
+  return false;
 }

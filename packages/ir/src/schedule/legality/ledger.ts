@@ -20,6 +20,8 @@ export interface Access {
 export interface Entry extends Access {
   readonly operands: readonly Token[];
   readonly result: Token;
+  /** Whether the machine has run it once and not kept the result. It may run it again, but need not. */
+  readonly isLost?: boolean;
 }
 
 /** Executions that one side has made and the other has not, oldest first. */
@@ -69,11 +71,11 @@ export class Ledger {
   }
 }
 
-/** The entries that have a side effect or that lead to a `needed` token. Their operands are added to those. */
-export function leadingTo(entries: readonly Entry[], needed: Set<Token | undefined>): Entry[] {
-  const kept = entries.toReversed().filter(({ source, operands, result }) => {
-    const isNeeded = hasSideEffect(source) || needed.has(result);
-    if (isNeeded) for (const token of operands) needed.add(token);
+/** The entries that are due anyway, or that lead to a `needed` token. Their operands are added to those. */
+export function leadingTo(entries: readonly Entry[], needed: Set<Token | undefined>, isDue?: (entry: Entry) => boolean): Entry[] {
+  const kept = entries.toReversed().filter((entry) => {
+    const isNeeded = isDue?.(entry) || needed.has(entry.result);
+    if (isNeeded) for (const token of entry.operands) needed.add(token);
     return isNeeded;
   });
   return kept.reverse();

@@ -16,6 +16,7 @@ export function checkResources(timeline: Timeline, library: UnitLibrary): void {
     );
     for (const [resource, flights] of users) {
       const { name, limit, memory } = resource;
+      checkReissues(flights, state, timeline);
       checkChosenUnits(resource, flights, state, timeline);
       if (flights.length <= limit) continue;
       const rivals = rivalsAmong(flights, timeline).map(({ instance }) => instance.operation);
@@ -27,6 +28,15 @@ export function checkResources(timeline: Timeline, library: UnitLibrary): void {
         : `a unit of kind ${name}, and the limit is ${limit}`;
       throw new WavestepError(`in state ${state.name}, ${names.join(" and ")} each need ${needed}`, excess.location);
     }
+  }
+}
+
+/** An instance has one unit, however many there are. */
+function checkReissues(flights: readonly Flight[], state: State, timeline: Timeline): void {
+  for (const [{ operation }, [first, ...others]] of groupBy(flights, ({ instance }) => instance)) {
+    if (!first || others.every((other) => timeline.canShareUnit(first, other))) continue;
+    const reason = `in state ${state.name}, ${describeOperation(operation)} has been issued again while its unit is busy`;
+    throw new WavestepError(reason, operation.location);
   }
 }
 

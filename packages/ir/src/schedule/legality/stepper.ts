@@ -91,7 +91,7 @@ export class Stepper {
 
   #run(instance: Instance, start: Path, state: State): Path[] {
     const { operation, source, guard } = instance;
-    const forks = !this.#leads || hasSideEffect(source) || start.isOnCourse(source);
+    const forks = !this.hasStops || hasSideEffect(source) || start.isOnCourse(source);
     const { holding, failing, open } = this.#split([start], guard, { state, reader: operation, forks });
     if (operation.result)
       for (const path of [...failing, ...open]) path.machineValues.set(operation.result, newToken());

@@ -1,11 +1,11 @@
 import type { Block } from "../../behaviour/module.js";
-import type { Operation } from "../../behaviour/operations.js";
+import { hasSideEffect, type Operation } from "../../behaviour/operations.js";
 import { getOrInsert } from "../../collections.js";
 import { present } from "../../diagnostics.js";
 import type { Operand, Value } from "../../values.js";
 import { Facts } from "./facts.js";
 import { RelativeIndices } from "./indices.js";
-import { leadingTo, Ledger, newToken, type Access, type Entry, type Token } from "./ledger.js";
+import { leadingTo, Ledger, newToken, type Entry, type Token } from "./ledger.js";
 import type { Outline } from "./outline.js";
 import { Path } from "./path.js";
 import { Thread } from "./thread.js";
@@ -15,7 +15,7 @@ export interface Interest {
   readonly live: readonly Operand[];
   /** Paths that differ in the outcomes of these are kept apart. */
   readonly conditions: readonly Operand[];
-  /** Whether cues lead the process. It is then never behind, and the machine owes it each condition that it passed. */
+  /** Whether cues lead the process. It is then never behind. */
   readonly isCued: boolean;
 }
 
@@ -62,11 +62,11 @@ export class Summary {
     this.#facts = facts.outcomes;
     this.#misorder = path.misorder;
 
-    const numbered = (entries: readonly Entry[]): number[] => entries.map(({ source }) => outline.numbers.of(source));
+    const numbered = (entries: readonly Entry[]): string[] => entries.map(({ source, isLost }) => `${outline.numbers.of(source)}${isLost ? "?" : ""}`);
     const places = this.#threads.map(({ block, until, promised, owed, indices }) =>
       [[block, until, ...promised].map((it) => outline.numbers.of(it)), numbered(owed), indices.shape].join(":"),
     );
-    const passed = interest.isCued ? debts.flat().map(({ result }) => result) : [];
+    const passed = interest.isCued ? debts.flat().flatMap(({ result, isLost }) => (isLost ? [] : result)) : [];
     const assumed = [...promises, ...passed, ...interest.conditions.map((it) => path.inMachine(it))];
     const outcomes = assumed.map((token) => (token === undefined ? token : facts.outcomes.get(token)));
     this.shape = [...places, numbered(this.#speculated), outcomes].join("|");
@@ -99,14 +99,14 @@ export class Summary {
     let position = 0;
     const next = (): Token | undefined => this.#tokens[position++];
     const tokensFor = (values: readonly Value[]): Map<Value, Token> => new Map(values.map((value) => [value, present(next())]));
-    const entryFor = ({ source, index }: Access): Entry => {
-      return { source, index, operands: source.operands.map(() => present(next())), result: present(next()) };
+    const entryFor = (entry: Entry): Entry => {
+      return { ...entry, operands: entry.operands.map(() => present(next())), result: present(next()) };
     };
     const processValues = this.#threads.map(({ live }) => tokensFor(live));
     const promises = this.#threads.map(({ promised }) => tokensFor(promised));
     const machineValues = new Map<Operand, Token | undefined>(this.interest.live.map((value) => [value, next()]));
     const threads = this.#threads.map(({ block, until, owed, indices: { indices, atoms } }, number) => {
-      const entries = owed.map(({ source }, index) => entryFor({ source, index: indices[index] }));
+      const entries = owed.map((entry, index) => entryFor({ ...entry, index: indices[index] }));
       const handover = until && { block: until, promises: present(promises[number]) };
       return new Thread(block, handover, processValues[number], new Ledger(entries), new Map(atoms));
     });
@@ -121,15 +121,14 @@ export class Summary {
 }
 
 /**
- * For each thread, the debts that still matter. A cued machine may have run a computation for the sake of another path,
- * and not kept the result. It then owes that again.
+ * For each thread, the debts that still matter. A cued machine owes them all, so that each of its instances pays for the
+ * right iteration. It may also have run a computation for the sake of another path, and not kept the result.
  */
 function debtsOf(path: Path, inProcess: readonly Token[], inMachine: readonly (Token | undefined)[], isCued: boolean): Entry[][] {
-  const { threads, facts, settled } = path;
-  const passed = isCued ? path.owed.flatMap(({ result }) => (facts.outcomes.has(result) ? [result] : [])) : [];
-  const needed = new Set<Token | undefined>([...inProcess, ...passed]);
-  const [first = [], ...later] = threads.toReversed().map(({ owed }) => leadingTo(owed.entries, needed)).reverse();
+  const needed = new Set<Token | undefined>(inProcess);
+  const isDue = ({ source, isLost }: Entry): boolean => (isCued ? !isLost : hasSideEffect(source));
+  const [first = [], ...later] = path.threads.toReversed().map(({ owed }) => leadingTo(owed.entries, needed, isDue)).reverse();
   const held = new Set([...inMachine, ...path.owed.map(({ result }) => result)]);
-  const lost = isCued ? leadingTo(settled.entries.filter(({ result }) => !held.has(result)), needed) : [];
-  return [[...lost, ...first], ...later];
+  const lost = isCued ? leadingTo(path.settled.entries.filter(({ result }) => !held.has(result)), needed) : [];
+  return [[...lost.map((entry) => ({ ...entry, isLost: true })), ...first], ...later];
 }
