@@ -66,6 +66,7 @@ export class Numbering<T> {
   }
 
   of(item: T): number {
-    return getOrInsert(this.#numbers, item, () => this.#numbers.size);
+    const known = this.#numbers.get(item);
+    return known ?? this.#numbers.set(item, this.#numbers.size).size - 1;
   }
 }

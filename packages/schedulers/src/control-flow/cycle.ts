@@ -234,6 +234,6 @@ export function resultOf(issue: Issue): Signal {
 }
 
 function momentOfAll(signals: readonly (Signal | undefined)[]): Moment | undefined {
-  const moments = signals.flatMap((signal) => (signal && momentOf(signal)) ?? []);
-  return moments.length === signals.length ? latest(moments) : undefined;
+  const moments = signals.map((signal) => signal && momentOf(signal));
+  return moments.every((moment) => moment !== undefined) ? latest(moments) : undefined;
 }

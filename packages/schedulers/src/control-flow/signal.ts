@@ -1,5 +1,5 @@
 import type { Bdd } from "@wavestep/bdd";
-import { maximum, type Operand, type Operation, type Timing } from "@wavestep/ir";
+import type { Operand, Operation, Timing } from "@wavestep/ir";
 
 /** A point within a cycle. */
 export interface Moment {
@@ -15,8 +15,9 @@ export const dawn: Moment = { time: 0, rank: -1, serial: -1 };
 export const dusk: Moment = { time: Infinity, rank: Infinity, serial: Infinity };
 
 export function latest(moments: readonly Moment[]): Moment {
-  const last = (field: keyof Moment): number => maximum(moments, (moment) => moment[field], dawn[field]);
-  return { time: last("time"), rank: last("rank"), serial: last("serial") };
+  let { time, rank, serial } = dawn;
+  for (const moment of moments) [time, rank, serial] = [Math.max(time, moment.time), Math.max(rank, moment.rank), Math.max(serial, moment.serial)];
+  return { time, rank, serial };
 }
 
 /** An operation with latency, `age` cycles after its issue. */

@@ -1,10 +1,10 @@
 import { placesOf } from "@wavestep/analyses";
 import { TRUE, type Bdd } from "@wavestep/bdd";
-import { present, terminatorOperands, zip, type Block, type Loop, type Operand } from "@wavestep/ir";
+import { present, zip, type Block, type Loop, type Operation } from "@wavestep/ir";
 import type { Detour } from "./detours.js";
 import type { Scope } from "./scopes.js";
 import { mostTasks, type Terrain } from "./terrain.js";
-import { isWaiting, openVariables, tasksOf, type Arc, type Input, type Thread, type Window } from "./window.js";
+import { isWaiting, openVariables, tasksOf, type Arc, type Input, type Task, type Thread, type Window } from "./window.js";
 
 /** The main thread and three loops. */
 const mostThreads = 4;
@@ -46,19 +46,21 @@ export class Admission {
   }
 
   /** Only independent loops run together: one that must soon wait for another would just multiply its states. */
-  #dependsOnOthers(thread: Thread, { nodes }: Loop<Block>, arcs: readonly Arc[]): boolean {
+  #dependsOnOthers(thread: Thread, loop: Loop<Block>, arcs: readonly Arc[]): boolean {
     const { terrain, window } = this;
     const earlier = window.threads.slice(0, window.threads.indexOf(thread));
     const detours = earlier.map(({ until }) => present(terrain.detours.get(present(until))));
     const header = present(arcs[0]?.edge).target;
-    const operations = [...nodes].flatMap((block) => block.operations);
-    const draining = tasksOf(window).filter(({ block }) => terrain.order.loops.separating(block, header) || nodes.has(block));
-    const conflicts = [...detours.flatMap(({ accesses }) => accesses), ...draining.flatMap(({ operation }) => operation ?? [])].some(
-      (access) => placesOf(access).length > 0 && operations.some((operation) => terrain.memory.mayConflict(access, operation, "unknown")),
-    );
+    const { accesses, read } = terrain.usesOf(loop);
+    const isDraining = ({ block }: Task): boolean => loop.nodes.has(block) || terrain.order.loops.separating(block, header) !== undefined;
+    const conflicts = (other: Operation | undefined): boolean =>
+      other !== undefined && placesOf(other).length > 0 && accesses.some((access) => terrain.memory.mayConflict(other, access, "unknown"));
+    if (detours.some((detour) => detour.accesses.some(conflicts))) return true;
+    if (tasksOf(window).some((task) => isDraining(task) && conflicts(task.operation))) return true;
+    if (earlier.length === 0) return false;
+
     const awaited = new Set<Input>(earlier.flatMap(({ promises }) => promises));
     for (const { inputs, result } of tasksOf(window)) if (result && inputs.some((it) => awaited.has(it))) awaited.add(result);
-    const read = new Set<Operand>([...operations.flatMap(({ operands }) => operands), ...[...nodes].flatMap(({ terminator }) => terminatorOperands(terminator))]);
-    return conflicts || arcs.some(({ inputs }) => zip(terrain.liveInto(header), inputs).some(([value, input]) => read.has(value) && awaited.has(input)));
+    return arcs.some(({ inputs }) => zip(terrain.liveInto(header), inputs).some(([value, input]) => read.has(value) && awaited.has(input)));
   }
 }

@@ -1,10 +1,10 @@
+import { createHash } from "node:crypto";
 import type { Bdd } from "@wavestep/bdd";
 import { getOrInsert, Numbering, present, type Move, type Value } from "@wavestep/ir";
-import { movesTo } from "../control-flow/assembly.js";
-import { aged, type Signal } from "../control-flow/signal.js";
+import { aged } from "../control-flow/signal.js";
 import { withGuards } from "./decide.js";
 import type { Terrain } from "./terrain.js";
-import { openVariables, tasksOf, type Arc, type Input, type Slot, type Task, type Thread, type Window } from "./window.js";
+import { openVariables, tasksOf, type Arc, type Input, type Slot, type Window } from "./window.js";
 
 /** The window with which a state begins. Two that have one key are the same state. */
 export interface Frontier {
@@ -26,38 +26,53 @@ export function cross(given: Window, terrain: Terrain): { frontier: Frontier; mo
   const conditions = variables.map((variable) => present(given.conditions[variable]));
   const window = { ...withGuards(given, (f) => getOrInsert(renamed, f, () => workshop.bdd.rename(f, names))), conditions };
 
-  const [slots, strands] = [new Numbering<Slot>(), new Numbering<symbol>()];
-  const inputKey = (input: Input): string | number => (input.kind === "slot" ? slots.of(input) : `#${input.bits}`);
-  const taskKey = ({ operation, block, result, inputs, guard, arms, lag, strand }: Task): string => {
-    const isAccess = operation?.opcode === "load" || operation?.opcode === "store";
-    return `${numbers.of(operation ?? block)} ${result && slots.of(result)} ${inputs.map(inputKey)} ${guard} ${arms} ${lag} ${isAccess && strands.of(strand)}`;
-  };
-  const threadKey = ({ tasks, arcs, until, promises, strand }: Thread): string =>
-    [
-      ...tasks.map(taskKey),
-      ...arcs.map((arc) => `>${rank(arc)} ${arc.guard} ${arc.inputs.map(inputKey)}`),
-      `${numbers.of(until)} ${promises.map(inputKey)} ${strands.of(strand)}`,
-    ].join(";");
-  const parts = [...window.threads.map(threadKey), conditions.map(({ slot, isFused }) => `${slots.of(slot)} ${isFused}`).join()];
-
+  const { shape, slots } = describe(window, terrain);
   const copies = new Map<Value, number>();
-  const [destinations, sources]: [Value[], Signal[]] = [[], []];
+  const [moves, flights]: [Move[], unknown[]] = [[], []];
   window.signals.clear();
-  for (const slot of slots.items) {
+  for (const slot of slots) {
     const signal = given.signals.get(slot);
-    const underway = aged(signal?.underway);
-    const flight = underway ? `${numbers.of(underway.operation)} ${underway.age} ${underway.unit}` : "";
-    parts.push(`${numbers.of(slot.value)} ${signal ? flight : "?"}`);
     if (!signal) continue;
-    const number = copies.get(slot.value) ?? 0;
+    const [number, underway] = [copies.get(slot.value) ?? 0, aged(signal.underway)];
     const operand = workshop.copyOf(slot.value, number);
     copies.set(slot.value, number + 1);
+    if (underway) flights.push(window.signals.size, numbers.of(underway.operation), underway.age, underway.unit);
     window.signals.set(slot, { operand, underway });
-    destinations.push(operand);
-    sources.push(signal);
+    if (operand !== signal.operand) moves.push({ destination: operand, source: signal.operand });
   }
-  const key = [...parts, numbers.of(window.awaits)].join("|");
-  return { frontier: { key, window }, moves: movesTo(destinations, sources.map(({ operand }) => operand)) };
+  return { frontier: { key: `${shape} ${flights.join()}`, window }, moves };
+}
+
+/** A digest of all but what is in flight, and the slots in the order in which it names them. */
+function describe({ threads, conditions, awaits }: Window, { numbers }: Terrain): { shape: string; slots: Slot[] } {
+  const [slots, strands, words] = [new Numbering<Slot>(), new Numbering<symbol>(), [numbers.of(awaits), threads.length]];
+  const addInput = (input: Input): void => {
+    if (input.kind === "constant") words.push(-1, numbers.of(input.bits));
+    else words.push(slots.of(input), numbers.of(input.value));
+  };
+  const addInputs = (inputs: readonly Input[]): void => {
+    words.push(inputs.length);
+    inputs.forEach(addInput);
+  };
+  for (const { tasks, arcs, until, promises, strand } of threads) {
+    words.push(tasks.length, arcs.length, numbers.of(until), strands.of(strand));
+    for (const task of tasks) {
+      const { operation, block, result, inputs, guard, arms, lag } = task;
+      const isAccess = operation?.opcode === "load" || operation?.opcode === "store";
+      words.push(numbers.of(operation ?? block), guard, isAccess ? strands.of(task.strand) : -1, ...lag);
+      addInputs(inputs);
+      for (const arm of arms) words.push(arm);
+      if (result) addInput(result);
+    }
+    for (const { edge, from, guard, inputs } of arcs) {
+      words.push(numbers.of(edge ?? from), guard);
+      addInputs(inputs);
+    }
+    addInputs(promises);
+  }
+  addInputs(conditions.map(({ slot }) => slot));
+  words.push(...conditions.map(({ isFused }) => Number(isFused)));
+  return { shape: createHash("sha256").update(Int32Array.from(words)).digest("base64"), slots: slots.items };
 }
 
 /** The values of the conditions that the process has passed, and that a window's guards still test. */

@@ -34,7 +34,7 @@ export class Packing {
     let unfetched: readonly Operation[] = [];
     for (const { tasks, until } of window.threads) {
       for (const task of tasks) {
-        for (const [loop, lag] of zip(terrain.nestOf(task.block), task.lag)) this.#oldest.set(loop, Math.max(lag, this.#oldest.get(loop) ?? 0));
+        terrain.nestOf(task.block).forEach((loop, depth) => this.#oldest.set(loop, Math.max(task.lag[depth] ?? 0, this.#oldest.get(loop) ?? 0)));
         const [place] = task.operation ? placesOf(task.operation) : [];
         if (task.operation) this.#elders.set(task, latest.get(task.operation));
         latest.set(task.operation, task);
@@ -48,8 +48,8 @@ export class Packing {
   /** Gives the tasks that it scheduled. */
   run(priorities: Priorities): Task[] {
     const { window } = this;
-    const ranked = this.#tasks.map((task) => ({ task, urgency: priorities.of(task, this.#leadOf(task)) })).sort((a, b) => b.urgency - a.urgency);
     this.#bindConditions();
+    const ranked = this.#tasks.map((task) => ({ task, urgency: priorities.of(task, this.#leadOf(task)) })).sort((a, b) => b.urgency - a.urgency);
     for (let count = Infinity; this.#pending.size < count; ) {
       count = this.#pending.size;
       for (const { task } of ranked) if (this.#pending.has(task)) this.#try(task);

@@ -4,7 +4,7 @@ import type { Terrain } from "./terrain.js";
 import type { Task } from "./window.js";
 
 /** The equations of loops are solved by sweeping until nothing moves by more than this share, or so many times. */
-const [tolerance, mostSweeps] = [1e-5, 150];
+const [tolerance, mostSweeps] = [1e-4, 100];
 
 /**
  * The expected length, in nanoseconds, of the longest path from each operation to an output (§3.2). A path follows data,
