@@ -42,7 +42,8 @@ if (isGraphScheduler(pass)) {
   const solver = pass.solver(new JsonInput({}), {
     target: pipeline.target,
     analyse: unused,
-    invalidate: (): void => undefined, note: console.log,
+    invalidate: (): void => undefined,
+    note: console.log,
     figure: unused,
   });
   await timed("the scheduler alone", () => solver.solve(problem));

@@ -52,10 +52,21 @@ function ofLoops(seed: number): Sample {
   return { design: randomLoops(seed), calls: loopCalls, expected: simulate(randomLoops(seed), loopCalls) };
 }
 
-async function check({ design, calls, expected }: Sample, scheduler: string, target: object, inIcarus: boolean): Promise<void> {
-  const configuration = await configure({ target, pipeline: { version: 1, passes: [scheduler, "first-fit-binder", "verilog"] } });
+async function check(
+  { design, calls, expected }: Sample,
+  scheduler: string,
+  target: object,
+  inIcarus: boolean,
+): Promise<void> {
+  const configuration = await configure({
+    target,
+    pipeline: { version: 1, passes: [scheduler, "first-fit-binder", "verilog"] },
+  });
   const { hdl } = await synthesise(parseIr(printDesign(design), "sample.ir"), configuration);
-  const difference = firstDifference(expected, inIcarus ? await simulateHdl(hdl, calls, "icarus") : simulate(hdl, calls));
+  const difference = firstDifference(
+    expected,
+    inIcarus ? await simulateHdl(hdl, calls, "icarus") : simulate(hdl, calls),
+  );
   if (difference !== undefined) throw new Error(difference);
 }
 

@@ -8,7 +8,9 @@ export function inductionsOf(loop: Loop<Block>, forms: AffineForms): Map<Value, 
   const repeats = [...loop.nodes].flatMap(edgesOf).filter(({ target }) => target === header);
   const inductions = new Map<Value, bigint>();
   for (const [index, parameter] of another ? [] : present(header).parameters.entries()) {
-    const [stride, ...others] = new Set(repeats.map((edge) => forms.strideOf(parameter, present(edge.arguments[index]))));
+    const [stride, ...others] = new Set(
+      repeats.map((edge) => forms.strideOf(parameter, present(edge.arguments[index]))),
+    );
     if (stride !== undefined && others.length === 0) inductions.set(parameter, stride);
   }
   return inductions;

@@ -1,4 +1,23 @@
-import { DominatorTree, edgesOf, flowOf, getOrInsert, groupBy, hasSideEffect, maximum, present, sum, UnitLibrary, type Block, type Loop, type LoopForest, type Module, type Operand, type Operation, type Process, type Resource } from "@wavestep/ir";
+import {
+  DominatorTree,
+  edgesOf,
+  flowOf,
+  getOrInsert,
+  groupBy,
+  hasSideEffect,
+  maximum,
+  present,
+  sum,
+  UnitLibrary,
+  type Block,
+  type Loop,
+  type LoopForest,
+  type Module,
+  type Operand,
+  type Operation,
+  type Process,
+  type Resource,
+} from "@wavestep/ir";
 import { defineAnalysis } from "@wavestep/pass-manager";
 import { placesOf } from "./guards/effect-order.js";
 import { loops } from "./loops.js";
@@ -29,7 +48,9 @@ export const loopBounds = defineAnalysis({
   run(module: Module, _, { analyse, target }): ReadonlyMap<Loop<Block>, LoopBounds> {
     const library = new UnitLibrary(target, module);
     return new Map(
-      module.processes.flatMap((process) => [...boundsOfLoops(process, analyse(loops, process), analyse(memoryDependences, process), library)]),
+      module.processes.flatMap((process) => [
+        ...boundsOfLoops(process, analyse(loops, process), analyse(memoryDependences, process), library),
+      ]),
     );
   },
 });
@@ -59,7 +80,9 @@ export function boundsOfLoops(
 }
 
 function dependencesIn(loop: Loop<Block>, body: readonly Block[], memory: MemoryDependences): LoopDependence[] {
-  const effects = body.flatMap(({ operations }) => operations).filter((it) => hasSideEffect(it) || placesOf(it).length > 0);
+  const effects = body
+    .flatMap(({ operations }) => operations)
+    .filter((it) => hasSideEffect(it) || placesOf(it).length > 0);
   return effects.flatMap((from, first) =>
     effects.flatMap((to, second) => {
       const distance = first < second && memory.mayConflict(from, to, "together") ? 0 : memory.distance(from, to, loop);
@@ -74,7 +97,10 @@ function resourceBound(body: readonly Block[], library: UnitLibrary): Pick<LoopB
   for (const resource of groupBy(timings, (timing) => timing.resource).keys()) {
     const onward = new Map<Block, number>();
     for (const block of body.toReversed()) {
-      const own = sum(block.operations.map((it) => library.timing(it)), (it) => (it.resource === resource ? it.interval : 0));
+      const own = sum(
+        block.operations.map((it) => library.timing(it)),
+        (it) => (it.resource === resource ? it.interval : 0),
+      );
       onward.set(block, own + maximum(edgesOf(block), ({ target }) => onward.get(target) ?? 0));
     }
     const resources = present(onward.get(present(body[0]))) / resource.limit;
@@ -131,7 +157,9 @@ class EagerRun {
       if (edges.some(({ target }) => !this.body.includes(target))) tested = latest([tested, decided]);
       for (const { target, arguments: operands } of edges) {
         const earlier = this.#entered.get(target);
-        const times = operands.map((operand, index) => latest([decided, this.#ready.get(operand), earlier?.parameters[index]]));
+        const times = operands.map((operand, index) =>
+          latest([decided, this.#ready.get(operand), earlier?.parameters[index]]),
+        );
         this.#entered.set(target, { control: latest([decided, earlier?.control]), parameters: times });
       }
     }
@@ -150,7 +178,8 @@ class EagerRun {
     }));
     const ready = latest([control, ...operation.operands.map((operand) => this.#ready.get(operand)), ...turns]);
     const start = this.library.fits(ready.delay + delay) ? ready : { cycle: ready.cycle + 1, delay: 0 };
-    const end = latency > 0 ? { cycle: start.cycle + latency, delay: outputDelay } : { ...start, delay: start.delay + delay };
+    const end =
+      latency > 0 ? { cycle: start.cycle + latency, delay: outputDelay } : { ...start, delay: start.delay + delay };
     if (operation.result) this.#ready.set(operation.result, end);
     getOrInsert(this.#issues, operation, (): number[] => []).push(start.cycle);
     return start.cycle;

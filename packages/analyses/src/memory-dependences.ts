@@ -1,4 +1,20 @@
-import { Affine, AffineForms, areApart, getOrInsert, hasSideEffect, Numbering, present, valuesOf, type AffineIndex, type Block, type Loop, type LoopForest, type Operation, type Process, type Value } from "@wavestep/ir";
+import {
+  Affine,
+  AffineForms,
+  areApart,
+  getOrInsert,
+  hasSideEffect,
+  Numbering,
+  present,
+  valuesOf,
+  type AffineIndex,
+  type Block,
+  type Loop,
+  type LoopForest,
+  type Operation,
+  type Process,
+  type Value,
+} from "@wavestep/ir";
 import { defineAnalysis } from "@wavestep/pass-manager";
 import { placesOf } from "./guards/effect-order.js";
 import { inductionsOf } from "./inductions.js";
@@ -30,7 +46,8 @@ export class MemoryDependences {
     private readonly forest: LoopForest<Block>,
   ) {
     this.#forms = new AffineForms(process);
-    for (const block of process.blocks) for (const item of [...block.operations, ...valuesOf(block)]) this.#homes.set(item, block);
+    for (const block of process.blocks)
+      for (const item of [...block.operations, ...valuesOf(block)]) this.#homes.set(item, block);
   }
 
   /** Whether swapping them could change what the design does. A call may touch anything. */
@@ -46,7 +63,9 @@ export class MemoryDependences {
     if (first.sum.terms.size + second.sum.terms.size === 0) return !areApart(first, second);
     const numbers = this.#numbers;
     const key = `${numbers.of(earlier)} ${numbers.of(later)} ${typeof separation === "string" ? separation : [numbers.of(separation.loop), separation.iterations]}`;
-    return getOrInsert(this.#answers, key, () => mayMeet(first, second, this.#drift(this.#homeOf(earlier), this.#homeOf(later), separation)));
+    return getOrInsert(this.#answers, key, () =>
+      mayMeet(first, second, this.#drift(this.#homeOf(earlier), this.#homeOf(later), separation)),
+    );
   }
 
   /** The fewest iterations of a loop after which they may conflict, if that is within `farthest`. */
@@ -81,16 +100,20 @@ export class MemoryDependences {
   }
 }
 
-function mayMeet(first: AffineIndex<Value>, second: AffineIndex<Value>, driftOf: (atom: Value) => bigint | undefined): boolean {
-    const moved = ({ sum, shift }: AffineIndex<Value>, share: bigint): AffineIndex<Value> => {
-      const place = (atom: Value): Affine<Value> | undefined => {
-        const drift = driftOf(atom);
-        return drift === undefined ? undefined : new Affine(atom.width, share * drift, [[atom, 1n]]);
-      };
-      return { shift, sum: sum.substituted(place) };
+function mayMeet(
+  first: AffineIndex<Value>,
+  second: AffineIndex<Value>,
+  driftOf: (atom: Value) => bigint | undefined,
+): boolean {
+  const moved = ({ sum, shift }: AffineIndex<Value>, share: bigint): AffineIndex<Value> => {
+    const place = (atom: Value): Affine<Value> | undefined => {
+      const drift = driftOf(atom);
+      return drift === undefined ? undefined : new Affine(atom.width, share * drift, [[atom, 1n]]);
     };
-    return !areApart(moved(first, 0n), moved(second, 1n));
-  }
+    return { shift, sum: sum.substituted(place) };
+  };
+  return !areApart(moved(first, 0n), moved(second, 1n));
+}
 
 export const memoryDependences = defineAnalysis({
   name: "memory-dependences",

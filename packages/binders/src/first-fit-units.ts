@@ -1,4 +1,19 @@
-import { chainedFeeders, describeOperation, getOrInsert, groupBy, instancesOf, maximum, occupants, present, WavestepError, type Flight, type Instance, type Resource, type Timeline, type UnitLibrary } from "@wavestep/ir";
+import {
+  chainedFeeders,
+  describeOperation,
+  getOrInsert,
+  groupBy,
+  instancesOf,
+  maximum,
+  occupants,
+  present,
+  WavestepError,
+  type Flight,
+  type Instance,
+  type Resource,
+  type Timeline,
+  type UnitLibrary,
+} from "@wavestep/ir";
 
 /**
  * All machines draw on the same units, since a caller waits while its callee runs. Cheap unlimited units are not

@@ -1,4 +1,24 @@
-import { getOrInsert, instancesOf, isComputation, namedBy, newValue, Numbering, present, Timeline, zip, type Binding, type Guard, type Instance, type Machine, type Merge, type Operand, type Process, type State, type UnitLibrary, type Value } from "@wavestep/ir";
+import {
+  getOrInsert,
+  instancesOf,
+  isComputation,
+  namedBy,
+  newValue,
+  Numbering,
+  present,
+  Timeline,
+  zip,
+  type Binding,
+  type Guard,
+  type Instance,
+  type Machine,
+  type Merge,
+  type Operand,
+  type Process,
+  type State,
+  type UnitLibrary,
+  type Value,
+} from "@wavestep/ir";
 import type { Issue } from "./issue.js";
 import { Registers } from "./registers.js";
 import { Sequencer } from "./sequencer.js";
@@ -35,7 +55,9 @@ export class Datapath {
     const { wiring, binding } = site;
     const { process, parameters } = machine;
     this.#timeline = new Timeline(machine);
-    this.#registers = new Registers(wiring, binding, this.#timeline, pins ? zip(parameters, pins) : [], (instance) => this.#outletOf(instance));
+    this.#registers = new Registers(wiring, binding, this.#timeline, pins ? zip(parameters, pins) : [], (instance) =>
+      this.#outletOf(instance),
+    );
     this.sequencer = new Sequencer(
       wiring,
       machine,
@@ -119,7 +141,13 @@ export class Datapath {
   #outletOf(instance: Instance): string {
     const { source, latency } = instance;
     const { resource, structure } = this.site.library.timing(source);
-    return [this.#servers.of(resource ?? namedBy(source)), this.site.binding.units.get(instance), source.opcode, structure, latency].join();
+    return [
+      this.#servers.of(resource ?? namedBy(source)),
+      this.site.binding.units.get(instance),
+      source.opcode,
+      structure,
+      latency,
+    ].join();
   }
 
   #activityOf(instance: Instance): Operand[][] {

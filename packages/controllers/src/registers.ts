@@ -120,7 +120,10 @@ export class Registers {
       const [before, place] = [this.#distinct(timeline.whereabouts(state, source)), this.#distinct(whereabouts)];
       for (const flight of isCertain(place) ? [] : place.flights) {
         const earlier = [...before.flights].find(({ next }) => next && this.#keyOf(next) === this.#keyOf(flight));
-        needs.push([this.#flag(value, flight), !earlier ? low : isCertain(before) ? high : this.#flag(source, earlier).output]);
+        needs.push([
+          this.#flag(value, flight),
+          !earlier ? low : isCertain(before) ? high : this.#flag(source, earlier).output,
+        ]);
       }
     }
     return needs;

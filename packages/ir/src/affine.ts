@@ -56,7 +56,8 @@ export interface AffineIndex<Atom> {
 
 /** Whether two indices differ, whatever their atoms are. */
 export function areApart<Atom>(a: AffineIndex<Atom>, b: AffineIndex<Atom>): boolean {
-  const isConstant = ({ sum, shift }: AffineIndex<Atom>): boolean => sum.terms.size === 0 && shift === 0 && sum.width === a.sum.width;
+  const isConstant = ({ sum, shift }: AffineIndex<Atom>): boolean =>
+    sum.terms.size === 0 && shift === 0 && sum.width === a.sum.width;
   if (isConstant(a) && isConstant(b)) return a.sum.offset !== b.sum.offset;
   const { offset } = a.sum.plus(b.sum.times(-1n)).substituted(() => undefined);
   return a.shift === b.shift && offset !== 0n && trailingZeros(offset) >= a.shift;

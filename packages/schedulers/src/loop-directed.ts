@@ -13,7 +13,9 @@ import { defineStateMarker } from "./marking/define.js";
 export const loopDirected = defineStateMarker({
   name: "loop-directed",
   summary: "Runs each path through back edges as far as one cycle allows, the likeliest first.",
-  options: z.object({ paths: z.int().min(1).max(1024).default(32).describe("The most paths that one state may follow.") }),
+  options: z.object({
+    paths: z.int().min(1).max(1024).default(16).describe("The most paths that one state may follow."),
+  }),
   limit: ({ paths }) => ({ paths, excess: "cut" }),
   mark: () => undefined,
 });

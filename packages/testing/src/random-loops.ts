@@ -67,7 +67,11 @@ class LoopWriter {
     return random.choose<Scope>([
       [4, () => ({ ...scope, numbers: scope.numbers.with(random.integer(0, 2), this.#number(scope)) })],
       [isInLoop ? 6 : 1, () => then(`store ${this.#word(scope)}, ${this.#number(scope)}`)],
-      [1, () => then(random.chance(30) ? `print "%u ", ${random.pick(scope.numbers)}` : `write @v, ${this.#number(scope)}`)],
+      [
+        1,
+        () =>
+          then(random.chance(30) ? `print "%u ", ${random.pick(scope.numbers)}` : `write @v, ${this.#number(scope)}`),
+      ],
       [depth >= 0 ? 2 : 0, () => this.#branch(scope, depth - 1)],
       [Math.max(0, depth) * (isInLoop ? 2 : 8), () => this.#loop(scope, depth - 1)],
     ]);
@@ -84,7 +88,8 @@ class LoopWriter {
     const { random } = this;
     let sum = random.chance(85) ? (counters.at(-1) ?? "3:i8") : random.pick([...numbers, ...counters]);
     if (random.chance(30)) sum = this.#define(8, `${random.pick(["mul", "shl"])} ${sum}, ${random.integer(1, 3)}:i8`);
-    if (random.chance(25)) sum = this.#define(8, `${random.pick(["add", "sub"])} ${random.pick(["%b", ...counters])}, ${sum}`);
+    if (random.chance(25))
+      sum = this.#define(8, `${random.pick(["add", "sub"])} ${random.pick(["%b", ...counters])}, ${sum}`);
     if (random.chance(60)) sum = this.#define(8, `add ${sum}, ${random.integer(-3, 3)}:i8`);
     if (random.chance(15)) sum = this.#define(8, `lshr ${sum}, 1:i8`);
     return `${random.pick(["@m", "@m", "@w"])}, ${this.#define(3, `trunc ${sum}`)}`;
@@ -107,14 +112,19 @@ class LoopWriter {
   /** Its first arm may break out of the loop, or return. */
   #branch(scope: Scope, depth: number): Scope {
     const { random } = this;
-    const condition = this.#define(1, `${random.pick(["ult", "slt"])} ${this.#operand(scope)}, ${this.#operand(scope)}`);
+    const condition = this.#define(
+      1,
+      `${random.pick(["ult", "slt"])} ${this.#operand(scope)}, ${this.#operand(scope)}`,
+    );
     const name = `^if${++this.#names}`;
     this.lines.push(`branch ${name}.then if ${condition}, ${name}.else`);
     for (const arm of ["then", "else"]) {
       this.lines.push(`${name}.${arm}:`);
       const { numbers } = this.statements(scope, random.integer(0, 2), depth);
       const leaves = arm === "then" && scope.exit !== undefined && random.chance(25);
-      this.lines.push(leaves && random.chance(20) ? "return" : `branch ${leaves ? scope.exit : name}(${numbers.join(", ")})`);
+      this.lines.push(
+        leaves && random.chance(20) ? "return" : `branch ${leaves ? scope.exit : name}(${numbers.join(", ")})`,
+      );
     }
     return { ...scope, numbers: this.#label(name, 3) };
   }
@@ -123,12 +133,18 @@ class LoopWriter {
     const { random } = this;
     const [name, stride, testsFirst] = [`^loop${++this.#names}`, random.pick([1, 1, 1, 2, 3, -1]), random.chance(60)];
     const bound = random.pick(["%n", "%k", "4:i8"]);
-    const goesOn = (counter: string): string => this.#define(1, stride > 0 ? `slt ${counter}, ${bound}` : `slt 0:i8, ${counter}`);
+    const goesOn = (counter: string): string =>
+      this.#define(1, stride > 0 ? `slt ${counter}, ${bound}` : `slt 0:i8, ${counter}`);
     this.lines.push(`branch ${name}(${[...scope.numbers, stride > 0 ? "0:i8" : bound].join(", ")})`);
     const numbers = this.#label(name, 4);
     const counter = present(numbers.pop());
-    if (testsFirst) this.lines.push(`branch ${name}.body if ${goesOn(counter)}, ${name}.end(${numbers.join(", ")})`, `${name}.body:`);
-    const end = this.statements({ numbers, counters: [...scope.counters, counter], exit: `${name}.end` }, 3, depth).numbers.join(", ");
+    if (testsFirst)
+      this.lines.push(`branch ${name}.body if ${goesOn(counter)}, ${name}.end(${numbers.join(", ")})`, `${name}.body:`);
+    const end = this.statements(
+      { numbers, counters: [...scope.counters, counter], exit: `${name}.end` },
+      3,
+      depth,
+    ).numbers.join(", ");
     const next = this.#define(8, `add ${counter}, ${stride}:i8`);
     this.lines.push(`branch ${name}(${end}, ${next})${testsFirst ? "" : ` if ${goesOn(next)}, ${name}.end(${end})`}`);
     return { ...scope, numbers: this.#label(`${name}.end`, 3) };

@@ -47,10 +47,13 @@ export async function configureWith(
   adjust: (target: Target) => Target,
 ): Promise<Configuration> {
   const { plugins = [], scheduler, schedulerOptions = {}, hdl } = settings;
-  const registry = new Registry([...transforms, ...schedulingTransforms, ...schedulers, ...binders, ...controllers, ...backends, ...views], {
-    wavestep: api,
-    zod,
-  });
+  const registry = new Registry(
+    [...transforms, ...schedulingTransforms, ...schedulers, ...binders, ...controllers, ...backends, ...views],
+    {
+      wavestep: api,
+      zod,
+    },
+  );
   for (const plugin of plugins) {
     if (typeof plugin === "string") await registry.loadPlugin(plugin, ".");
     else registry.add(plugin);

@@ -1,4 +1,20 @@
-import { atWidth, getOrInsert, groupBy, instancesOf, maximum, Numbering, occupants, present, sum, type Binding, type Flight, type Instance, type Resource, type Timeline, type UnitLibrary } from "@wavestep/ir";
+import {
+  atWidth,
+  getOrInsert,
+  groupBy,
+  instancesOf,
+  maximum,
+  Numbering,
+  occupants,
+  present,
+  sum,
+  type Binding,
+  type Flight,
+  type Instance,
+  type Resource,
+  type Timeline,
+  type UnitLibrary,
+} from "@wavestep/ir";
 import type { Component } from "./components.js";
 
 /** The most that any one state asks of a unit, or of a pool. */
@@ -55,7 +71,8 @@ function raise(demand: Demand, flights: readonly Flight[], timeline: Timeline, l
   demand.copies = Math.max(demand.copies, packedWidths(flights, timeline).length);
   for (const [kind, users] of groupBy(flights, ({ instance }) => logicOf(instance, library))) {
     const widths = getOrInsert(demand.widths, kind, (): number[] => []);
-    for (const [copy, width] of packedWidths(users, timeline).entries()) widths[copy] = Math.max(widths[copy] ?? 0, width);
+    for (const [copy, width] of packedWidths(users, timeline).entries())
+      widths[copy] = Math.max(widths[copy] ?? 0, width);
   }
 }
 

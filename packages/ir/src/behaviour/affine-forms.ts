@@ -32,7 +32,8 @@ export class AffineForms {
     const shifted = cast?.opcode === "trunc" && cast.operands[0] ? this.#definitions.get(cast.operands[0]) : cast;
     const [pointer, amount] = shifted?.opcode === "lshr" ? shifted.operands : [];
     const shift = amount && isConstant(amount) ? Number(amount.bits) : Infinity;
-    if (!pointer || shift >= pointer.width || this.#forms.has(shifted?.result ?? index)) return { sum: this.of(index), shift: 0 };
+    if (!pointer || shift >= pointer.width || this.#forms.has(shifted?.result ?? index))
+      return { sum: this.of(index), shift: 0 };
     return { sum: this.of(pointer).narrowed(index.width + shift), shift };
   }
 

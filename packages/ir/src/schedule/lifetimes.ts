@@ -14,7 +14,10 @@ export function liveValues(machine: Machine): Map<State, Set<Value>> {
   }
 
   const reads = machine.states.flatMap((state) =>
-    [...state.instances.flatMap(inputsOf), ...decisionsOf(state), ...cuedConditions(state)].map((operand) => ({ state, operand })),
+    [...state.instances.flatMap(inputsOf), ...decisionsOf(state), ...cuedConditions(state)].map((operand) => ({
+      state,
+      operand,
+    })),
   );
   for (let read = reads.pop(); read; read = reads.pop()) {
     const { state, operand } = read;

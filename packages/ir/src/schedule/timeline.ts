@@ -136,4 +136,3 @@ function aged(place: Whereabouts): Whereabouts {
 function union(a: Whereabouts, b: Whereabouts): Whereabouts {
   return a === b ? a : { flights: new Set([...a.flights, ...b.flights]), settled: a.settled || b.settled };
 }
-

@@ -226,9 +226,11 @@ export class UnitLibrary {
 
   #ableKinds({ opcode, operands = [] }: Pick<UnitJob, "opcode" | "operands">): string[] {
     const eligible = opcodes[opcode].commutative || opcode === "offset" ? operands : operands.slice(1);
-    const isGiven = (number: number): boolean => eligible.some((operand) => sameOperand(operand, constant(number, operand.width)));
+    const isGiven = (number: number): boolean =>
+      eligible.some((operand) => sameOperand(operand, constant(number, operand.width)));
     const able = this.#kinds.filter(
-      ([, { operations, constants }]) => operations.includes(opcode === "offset" ? "add" : opcode) && (constants?.some(isGiven) ?? true),
+      ([, { operations, constants }]) =>
+        operations.includes(opcode === "offset" ? "add" : opcode) && (constants?.some(isGiven) ?? true),
     );
     return able.map(([name]) => name);
   }

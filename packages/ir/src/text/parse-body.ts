@@ -64,7 +64,8 @@ export class BodyParser {
       const state = reader.reference("^", states);
       if (reader.accept("awaits")) state.awaits = this.#process();
       if (reader.accept("enters")) state.enters = reader.reference("^", blocks);
-      if (reader.accept("undecided")) state.undecided = reader.bracketed("(", ")", () => reader.reference("%", this.#values));
+      if (reader.accept("undecided"))
+        state.undecided = reader.bracketed("(", ")", () => reader.reference("%", this.#values));
       reader.expect(":");
       Object.assign(state, reader.tail(state.location));
       while (!atTransition()) {

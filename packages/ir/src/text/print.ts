@@ -85,9 +85,17 @@ class Printer {
     const byPosition = groupBy(cues, ({ position }) => position);
     const cuesAt = (position: number): string[] =>
       (byPosition.get(position) ?? []).map(({ block, thread, skipsTo, guard }) =>
-        [this.#naming("cue", block), this.#naming(" until", thread), this.#naming(" skip", skipsTo), guardText(guard, locals)].join(""),
+        [
+          this.#naming("cue", block),
+          this.#naming(" until", thread),
+          this.#naming(" skip", skipsTo),
+          guardText(guard, locals),
+        ].join(""),
       );
-    return [...cuesAt(0), ...instances.flatMap((instance, index) => [this.#instance(instance, locals), ...cuesAt(index + 1)])];
+    return [
+      ...cuesAt(0),
+      ...instances.flatMap((instance, index) => [this.#instance(instance, locals), ...cuesAt(index + 1)]),
+    ];
   }
 
   #contents(storage: Storage): string {

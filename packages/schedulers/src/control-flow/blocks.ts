@@ -49,7 +49,11 @@ export function splitLongBlocks(process: Process, most: number): void {
   for (const block of process.blocks) {
     const [first] = block.operations.slice(most, most + 1);
     if (!first) continue;
-    const rest = { ...newBlock(block.name, first.location), operations: block.operations.splice(most), terminator: block.terminator };
+    const rest = {
+      ...newBlock(block.name, first.location),
+      operations: block.operations.splice(most),
+      terminator: block.terminator,
+    };
     new Builder(process, block, first.location).jump(rest);
     process.blocks.push(rest);
   }

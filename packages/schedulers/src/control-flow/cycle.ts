@@ -1,6 +1,20 @@
 import { placesOf } from "@wavestep/analyses";
 import { FALSE, not, TRUE, type Bdd } from "@wavestep/bdd";
-import { copyOperation, getOrInsert, groupBy, isComputation, OperandKeys, present, type Guard, type Instance, type Location, type Operand, type Operation, type Resource, type Value } from "@wavestep/ir";
+import {
+  copyOperation,
+  getOrInsert,
+  groupBy,
+  isComputation,
+  OperandKeys,
+  present,
+  type Guard,
+  type Instance,
+  type Location,
+  type Operand,
+  type Operation,
+  type Resource,
+  type Value,
+} from "@wavestep/ir";
 import { dawn, latest, momentOf, type Issue, type Moment, type Signal, type Underway } from "./signal.js";
 import type { Workshop } from "./workshop.js";
 
@@ -57,7 +71,17 @@ export class Cycle {
     const timing = this.workshop.library.timing(source);
     if (source.opcode === "call" && !this.#isQuiet(cases)) return "call";
     const guard = speculates && isComputation(source) ? TRUE : cases;
-    const draft: Issue = { operation: source, source, timing, inputs, iteration, unit: undefined, cases, guard, end: dawn };
+    const draft: Issue = {
+      operation: source,
+      source,
+      timing,
+      inputs,
+      iteration,
+      unit: undefined,
+      cases,
+      guard,
+      end: dawn,
+    };
     const start = this.#startOf(draft);
     if (!start) return "latency";
     if (this.#isOutOfOrder(request)) return "order";
@@ -65,10 +89,15 @@ export class Cycle {
 
     const { resource } = timing;
     // Unlimited units that stay busy are numbered too, so that a loop's kernel grows until none is issued to twice.
-    const isNumbered = resource && (resource.memory || (!this.isRelaxed && (resource.limit < Infinity || timing.interval > 1)));
+    const isNumbered =
+      resource && (resource.memory || (!this.isRelaxed && (resource.limit < Infinity || timing.interval > 1)));
     const placed = isNumbered ? this.#onUnit(draft, resource) : draft;
     if (typeof placed === "string") return placed;
-    const operation = copyOperation(source, inputs.map(({ operand }) => operand), (value) => this.#claim(value));
+    const operation = copyOperation(
+      source,
+      inputs.map(({ operand }) => operand),
+      (value) => this.#claim(value),
+    );
     const issue = this.#add({ ...placed, operation });
     if (resource && issue.unit !== undefined) (this.#usersOf(resource)[issue.unit] ??= []).push(issue);
     if (placesOf(source).length > 0) this.#effects.push(issue);
@@ -98,7 +127,9 @@ export class Cycle {
         const [operands, guards] = [arms.map(({ signal }) => signal.operand), bounds.map((it) => this.guardOf(...it))];
         const operation = { opcode: "merge", operands, guards, result: this.#claim(value), location } as const;
         const common = { timing: library.glue, iteration: 0, unit: undefined, cases: TRUE, guard: TRUE, end: dawn };
-        return resultOf(this.#add({ ...common, operation, source: operation, inputs: inputs.map((it) => present(it)) }));
+        return resultOf(
+          this.#add({ ...common, operation, source: operation, inputs: inputs.map((it) => present(it)) }),
+        );
       });
     }
     return builders.map((build) => build());
@@ -108,7 +139,9 @@ export class Cycle {
     return getOrInsert(this.#guards, `${lower} ${upper}`, () =>
       this.workshop
         .cover(lower, upper)
-        .map((cube) => [...cube].map(([variable, holds]) => ({ condition: present(this.#conditions.get(variable)).operand, holds }))),
+        .map((cube) =>
+          [...cube].map(([variable, holds]) => ({ condition: present(this.#conditions.get(variable)).operand, holds })),
+        ),
     );
   }
 
@@ -145,7 +178,8 @@ export class Cycle {
   #isOutOfOrder({ operation, cases, follows }: Request): boolean {
     if (operation.opcode === "print" || placesOf(operation).length === 0) return false;
     return this.#effects.some(
-      (earlier) => earlier.source.opcode !== "read" && this.workshop.bdd.overlap(earlier.cases, cases) && follows(earlier),
+      (earlier) =>
+        earlier.source.opcode !== "read" && this.workshop.bdd.overlap(earlier.cases, cases) && follows(earlier),
     );
   }
 
@@ -156,9 +190,12 @@ export class Cycle {
     const busy = this.#underway.filter(({ timing, age }) => timing.resource === resource && age < timing.interval);
     const units = Array.from({ length: Math.min(resource.limit, this.#unitsInUse(resource) + 1) }, (_, unit) => unit);
     const open = units.filter(
-      (unit) => busy.every((it) => it.unit !== unit) && (users[unit] ?? []).every(({ cases }) => !bdd.overlap(cases, draft.cases)),
+      (unit) =>
+        busy.every((it) => it.unit !== unit) &&
+        (users[unit] ?? []).every(({ cases }) => !bdd.overlap(cases, draft.cases)),
     );
-    const isSecondBest = (unit: number): number => Number((users[unit] === undefined) === (draft.guard === draft.cases));
+    const isSecondBest = (unit: number): number =>
+      Number((users[unit] === undefined) === (draft.guard === draft.cases));
     for (const unit of open.toSorted((a, b) => isSecondBest(a) - isSecondBest(b))) {
       const issue = { ...draft, unit, guard: users[unit] ? draft.cases : draft.guard };
       if (this.#tryGuarding(users[unit] ?? [], issue)) return issue;

@@ -1,5 +1,15 @@
 import type { Probabilities } from "@wavestep/analyses";
-import { edgesOf, entryOf, LoopForest, maximum, present, type Block, type Edge, type Loop, type Process } from "@wavestep/ir";
+import {
+  edgesOf,
+  entryOf,
+  LoopForest,
+  maximum,
+  present,
+  type Block,
+  type Edge,
+  type Loop,
+  type Process,
+} from "@wavestep/ir";
 
 /** The chance that an edge is taken, if none before it is. */
 export type Odds = (edge: Edge) => number;
@@ -35,7 +45,9 @@ export class FlowOrder {
       }
     }
     const successors = (block: Block): Block[] =>
-      edgesOf(block).toSorted((a, b) => this.chanceOf(b) - this.chanceOf(a)).map(({ target }) => target);
+      edgesOf(block)
+        .toSorted((a, b) => this.chanceOf(b) - this.chanceOf(a))
+        .map(({ target }) => target);
     this.loops = new LoopForest({ entry: entryOf(process), successors });
     this.loops.order.forEach((block, position) => this.#positions.set(block, position));
     for (const loop of this.loops.loops) {
@@ -52,6 +64,8 @@ export class FlowOrder {
 
   /** When the sweep takes an edge. The next iteration of a loop comes after all of this one, and before the exits. */
   positionOf(from: Block, { target }: Edge): number {
-    return present(this.#positions.get(this.loops.repeats(from, target) ? present(this.loops.headedBy(target)) : target));
+    return present(
+      this.#positions.get(this.loops.repeats(from, target) ? present(this.loops.headedBy(target)) : target),
+    );
   }
 }

@@ -2,13 +2,21 @@ import { demand, edgesOf, operationsOf, type Element, type Module } from "@waves
 
 export function refuseDistances(module: Module, scheduler: string): void {
   const timed = operationsOf(module).find(({ attributes }) => attributes?.after !== undefined);
-  demand(!timed, `${scheduler} cannot keep a stated distance between operations; a graph scheduler can`, timed?.location);
+  demand(
+    !timed,
+    `${scheduler} cannot keep a stated distance between operations; a graph scheduler can`,
+    timed?.location,
+  );
 }
 
 export function refuseWaits(module: Module, scheduler: string): void {
   const blocks = module.processes.flatMap((process) => process.blocks);
   const waiting = blocks.find((block) => edgesOf(block).some(({ attributes }) => attributes?.wait));
-  demand(!waiting, `${scheduler} moves operations across edges, so it cannot keep a wait; segment-based can`, waiting?.terminator.location);
+  demand(
+    !waiting,
+    `${scheduler} moves operations across edges, so it cannot keep a wait; segment-based can`,
+    waiting?.terminator.location,
+  );
 }
 
 export function linesOf(elements: readonly Element[]): string {

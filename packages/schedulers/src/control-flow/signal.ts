@@ -16,7 +16,8 @@ export const dusk: Moment = { time: Infinity, rank: Infinity, serial: Infinity }
 
 export function latest(moments: readonly Moment[]): Moment {
   let { time, rank, serial } = dawn;
-  for (const moment of moments) [time, rank, serial] = [Math.max(time, moment.time), Math.max(rank, moment.rank), Math.max(serial, moment.serial)];
+  for (const moment of moments)
+    [time, rank, serial] = [Math.max(time, moment.time), Math.max(rank, moment.rank), Math.max(serial, moment.serial)];
   return { time, rank, serial };
 }
 

@@ -1,4 +1,13 @@
-import { NameScope, present, reversePostorder, stateFlowOf, type Block, type Machine, type Process, type State } from "@wavestep/ir";
+import {
+  NameScope,
+  present,
+  reversePostorder,
+  stateFlowOf,
+  type Block,
+  type Machine,
+  type Process,
+  type State,
+} from "@wavestep/ir";
 import { demandStates, machineOf } from "../control-flow/assembly.js";
 import { StateBuilder } from "./states.js";
 import type { Timetable } from "./timetable.js";

@@ -1,6 +1,13 @@
 import { probabilities, probabilitySource } from "@wavestep/analyses";
 import { formatLocation, groupBy, UnitLibrary, type Module, type Process } from "@wavestep/ir";
-import { definePass, type Awaitable, type Declaration, type NoOptions, type Pass, type PassContext } from "@wavestep/pass-manager";
+import {
+  definePass,
+  type Awaitable,
+  type Declaration,
+  type NoOptions,
+  type Pass,
+  type PassContext,
+} from "@wavestep/pass-manager";
 import { z } from "zod";
 import { narrowBranches } from "../control-flow/blocks.js";
 import { oddsOf } from "../control-flow/flow-order.js";
@@ -17,7 +24,11 @@ export interface StateMarkerDefinition<Options extends z.ZodObject> extends Decl
   /** May reorder the operations of each block, before there are any places. */
   prepare?(process: Process, library: UnitLibrary, options: z.output<Options>): Awaitable<void>;
   /** Places the marks of one process. */
-  mark(flow: MarkedFlow, options: z.output<Options>, context: PassContext & { readonly module: Module }): Awaitable<void>;
+  mark(
+    flow: MarkedFlow,
+    options: z.output<Options>,
+    context: PassContext & { readonly module: Module },
+  ): Awaitable<void>;
 }
 
 export const markerOptions = z.object({
@@ -29,7 +40,9 @@ export const markerOptions = z.object({
  * Declares a scheduler that puts state marks on the flow graph. The machine is built for it. It gets the options
  * `probabilities` and `explain`.
  */
-export function defineStateMarker<Options extends z.ZodObject = NoOptions>(definition: StateMarkerDefinition<Options>): Pass;
+export function defineStateMarker<Options extends z.ZodObject = NoOptions>(
+  definition: StateMarkerDefinition<Options>,
+): Pass;
 export function defineStateMarker(definition: StateMarkerDefinition<z.ZodObject>): Pass {
   const { prerequisites = [], options: own = z.object({}) } = definition;
   return definePass({
@@ -40,7 +53,11 @@ export function defineStateMarker(definition: StateMarkerDefinition<z.ZodObject>
     prerequisites: [...prerequisites, "memory-assignment"],
     async run(module, options, context) {
       const built = (await markModule(module, definition, options, context)).map(buildMachine);
-      report(built.flatMap(({ states }) => explained(states)), markerOptions.parse(options).explain, context);
+      report(
+        built.flatMap(({ states }) => explained(states)),
+        markerOptions.parse(options).explain,
+        context,
+      );
       for (const { machine, states } of built) reportCuts(machine.process, states, context);
       return { form: "schedule", module, machines: built.map(({ machine }) => machine) };
     },
@@ -77,7 +94,10 @@ interface Explanation {
 }
 
 function explained(states: readonly MarkedState[]): Explanation[] {
-  const entrances = groupBy(states.flatMap(({ exits }) => exits), ({ to }) => to);
+  const entrances = groupBy(
+    states.flatMap(({ exits }) => exits),
+    ({ to }) => to,
+  );
   return states.slice(1).map(({ state, start }) => ({
     state: state.name,
     location: formatLocation(state.location),
@@ -87,10 +107,13 @@ function explained(states: readonly MarkedState[]): Explanation[] {
 
 function report(marks: readonly Explanation[], explains: boolean, context: PassContext): void {
   context.figure("marks", marks);
-  for (const { state, location, reasons } of explains ? marks : []) context.note(`${state} begins at ${location}: ${reasons.join("; ")}`);
+  for (const { state, location, reasons } of explains ? marks : [])
+    context.note(`${state} begins at ${location}: ${reasons.join("; ")}`);
 }
 
 function reportCuts({ name }: Process, states: readonly MarkedState[], context: PassContext): void {
-  const cuts = states.flatMap(({ exits }) => exits.flatMap(({ reason, to }) => (to && reason === rules.paths ? elementAt(to.place) : [])));
+  const cuts = states.flatMap(({ exits }) =>
+    exits.flatMap(({ reason, to }) => (to && reason === rules.paths ? elementAt(to.place) : [])),
+  );
   if (cuts.length > 0) context.note(`to keep within its limit on paths, ${name} is cut at ${linesOf(cuts)}`);
 }

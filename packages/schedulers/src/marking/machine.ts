@@ -1,5 +1,16 @@
 import { FALSE } from "@wavestep/bdd";
-import { getOrInsert, groupBy, NameScope, Numbering, OperandKeys, present, zip, type Machine, type State, type Transition } from "@wavestep/ir";
+import {
+  getOrInsert,
+  groupBy,
+  NameScope,
+  Numbering,
+  OperandKeys,
+  present,
+  zip,
+  type Machine,
+  type State,
+  type Transition,
+} from "@wavestep/ir";
 import { demandStates, machineOf, movesTo } from "../control-flow/assembly.js";
 import type { MarkedFlow } from "./marked-flow.js";
 import { elementAt, type Place, type Start } from "./places.js";
@@ -20,7 +31,13 @@ export function buildMachine(flow: MarkedFlow): { machine: Machine; states: Mark
   const stateFor = (start: Start): State =>
     getOrInsert(states, start, () => {
       const { place, awaits } = start;
-      return { name: names.claim(place.block.name), location: elementAt(place).location, awaits, instances: [], transitions: [] };
+      return {
+        name: names.claim(place.block.name),
+        location: elementAt(place).location,
+        awaits,
+        instances: [],
+        transitions: [],
+      };
     });
   const marked: MarkedState[] = [];
   flow.walk(flow.entry, (start) => {
@@ -32,15 +49,27 @@ export function buildMachine(flow: MarkedFlow): { machine: Machine; states: Mark
     demandStates(flow.process, marked.push({ state, start, exits, passed }));
     return exits;
   });
-  return { machine: machineOf(flow.process, marked.map(({ state }) => state)), states: marked };
+  return {
+    machine: machineOf(
+      flow.process,
+      marked.map(({ state }) => state),
+    ),
+    states: marked,
+  };
 }
 
 /** Exits that do the same become one transition. */
-function transitionsOf({ cycle, exits }: Segment, { places }: MarkedFlow, stateFor: (start: Start) => State): Transition[] {
+function transitionsOf(
+  { cycle, exits }: Segment,
+  { places }: MarkedFlow,
+  stateFor: (start: Start) => State,
+): Transition[] {
   const [keys, targets] = [new OperandKeys(), new Numbering<Start | undefined>()];
   const keyOf = ({ to, handed }: Departure): string => [targets.of(to), ...handed.map((it) => keys.of(it))].join();
   const groups = [...groupBy(exits, keyOf).values()];
-  const guards = cycle.firstOf(groups.map((alike) => alike.reduce((all, { cases }) => cycle.workshop.bdd.or(all, cases), FALSE)));
+  const guards = cycle.firstOf(
+    groups.map((alike) => alike.reduce((all, { cases }) => cycle.workshop.bdd.or(all, cases), FALSE)),
+  );
   return zip(groups, guards).map(([[exit], guard]) => {
     const { to, handed } = present(exit);
     if (!to) return { kind: "return", guard, value: handed[0] };

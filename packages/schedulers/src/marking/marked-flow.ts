@@ -1,5 +1,15 @@
 import { MemoryDependences } from "@wavestep/analyses";
-import { entryOf, getOrInsert, groupBy, sum, type Block, type Edge, type LoopForest, type Process, type UnitLibrary } from "@wavestep/ir";
+import {
+  entryOf,
+  getOrInsert,
+  groupBy,
+  sum,
+  type Block,
+  type Edge,
+  type LoopForest,
+  type Process,
+  type UnitLibrary,
+} from "@wavestep/ir";
 import { FlowOrder, type Odds } from "../control-flow/flow-order.js";
 import { Workshop } from "../control-flow/workshop.js";
 import { Places, type Place, type Start } from "./places.js";
@@ -42,7 +52,12 @@ export class MarkedFlow {
     private readonly limit: PathLimit,
   ) {
     const [places, order] = [new Places(process), new FlowOrder(process, odds)];
-    this.#ground = { workshop: new Workshop(library), places, order, memory: new MemoryDependences(process, order.loops) };
+    this.#ground = {
+      workshop: new Workshop(library),
+      places,
+      order,
+      memory: new MemoryDependences(process, order.loops),
+    };
     this.places = places;
     this.entry = places.startAt(places.at(entryOf(process)));
   }
@@ -71,7 +86,11 @@ export class MarkedFlow {
     for (let start = stack.pop(); start; start = stack.pop()) {
       if (visited.has(start)) continue;
       visited.add(start);
-      stack.push(...step(start).flatMap(({ to }) => to ?? []).reverse());
+      stack.push(
+        ...step(start)
+          .flatMap(({ to }) => to ?? [])
+          .reverse(),
+      );
     }
   }
 
@@ -101,5 +120,8 @@ export class MarkedFlow {
 function leadAlike(ours: readonly Exit[], theirs: readonly Exit[]): boolean {
   const [a, b] = [ours, theirs].map((exits) => groupBy(exits, ({ to }) => to ?? "return"));
   const chanceOf = (exits: readonly Exit[] = []): number => sum(exits, ({ chance }) => chance);
-  return a?.size === b?.size && [...(a ?? [])].every(([to, exits]) => Math.abs(chanceOf(b?.get(to)) / chanceOf(exits) - 1) < 1e-9);
+  return (
+    a?.size === b?.size &&
+    [...(a ?? [])].every(([to, exits]) => Math.abs(chanceOf(b?.get(to)) / chanceOf(exits) - 1) < 1e-9)
+  );
 }

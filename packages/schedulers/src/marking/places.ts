@@ -1,4 +1,14 @@
-import { getOrInsert, isValue, liveAtTerminators, Numbering, type Block, type Edge, type Element, type Process, type Value } from "@wavestep/ir";
+import {
+  getOrInsert,
+  isValue,
+  liveAtTerminators,
+  Numbering,
+  type Block,
+  type Edge,
+  type Element,
+  type Process,
+  type Value,
+} from "@wavestep/ir";
 import type { Underway } from "../control-flow/signal.js";
 
 /** Where a state mark can stand: before an operation, before a terminator, or on an edge. There is one object for each. */
@@ -59,7 +69,12 @@ export class Places {
   /** `underway` is in the order of `liveAt`. */
   startAt({ block, index }: Place, underway: Start["underway"] = new Map(), awaits?: Process): Start {
     const place = this.at(block, index);
-    const flights = [...underway].map(([value, { operation, age, unit }]) => [this.#numbers.of(value), this.#numbers.of(operation), age, unit]);
+    const flights = [...underway].map(([value, { operation, age, unit }]) => [
+      this.#numbers.of(value),
+      this.#numbers.of(operation),
+      age,
+      unit,
+    ]);
     const starts = getOrInsert(this.#starts, place, () => new Map<string, Start>());
     return getOrInsert(starts, [awaits !== undefined, ...flights].join(" "), () => ({ place, underway, awaits }));
   }

@@ -23,7 +23,9 @@ export const rules = {
 export function ruleFor(obstacle: Obstacle, inputs: readonly Signal[], operation?: Operation): string {
   switch (obstacle) {
     case "latency":
-      return inputs.find((input) => !momentOf(input))?.underway?.operation.opcode === "load" ? rules.read : rules.latency;
+      return inputs.find((input) => !momentOf(input))?.underway?.operation.opcode === "load"
+        ? rules.read
+        : rules.latency;
     case "port":
       return rules.memory;
     case "order":

@@ -1,6 +1,22 @@
 import type { MemoryDependences } from "@wavestep/analyses";
 import { FALSE, not, TRUE, waysToTrue, type Bdd } from "@wavestep/bdd";
-import { edgesOf, getOrInsert, isComputation, isConstant, maximum, OperandKeys, present, sum, zip, type Block, type Edge, type Operand, type Operation, type Process, type Value } from "@wavestep/ir";
+import {
+  edgesOf,
+  getOrInsert,
+  isComputation,
+  isConstant,
+  maximum,
+  OperandKeys,
+  present,
+  sum,
+  zip,
+  type Block,
+  type Edge,
+  type Operand,
+  type Operation,
+  type Process,
+  type Value,
+} from "@wavestep/ir";
 import { Cycle, resultOf, type Arm } from "../control-flow/cycle.js";
 import type { FlowOrder } from "../control-flow/flow-order.js";
 import { aged, momentOf, type Issue, type Signal, type Underway } from "../control-flow/signal.js";
@@ -75,7 +91,9 @@ export class Segment {
     private readonly growth: Growth,
   ) {
     const { place, underway } = start;
-    const values = new Map(ground.places.liveAt(place).map((value) => [value, { operand: value, underway: underway.get(value) }]));
+    const values = new Map(
+      ground.places.liveAt(place).map((value) => [value, { operand: value, underway: underway.get(value) }]),
+    );
     this.cycle = new Cycle(ground.workshop, [...values.values()], growth.isRelaxed);
     this.#run({ trail: { place, before: [] }, cases: TRUE, chance: 1, values, iteration: 0, spent: [] });
     while (this.#arrivals.length > 0) this.#enter(this.#nextArrivals());
@@ -97,12 +115,18 @@ export class Segment {
     const { block } = present(arrivals[0]).trail.place;
     const [place, position] = [places.at(block), this.cycle.issues.length];
     const cases = arrivals.reduce((all, front) => workshop.bdd.or(all, front.cases), FALSE);
-    const armsOf = (value: Value): Arm[] => arrivals.map((front) => ({ cases: front.cases, signal: signalIn(front, value) }));
+    const armsOf = (value: Value): Arm[] =>
+      arrivals.map((front) => ({ cases: front.cases, signal: signalIn(front, value) }));
     const choices = places.liveAt(place).map((value) => [value, armsOf(value)] as const);
     const isUnwieldy = waysToTrue(workshop.bdd, cases) > mostTerms;
     const signals = isUnwieldy ? undefined : this.cycle.merge(choices, block.location);
     if (typeof signals !== "object") {
-      const reason = signals ? ruleFor(signals, choices.flatMap(([, arms]) => arms.map(({ signal }) => signal))) : rules.guard;
+      const reason = signals
+        ? ruleFor(
+            signals,
+            choices.flatMap(([, arms]) => arms.map(({ signal }) => signal)),
+          )
+        : rules.guard;
       for (const front of arrivals) this.#stopEntering(front, place, reason, false);
       return;
     }
@@ -144,7 +168,10 @@ export class Segment {
     const twins = getOrInsert(this.#twins, operation, () => new Map<string, Issue>());
     const key = inputs.map(({ operand }) => this.#keys.of(operand)).join();
     const twin = !this.growth.collapses && isComputation(operation) && twins.get(key);
-    const issue = twin && twin.guard === TRUE ? twin : this.cycle.place({ operation, inputs, cases, iteration, speculates: true, follows });
+    const issue =
+      twin && twin.guard === TRUE
+        ? twin
+        : this.cycle.place({ operation, inputs, cases, iteration, speculates: true, follows });
     if (typeof issue === "string") return ruleFor(issue, inputs, operation);
     issue.cases = this.ground.workshop.bdd.or(issue.cases, cases);
     twins.set(key, issue);
@@ -165,12 +192,20 @@ export class Segment {
     if (awaited.length > 0) return this.#stop(front, ruleFor("latency", awaited), false);
     if (terminator.kind === "return") {
       const [{ cases, chance }, handed] = [front, inputs.map(({ operand }) => operand)];
-      this.exits.push({ route: likeliestRoute(front.trail), cases, chance, handed, reason: "a return", isMarked: true });
+      this.exits.push({
+        route: likeliestRoute(front.trail),
+        cases,
+        chance,
+        handed,
+        reason: "a return",
+        isMarked: true,
+      });
       return;
     }
     if (edges.length > 1 && this.#paths > 1) {
       if (this.#paths + edges.length - 1 > this.growth.mostPaths) return this.#stop(front, rules.paths, false);
-      const isUnwieldy = this.ground.workshop.support(front.cases).length > mostLiterals || this.#variables.size > mostConditions;
+      const isUnwieldy =
+        this.ground.workshop.support(front.cases).length > mostLiterals || this.#variables.size > mostConditions;
       if (isUnwieldy) return this.#stop(front, rules.guard, false);
     }
     this.#paths += edges.length - 1;

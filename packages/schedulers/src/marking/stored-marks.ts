@@ -25,13 +25,18 @@ const entryName = "entry";
 export function readMarks(flow: MarkedFlow): void {
   const named = placesOf(flow).filter((place) => holderOf(place).attributes?.mark !== undefined);
   const byStart = groupBy(named, (place) => flow.places.startAt(place).place);
-  const namesAt = (place: Place): string[] => (byStart.get(place) ?? []).map((it) => `${holderOf(it).attributes?.mark}`);
+  const namesAt = (place: Place): string[] =>
+    (byStart.get(place) ?? []).map((it) => `${holderOf(it).attributes?.mark}`);
   for (const place of placesOf(flow)) {
     const { mark, passes = "", wait }: Attributes = holderOf(place).attributes ?? {};
     const passing = new Set(`${passes}`.split(" "));
     if (wait && place.edge) flow.mark(place, rules.wait);
     if (mark === undefined) continue;
-    flow.mark(place, rules.kept, (start) => !(start === flow.entry ? [entryName] : namesAt(start.place)).some((name) => passing.has(name)));
+    flow.mark(
+      place,
+      rules.kept,
+      (start) => !(start === flow.entry ? [entryName] : namesAt(start.place)).some((name) => passing.has(name)),
+    );
   }
 }
 
@@ -48,6 +53,7 @@ export function writeMarks(flow: MarkedFlow, states: readonly MarkedState[]): vo
   for (const [place, passers] of groupBy(passages, (it) => it.place)) {
     const holder = holderOf(place);
     const passes = new Set(passers.map(({ start }) => (start === flow.entry ? entryName : names.get(start.place))));
-    if (holder.attributes?.mark !== undefined) holder.attributes = { ...holder.attributes, passes: [...passes].join(" ") };
+    if (holder.attributes?.mark !== undefined)
+      holder.attributes = { ...holder.attributes, passes: [...passes].join(" ") };
   }
 }

@@ -35,7 +35,10 @@ export const pathBased = defineStateMarker({
     const { roots, paths, dropped } = listPaths(loops, cuts, (edges) => feasibility.mayTake(...edges));
     context.note(`${process.name} has ${paths.length + dropped} paths, of which ${dropped} are false`);
     const reach = new Reach(flow);
-    const shared = coverRanges(paths.flatMap((path) => rangesOf(path, flow, reach)), roots.map((block) => places.at(block)));
+    const shared = coverRanges(
+      paths.flatMap((path) => rangesOf(path, flow, reach)),
+      roots.map((block) => places.at(block)),
+    );
     mergePaths(flow, paths, shared, reach);
   },
 });

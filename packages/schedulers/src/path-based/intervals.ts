@@ -38,7 +38,9 @@ export function rangesOf(path: Path, { places }: MarkedFlow, reach: Reach): Plac
     const last = end && present(positions.get(end.to.place));
     if (last !== undefined) shortest.set(last, { first: position + 1, last });
   }
-  return cliquesOf([...shortest.values()]).map(({ first, last }) => stations.slice(first, last + 1).map(({ place }) => place));
+  return cliquesOf([...shortest.values()]).map(({ first, last }) =>
+    stations.slice(first, last + 1).map(({ place }) => place),
+  );
 }
 
 /**
@@ -49,13 +51,15 @@ export function coverRanges(given: readonly (readonly Place[])[], states: readon
   const numbers = new Numbering<Place>();
   const ranges = new Map(given.map((range) => [range.map((place) => numbers.of(place)).join(), range]));
   const holders = new Map<Place, Set<readonly Place[]>>();
-  for (const range of ranges.values()) for (const place of range) getOrInsert(holders, place, () => new Set()).add(range);
+  for (const range of ranges.values())
+    for (const place of range) getOrInsert(holders, place, () => new Set()).add(range);
 
   const chosen = new Set<Place>();
   const choose = (place: Place): void => {
     chosen.add(place);
     for (const range of [...(holders.get(place) ?? [])]) {
-      for (const member of range) if (holders.get(member)?.delete(range) && holders.get(member)?.size === 0) holders.delete(member);
+      for (const member of range)
+        if (holders.get(member)?.delete(range) && holders.get(member)?.size === 0) holders.delete(member);
     }
   };
   states.forEach(choose);

@@ -36,7 +36,8 @@ export function chooseCuts(loops: LoopForest<Block>, most: number): Set<Block> {
       const ways = new Map([[block, 1]]);
       for (const from of ahead.toReversed()) count(from);
       for (const from of ahead) {
-        for (const next of successorsOf(from, loops, cuts)) ways.set(next, (ways.get(next) ?? 0) + present(ways.get(from)));
+        for (const next of successorsOf(from, loops, cuts))
+          ways.set(next, (ways.get(next) ?? 0) + present(ways.get(from)));
       }
       const saving = (it: Block): number => present(ways.get(it)) * (present(counts.get(it)) - 1);
       cuts.add(ahead.slice(1).reduce((a, b) => (saving(b) > saving(a) ? b : a)));
@@ -56,7 +57,9 @@ export function listPaths(
   for (const block of loops.order.toReversed()) {
     const onward = successorsOf(block, loops, cuts);
     const along = (edge: Edge): Path[] =>
-      onward.includes(edge.target) ? present(fromBlocks.get(edge.target)).map((rest) => ({ block, edge, rest })) : [{ block, edge }];
+      onward.includes(edge.target)
+        ? present(fromBlocks.get(edge.target)).map((rest) => ({ block, edge, rest }))
+        : [{ block, edge }];
     fromBlocks.set(block, block.terminator.kind === "return" ? [{ block }] : edgesOf(block).flatMap(along));
   }
   const roots = loops.order.filter((block, rank) => rank === 0 || cuts.has(block) || loops.headedBy(block));

@@ -14,7 +14,9 @@ export function routesOf(exits: readonly Exit[]): Routes {
   const root: Routes = { onward: new Map() };
   for (const { route, to } of exits) {
     const edges = route.flatMap(({ edge }) => edge ?? []);
-    edges.reduce<Routes>((node, edge) => getOrInsert(node.onward, edge, () => ({ onward: new Map() })), root).exit = { to };
+    edges.reduce<Routes>((node, edge) => getOrInsert(node.onward, edge, () => ({ onward: new Map() })), root).exit = {
+      to,
+    };
   }
   return root;
 }
@@ -34,7 +36,10 @@ export class Reach {
   constructor(private readonly flow: MarkedFlow) {}
 
   step(start: Start, path: Path): ReturnType<typeof follow> {
-    return follow(getOrInsert(this.#routes, start, () => routesOf(this.flow.exitsFrom(start))), path);
+    return follow(
+      getOrInsert(this.#routes, start, () => routesOf(this.flow.exitsFrom(start))),
+      path,
+    );
   }
 
   /** The fewest cycles in which the rest of a path can run. */

@@ -18,7 +18,12 @@ const options = z.object({
     .default("speed")
     .describe("Whether a mark stands as late as it can, or where the fewest bits are live."),
   reorder: z.boolean().default(true).describe("Whether the operations of a block may be reordered."),
-  paths: z.int().min(1).max(1024).default(16).describe("The most paths that one state follows apart. More are collapsed."),
+  paths: z
+    .int()
+    .min(1)
+    .max(1024)
+    .default(16)
+    .describe("The most paths that one state follows apart. More are collapsed."),
 });
 
 const definition: StateMarkerDefinition<typeof options> = {
@@ -43,7 +48,8 @@ export const segmentMarks = defineTransform({
   prerequisites: ["memory-assignment"],
   async run(module, settings, context) {
     const before = printIr(module);
-    for (const flow of await markModule(module, definition, settings, context)) writeMarks(flow, buildMachine(flow).states);
+    for (const flow of await markModule(module, definition, settings, context))
+      writeMarks(flow, buildMachine(flow).states);
     return printIr(module) !== before;
   },
 });

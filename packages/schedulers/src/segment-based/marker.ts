@@ -95,7 +95,10 @@ export class Marker {
     const last = present(route.at(-1));
     const bitsAt = (place: Place): number => sum(this.flow.places.liveAt(place), ({ width }) => width);
     const cheaper = route.slice(1).filter((place) => !this.#traversed.has(place) && bitsAt(place) < bitsAt(last));
-    return cheaper.reverse().sort((a, b) => bitsAt(a) - bitsAt(b)).find((place) => this.#serves(place, last));
+    return cheaper
+      .reverse()
+      .sort((a, b) => bitsAt(a) - bitsAt(b))
+      .find((place) => this.#serves(place, last));
   }
 
   /** Whether a state that begins at a place gets past the one at which a mark was needed. */

@@ -4,7 +4,16 @@ import { present, zip, type Block, type Loop, type Operation } from "@wavestep/i
 import type { Detour } from "./detours.js";
 import type { Scope } from "./scopes.js";
 import { mostTasks, type Terrain } from "./terrain.js";
-import { isWaiting, openVariables, tasksOf, type Arc, type Input, type Task, type Thread, type Window } from "./window.js";
+import {
+  isWaiting,
+  openVariables,
+  tasksOf,
+  type Arc,
+  type Input,
+  type Task,
+  type Thread,
+  type Window,
+} from "./window.js";
 
 /** The main thread and three loops. */
 const mostThreads = 4;
@@ -26,12 +35,14 @@ export class Admission {
     if (tasks.length >= mostTasks || tasks.at(-1)?.operation?.opcode === "call") return false;
     if (block.operations.at(-1)?.opcode === "call" && !(guard === TRUE && isOldest)) return false;
     const loop = terrain.order.loops.headedBy(block);
-    if (repeats && (guard !== TRUE || window.threads.some(({ until }) => until && loop?.nodes.has(until)))) return false;
+    if (repeats && (guard !== TRUE || window.threads.some(({ until }) => until && loop?.nodes.has(until))))
+      return false;
 
     const [scope, entered] = [this.scopeAt(block), repeats ? undefined : loop];
     const scopes = [scope, ...[...new Set([from, ...tasks.map((task) => task.block)])].map(this.scopeAt)];
     if (scopes.some(({ patience }) => isWaiting(window, patience))) return false;
-    if (scopes.some(({ isSerial }) => isSerial) || (entered && !scope.overlaps)) return guard === TRUE && isOldest && tasks.length === 0;
+    if (scopes.some(({ isSerial }) => isSerial) || (entered && !scope.overlaps))
+      return guard === TRUE && isOldest && tasks.length === 0;
     if (entered && this.#dependsOnOthers(thread, entered, arcs)) return false;
     // Whatever the others have open, a thread may go on once it has no open condition of its own.
     const open = (threads: readonly Thread[]): number => openVariables(threads, terrain.workshop).length;
@@ -52,15 +63,21 @@ export class Admission {
     const detours = earlier.map(({ until }) => present(terrain.detours.get(present(until))));
     const header = present(arcs[0]?.edge).target;
     const { accesses, read } = terrain.usesOf(loop);
-    const isDraining = ({ block }: Task): boolean => loop.nodes.has(block) || terrain.order.loops.separating(block, header) !== undefined;
+    const isDraining = ({ block }: Task): boolean =>
+      loop.nodes.has(block) || terrain.order.loops.separating(block, header) !== undefined;
     const conflicts = (other: Operation | undefined): boolean =>
-      other !== undefined && placesOf(other).length > 0 && accesses.some((access) => terrain.memory.mayConflict(other, access, "unknown"));
+      other !== undefined &&
+      placesOf(other).length > 0 &&
+      accesses.some((access) => terrain.memory.mayConflict(other, access, "unknown"));
     if (detours.some((detour) => detour.accesses.some(conflicts))) return true;
     if (tasksOf(window).some((task) => isDraining(task) && conflicts(task.operation))) return true;
     if (earlier.length === 0) return false;
 
     const awaited = new Set<Input>(earlier.flatMap(({ promises }) => promises));
-    for (const { inputs, result } of tasksOf(window)) if (result && inputs.some((it) => awaited.has(it))) awaited.add(result);
-    return arcs.some(({ inputs }) => zip(terrain.liveInto(header), inputs).some(([value, input]) => read.has(value) && awaited.has(input)));
+    for (const { inputs, result } of tasksOf(window))
+      if (result && inputs.some((it) => awaited.has(it))) awaited.add(result);
+    return arcs.some(({ inputs }) =>
+      zip(terrain.liveInto(header), inputs).some(([value, input]) => read.has(value) && awaited.has(input)),
+    );
   }
 }

@@ -14,7 +14,8 @@ export function withGuards(window: Window, change: (f: Bdd) => Bdd): Window {
   const changed = (task: Task): Task => {
     const { operation, block, inputs, result, lag, strand } = task;
     const guard = change(task.guard);
-    if (operation) return guard === task.guard ? task : { operation, block, inputs, result, guard, arms: [], lag, strand };
+    if (operation)
+      return guard === task.guard ? task : { operation, block, inputs, result, guard, arms: [], lag, strand };
     const arms = task.arms.map(change);
     const isTaken = (_: unknown, index: number): boolean => arms[index] !== FALSE;
     return { operation, block, inputs: inputs.filter(isTaken), result, guard, arms: arms.filter(isTaken), lag, strand };

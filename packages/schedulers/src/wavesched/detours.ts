@@ -1,5 +1,20 @@
 import { placesOf } from "@wavestep/analyses";
-import { Builder, edgesOf, newBlock, newValue, orderBlocks, present, sameOperand, valuesOf, type Block, type Loop, type Operand, type Operation, type Process, type Value } from "@wavestep/ir";
+import {
+  Builder,
+  edgesOf,
+  newBlock,
+  newValue,
+  orderBlocks,
+  present,
+  sameOperand,
+  valuesOf,
+  type Block,
+  type Loop,
+  type Operand,
+  type Operation,
+  type Process,
+  type Value,
+} from "@wavestep/ir";
 import { FlowOrder, type Odds } from "../control-flow/flow-order.js";
 
 /** A loop, and what follows its exits until they meet. It can run by itself while the process goes on from `end`. */
@@ -27,7 +42,8 @@ export function addLoopEnds(process: Process, odds: Odds): Map<Block, Detour> {
     const blocks = reachedBefore(header, end);
     const operations = [...blocks].flatMap((block) => block.operations);
     const accesses = operations.filter((operation) => placesOf(operation).length > 0);
-    const isSelfContained = [...blocks].every((block) => edgesOf(block).length > 0) && operations.every(({ opcode }) => opcode !== "call");
+    const isSelfContained =
+      [...blocks].every((block) => edgesOf(block).length > 0) && operations.every(({ opcode }) => opcode !== "call");
     return isSelfContained ? [{ header, end, blocks, accesses, values: new Set([...blocks].flatMap(valuesOf)) }] : [];
   });
   return new Map(detours.flatMap((detour) => [detour.header, detour.end].map((block) => [block, detour])));
@@ -36,7 +52,10 @@ export function addLoopEnds(process: Process, odds: Odds): Map<Block, Detour> {
 /** What every exit passes alike is no parameter of the end, so that the code after the loop need not wait for it. */
 function addEnd(process: Process, header: Block, meeting: Block): Block {
   const blocks = [...reachedBefore(header, meeting)];
-  const [edges, own] = [blocks.flatMap(edgesOf).filter(({ target }) => target === meeting), new Set<Operand>(blocks.flatMap(valuesOf))];
+  const [edges, own] = [
+    blocks.flatMap(edgesOf).filter(({ target }) => target === meeting),
+    new Set<Operand>(blocks.flatMap(valuesOf)),
+  ];
   const end = newBlock(`${header.name}.end`, header.location);
   const operands = meeting.parameters.map(({ name, width }, index) => {
     const [first, ...others] = edges.map((edge) => present(edge.arguments[index]));
@@ -46,7 +65,9 @@ function addEnd(process: Process, header: Block, meeting: Block): Block {
   });
   for (const edge of edges) {
     edge.target = end;
-    edge.arguments = edge.arguments.filter((_, index) => end.parameters.some((parameter) => parameter === operands[index]));
+    edge.arguments = edge.arguments.filter((_, index) =>
+      end.parameters.some((parameter) => parameter === operands[index]),
+    );
   }
   new Builder(process, end).jump(meeting, operands);
   process.blocks.push(end);
@@ -67,10 +88,11 @@ function meetingAfter(loop: Loop<Block>, order: FlowOrder): { header: Block; mee
   const pending = new Map<Block, number>();
   const pass = (blocks: ReadonlySet<Block>): void => {
     for (const from of blocks) {
-      for (const edge of edgesOf(from)) if (!blocks.has(edge.target)) pending.set(edge.target, order.positionOf(from, edge));
+      for (const edge of edgesOf(from))
+        if (!blocks.has(edge.target)) pending.set(edge.target, order.positionOf(from, edge));
     }
   };
-  for (pass(loop.nodes); pending.size > 1; ) {
+  for (pass(loop.nodes); pending.size > 1;) {
     const [next] = [...pending].reduce((a, b) => (b[1] < a[1] ? b : a));
     const inner = loops.headedBy(next);
     if (edgesOf(next).length === 0 || inner?.nodes.has(header) || (inner?.headers.length ?? 1) > 1) return undefined;

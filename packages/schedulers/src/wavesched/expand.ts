@@ -1,5 +1,16 @@
 import { TRUE } from "@wavestep/bdd";
-import { always, entryOf, present, zip, type Block, type Cue, type Guard, type Move, type Operand, type State } from "@wavestep/ir";
+import {
+  always,
+  entryOf,
+  present,
+  zip,
+  type Block,
+  type Cue,
+  type Guard,
+  type Move,
+  type Operand,
+  type State,
+} from "@wavestep/ir";
 import { momentOf } from "../control-flow/signal.js";
 import { tidy, withGuards } from "./decide.js";
 import { Fetch, type Step } from "./fetch.js";
@@ -54,13 +65,22 @@ export class Expander {
       consulted.add(scopes.regionOf(block));
       return scopes.of(scopes.regionOf(block));
     };
-    const { window, steps } = frontier ? { window: withGuards(frontier.window, (f) => f), steps: [] } : this.#open(scopeAt);
+    const { window, steps } = frontier
+      ? { window: withGuards(frontier.window, (f) => f), steps: [] }
+      : this.#open(scopeAt);
     const cues: Cue[] = steps.map((step) => ({ ...step, guard: always, position: 0 }));
     const { awaits } = window;
     const oldest = tasksOf(window)[0]?.block ?? present(window.threads[0]?.arcs[0]).from;
 
-    const detours = window.threads.flatMap(({ until }) => (until ? scopes.regionOf(present(terrain.detours.get(until)).header) : []));
-    const traits = { awaits, detours, isWaiting: isWaiting(window, shortWait), undecided: frontier && undecidedIn(frontier.window) };
+    const detours = window.threads.flatMap(({ until }) =>
+      until ? scopes.regionOf(present(terrain.detours.get(until)).header) : [],
+    );
+    const traits = {
+      awaits,
+      detours,
+      isWaiting: isWaiting(window, shortWait),
+      undecided: frontier && undecidedIn(frontier.window),
+    };
 
     const packing = new Packing(terrain, window, options.controlChaining);
     const { cycle } = packing;
@@ -68,7 +88,8 @@ export class Expander {
     const outcomes = outcomesOf(window, options.threshold, terrain.workshop);
     const guards = cycle.firstOf(outcomes.map(({ cases }) => cases));
     const ways = zip(outcomes, guards).map(([{ cases, window: rest }, guard]): Way => {
-      for (const step of this.#fetch(rest, scopeAt)) cues.push({ ...step, guard: cycle.guardOf(cases), position: cycle.issues.length });
+      for (const step of this.#fetch(rest, scopeAt))
+        cues.push({ ...step, guard: cycle.guardOf(cases), position: cycle.issues.length });
       const result = resultOf(rest);
       return result ? { kind: "return", guard, ...result } : { kind: "goto", guard, ...cross(rest, terrain) };
     });

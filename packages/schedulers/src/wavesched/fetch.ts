@@ -1,10 +1,30 @@
 import { FALSE, not, TRUE, type Bdd } from "@wavestep/bdd";
-import { edgesOf, isConstant, present, zip, type Block, type Cue, type Loop, type Operand, type Value } from "@wavestep/ir";
+import {
+  edgesOf,
+  isConstant,
+  present,
+  zip,
+  type Block,
+  type Cue,
+  type Loop,
+  type Operand,
+  type Value,
+} from "@wavestep/ir";
 import { Admission } from "./admission.js";
 import type { Detour } from "./detours.js";
 import type { Scope } from "./scopes.js";
 import type { Terrain } from "./terrain.js";
-import { newSlot, signalOf, type Arc, type Input, type Lag, type Slot, type Task, type Thread, type Window } from "./window.js";
+import {
+  newSlot,
+  signalOf,
+  type Arc,
+  type Input,
+  type Lag,
+  type Slot,
+  type Task,
+  type Thread,
+  type Window,
+} from "./window.js";
 
 export type Step = Pick<Cue, "block" | "thread" | "skipsTo">;
 
@@ -30,7 +50,7 @@ export class Fetch {
   run(): boolean {
     const { threads } = this.window;
     let hasMoved = false;
-    for (let index = 0; index < threads.length; ) {
+    for (let index = 0; index < threads.length;) {
       if (this.#advance(present(threads[index]))) hasMoved = true;
       else index++;
     }
@@ -46,16 +66,27 @@ export class Fetch {
     const [lag, { strand }] = [this.#newLag(block), thread];
     for (const operation of block.operations) {
       const result = operation.result && newSlot(operation.result);
-      thread.tasks.push({ operation, block, inputs: operation.operands.map(inputFor), result, guard, arms: [], lag, strand });
+      thread.tasks.push({
+        operation,
+        block,
+        inputs: operation.operands.map(inputFor),
+        result,
+        guard,
+        arms: [],
+        lag,
+        strand,
+      });
       if (result) slots.set(result.value, result);
     }
     const { terminator } = block;
-    if (terminator.kind === "return") thread.arcs.push({ from: block, guard, inputs: terminator.value ? [inputFor(terminator.value)] : [] });
+    if (terminator.kind === "return")
+      thread.arcs.push({ from: block, guard, inputs: terminator.value ? [inputFor(terminator.value)] : [] });
     let rest = guard;
     for (const edge of edgesOf(block)) {
       const holds = edge.condition ? this.#test(inputFor(edge.condition), terrain.odds(edge)) : TRUE;
       const operands = [...edge.arguments, ...terrain.liveInto(edge.target).slice(edge.arguments.length)];
-      if (bdd.overlap(rest, holds)) thread.arcs.push({ from: block, edge, guard: bdd.and(rest, holds), inputs: operands.map(inputFor) });
+      if (bdd.overlap(rest, holds))
+        thread.arcs.push({ from: block, edge, guard: bdd.and(rest, holds), inputs: operands.map(inputFor) });
       rest = bdd.and(rest, not(holds));
     }
   }
@@ -92,10 +123,14 @@ export class Fetch {
   /** Begins another iteration, unless the oldest unfinished one would then be too far behind: the paper's bound U. */
   #tryRepeating(thread: Thread, header: Block, loop: Loop<Block>): boolean {
     const depth = this.terrain.nestOf(header).length - 1;
-    const isInRun = ({ block, lag }: Task): boolean => loop.nodes.has(block) && lag.slice(0, depth).every((count) => count === 0);
+    const isInRun = ({ block, lag }: Task): boolean =>
+      loop.nodes.has(block) && lag.slice(0, depth).every((count) => count === 0);
     const { unroll } = this.scopeAt(header);
-    if (this.#repeated.has(loop) || thread.tasks.some((task) => isInRun(task) && present(task.lag[depth]) >= unroll)) return false;
-    thread.tasks = thread.tasks.map((task) => (isInRun(task) ? { ...task, lag: task.lag.with(depth, present(task.lag[depth]) + 1) } : task));
+    if (this.#repeated.has(loop) || thread.tasks.some((task) => isInRun(task) && present(task.lag[depth]) >= unroll))
+      return false;
+    thread.tasks = thread.tasks.map((task) =>
+      isInRun(task) ? { ...task, lag: task.lag.with(depth, present(task.lag[depth]) + 1) } : task,
+    );
     this.#repeated.add(loop);
     return true;
   }
@@ -104,18 +139,32 @@ export class Fetch {
   #skip(thread: Thread, { header, end, values }: Detour, guard: Bdd, inputs: readonly Input[]): void {
     const { window, terrain } = this;
     const slots = new Map<Value, Input>(zip(terrain.liveInto(header), inputs));
-    const promises = terrain.liveInto(end).flatMap((value) => (values.has(value) || end.parameters.includes(value) ? newSlot(value) : []));
+    const promises = terrain
+      .liveInto(end)
+      .flatMap((value) => (values.has(value) || end.parameters.includes(value) ? newSlot(value) : []));
     for (const slot of promises) slots.set(slot.value, slot);
     const rest: Thread = { ...thread, tasks: [], strand: Symbol() };
     Object.assign(thread, { arcs: [], until: end, promises });
     window.threads.splice(window.threads.indexOf(thread) + 1, 0, rest);
-    this.unfold(rest, end, guard, terrain.liveInto(end).map((value) => present(slots.get(value))));
+    this.unfold(
+      rest,
+      end,
+      guard,
+      terrain.liveInto(end).map((value) => present(slots.get(value))),
+    );
   }
 
   #finish(thread: Thread, end: Block, guard: Bdd): boolean {
     for (const slot of thread.promises) {
       const index = this.terrain.liveInto(end).indexOf(slot.value);
-      this.#select(thread, end, slot, thread.arcs, thread.arcs.map(({ inputs }) => present(inputs[index])), guard);
+      this.#select(
+        thread,
+        end,
+        slot,
+        thread.arcs,
+        thread.arcs.map(({ inputs }) => present(inputs[index])),
+        guard,
+      );
     }
     this.steps.push({ block: end, thread: end });
     return this.#handOver(thread);
@@ -130,7 +179,14 @@ export class Fetch {
   }
 
   /** With one input that is already issued, a select is only another name. */
-  #select(thread: Thread, block: Block, result: Slot, arcs: readonly Arc[], inputs: readonly Input[], guard: Bdd): Slot {
+  #select(
+    thread: Thread,
+    block: Block,
+    result: Slot,
+    arcs: readonly Arc[],
+    inputs: readonly Input[],
+    guard: Bdd,
+  ): Slot {
     const [only, another] = new Set(inputs);
     const signal = only && !another ? signalOf(this.window, only) : undefined;
     const [arms, lag] = [arcs.map((arc) => arc.guard), this.#newLag(block)];
@@ -145,7 +201,9 @@ export class Fetch {
     if (operand && isConstant(operand)) return operand.bits === 1n ? TRUE : FALSE;
     const slot = present(input.kind === "slot" ? input : undefined);
     const known = conditions.findIndex((condition) => condition.slot === slot);
-    return this.terrain.workshop.bdd.variable(known >= 0 ? known : conditions.push({ slot, chance, isFused: false }) - 1);
+    return this.terrain.workshop.bdd.variable(
+      known >= 0 ? known : conditions.push({ slot, chance, isFused: false }) - 1,
+    );
   }
 
   #newLag(block: Block): Lag {

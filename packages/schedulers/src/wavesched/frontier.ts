@@ -24,7 +24,10 @@ export function cross(given: Window, terrain: Terrain): { frontier: Frontier; mo
   const variables = openVariables(given.threads, workshop);
   const [names, renamed] = [new Map(variables.map((variable, index) => [variable, index])), new Map<Bdd, Bdd>()];
   const conditions = variables.map((variable) => present(given.conditions[variable]));
-  const window = { ...withGuards(given, (f) => getOrInsert(renamed, f, () => workshop.bdd.rename(f, names))), conditions };
+  const window = {
+    ...withGuards(given, (f) => getOrInsert(renamed, f, () => workshop.bdd.rename(f, names))),
+    conditions,
+  };
 
   const { shape, slots } = describe(window, terrain);
   const copies = new Map<Value, number>();
@@ -45,7 +48,11 @@ export function cross(given: Window, terrain: Terrain): { frontier: Frontier; mo
 
 /** A digest of all but what is in flight, and the slots in the order in which it names them. */
 function describe({ threads, conditions, awaits }: Window, { numbers }: Terrain): { shape: string; slots: Slot[] } {
-  const [slots, strands, words] = [new Numbering<Slot>(), new Numbering<symbol>(), [numbers.of(awaits), threads.length]];
+  const [slots, strands, words] = [
+    new Numbering<Slot>(),
+    new Numbering<symbol>(),
+    [numbers.of(awaits), threads.length],
+  ];
   const addInput = (input: Input): void => {
     if (input.kind === "constant") words.push(-1, numbers.of(input.bits));
     else words.push(slots.of(input), numbers.of(input.value));
@@ -81,5 +88,7 @@ export function undecidedIn(window: Window): Value[] {
   for (const { operation, result, inputs } of tasksOf(window).reverse()) {
     if (!operation && result && slots.has(result)) for (const input of inputs) slots.add(input);
   }
-  return [...window.signals].flatMap(([slot, { operand }]) => (slots.has(slot) && operand.kind === "value" ? operand : []));
+  return [...window.signals].flatMap(([slot, { operand }]) =>
+    slots.has(slot) && operand.kind === "value" ? operand : [],
+  );
 }

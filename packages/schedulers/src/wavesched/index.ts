@@ -10,16 +10,34 @@ import { Scopes } from "./scopes.js";
 import { Terrain } from "./terrain.js";
 
 const options = z.object({
-  unroll: z.int().min(0).max(64).default(4).describe("The most iterations of a loop that may begin before the oldest has finished."),
-  overlap: z.boolean().default(true).describe("Whether a loop may run together with other loops, and with the code around it."),
+  unroll: z
+    .int()
+    .min(0)
+    .max(64)
+    .default(4)
+    .describe("The most iterations of a loop that may begin before the oldest has finished."),
+  overlap: z
+    .boolean()
+    .default(true)
+    .describe("Whether a loop may run together with other loops, and with the code around it."),
   lookahead: z.int().min(0).max(6).default(3).describe("The most undecided conditions that it may look past for work."),
-  threshold: z.number().min(0).max(1).default(0.2).describe("Outcomes that are less likely than this share compact states."),
-  controlChaining: z.boolean().default(true).describe("Whether an operation may run in the cycle that computes its condition."),
+  threshold: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0.2)
+    .describe("Outcomes that are less likely than this share compact states."),
+  controlChaining: z
+    .boolean()
+    .default(true)
+    .describe("Whether an operation may run in the cycle that computes its condition."),
   states: z
     .int()
     .positive()
     .default(256)
-    .describe("The budget of states for each loop, and for the code outside them, unless its operations in a row need more."),
+    .describe(
+      "The budget of states for each loop, and for the code outside them, unless its operations in a row need more.",
+    ),
   probabilities: probabilitySource.default("annotations"),
 });
 

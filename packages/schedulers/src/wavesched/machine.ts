@@ -11,7 +11,11 @@ import type { Region, Scopes, Tally } from "./scopes.js";
 export function buildMachine(process: Process, expander: Expander, scopes: Scopes): Machine {
   const known = new Map<string | undefined, Expansion>();
   for (;;) {
-    const outcome = search(process, (frontier) => getOrInsert(known, frontier?.key, () => expander.expand(frontier)), scopes);
+    const outcome = search(
+      process,
+      (frontier) => getOrInsert(known, frontier?.key, () => expander.expand(frontier)),
+      scopes,
+    );
     if (outcome instanceof Map) return assemble(process, outcome);
     const narrowed = scopes.narrow(outcome.region, outcome.tally);
     for (const [key, { consulted }] of known) if (consulted.has(narrowed)) known.delete(key);
@@ -40,7 +44,8 @@ function search(
       for (const loop of company) tally.company.set(loop, (tally.company.get(loop) ?? 0) + 1);
       if (scopes.isOverdrawn(region, ++tally.states)) return { region, tally };
     }
-    for (const way of expansion.ways) if (way.kind === "goto" && !queue.has(way.frontier.key)) queue.set(way.frontier.key, way.frontier);
+    for (const way of expansion.ways)
+      if (way.kind === "goto" && !queue.has(way.frontier.key)) queue.set(way.frontier.key, way.frontier);
   }
   return reached;
 }
@@ -53,7 +58,9 @@ function assemble(process: Process, expansions: Expansions): Machine {
     states.set(key, { name: names.claim(block.name), location, awaits, cues, undecided, instances, transitions: [] });
   }
   const transitionOf = (way: Way): Transition =>
-    way.kind === "return" ? way : { kind: "goto", guard: way.guard, moves: way.moves, target: present(states.get(way.frontier.key)) };
+    way.kind === "return"
+      ? way
+      : { kind: "goto", guard: way.guard, moves: way.moves, target: present(states.get(way.frontier.key)) };
   for (const [key, { ways }] of expansions) present(states.get(key)).transitions = ways.map(transitionOf);
   return machineOf(process, [...states.values()]);
 }

@@ -38,9 +38,15 @@ export function outcomesOf(window: Window, threshold: number, { bdd }: Workshop)
       combine(open, { known: new Map([...known, [variable, holds]]), chance: chance * (holds ? odds : 1 - odds) }),
     );
   };
-  const outcomeOf = ({ known }: Combination): Outcome => ({ cases: bdd.conjunction(known), window: withGuards(window, restriction(bdd, known)) });
+  const outcomeOf = ({ known }: Combination): Outcome => ({
+    cases: bdd.conjunction(known),
+    window: withGuards(window, restriction(bdd, known)),
+  });
 
-  const steering = combine(threads.flatMap(({ arcs }) => arcs.map(({ guard }) => guard)), { known: new Map(), chance: 1 });
+  const steering = combine(
+    threads.flatMap(({ arcs }) => arcs.map(({ guard }) => guard)),
+    { known: new Map(), chance: 1 },
+  );
   if (conditions.some(({ isFused }) => isFused)) return steering.map(outcomeOf);
   return steering.flatMap((course) => {
     const all = combine(guardsOf(threads), course);

@@ -34,7 +34,11 @@ export class Packing {
     let unfetched: readonly Operation[] = [];
     for (const { tasks, until } of window.threads) {
       for (const task of tasks) {
-        terrain.nestOf(task.block).forEach((loop, depth) => this.#oldest.set(loop, Math.max(task.lag[depth] ?? 0, this.#oldest.get(loop) ?? 0)));
+        terrain
+          .nestOf(task.block)
+          .forEach((loop, depth) =>
+            this.#oldest.set(loop, Math.max(task.lag[depth] ?? 0, this.#oldest.get(loop) ?? 0)),
+          );
         const [place] = task.operation ? placesOf(task.operation) : [];
         if (task.operation) this.#elders.set(task, latest.get(task.operation));
         latest.set(task.operation, task);
@@ -49,8 +53,10 @@ export class Packing {
   run(priorities: Priorities): Task[] {
     const { window } = this;
     this.#bindConditions();
-    const ranked = this.#tasks.map((task) => ({ task, urgency: priorities.of(task, this.#leadOf(task)) })).sort((a, b) => b.urgency - a.urgency);
-    for (let count = Infinity; this.#pending.size < count; ) {
+    const ranked = this.#tasks
+      .map((task) => ({ task, urgency: priorities.of(task, this.#leadOf(task)) }))
+      .sort((a, b) => b.urgency - a.urgency);
+    for (let count = Infinity; this.#pending.size < count;) {
       count = this.#pending.size;
       for (const { task } of ranked) if (this.#pending.has(task)) this.#try(task);
     }
@@ -83,7 +89,14 @@ export class Packing {
       if (typeof signals !== "string") this.#complete(task, signals[0]);
     } else if (this.#isInTurn(task, operation)) {
       const follows = (issue: Issue): boolean => this.#isOrdered(present(this.#issued.get(issue)), task);
-      const issue = cycle.place({ operation, inputs, cases, iteration: this.#leadOf(task).at(-1) ?? 0, speculates: false, follows });
+      const issue = cycle.place({
+        operation,
+        inputs,
+        cases,
+        iteration: this.#leadOf(task).at(-1) ?? 0,
+        speculates: false,
+        follows,
+      });
       if (typeof issue === "string") return;
       this.#issued.set(issue, task);
       this.#complete(task, result && resultOf(issue));
@@ -105,7 +118,10 @@ export class Packing {
     const { tasks = [], count = 0, unfetched = [] } = this.#rivals.get(task) ?? {};
     const { memory, workshop } = this.terrain;
     const blocks = (earlier: Task, index: number): boolean =>
-      index < count && this.#pending.has(earlier) && workshop.bdd.overlap(earlier.guard, task.guard) && this.#mayConflict(earlier, task);
+      index < count &&
+      this.#pending.has(earlier) &&
+      workshop.bdd.overlap(earlier.guard, task.guard) &&
+      this.#mayConflict(earlier, task);
     return !tasks.some(blocks) && !unfetched.some((earlier) => memory.mayConflict(earlier, operation, "unknown"));
   }
 
@@ -116,7 +132,11 @@ export class Packing {
   }
 
   #mayConflict(earlier: Task, later: Task): boolean {
-    return this.terrain.memory.mayConflict(present(earlier.operation), present(later.operation), this.#separation(earlier, later));
+    return this.terrain.memory.mayConflict(
+      present(earlier.operation),
+      present(later.operation),
+      this.#separation(earlier, later),
+    );
   }
 
   /** By the outermost loop in which their iterations differ (Lemma 2). */

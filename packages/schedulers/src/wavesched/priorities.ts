@@ -1,5 +1,20 @@
 import { placesOf } from "@wavestep/analyses";
-import { edgesOf, flowOf, groupBy, maximum, predecessors, present, sum, valuesOf, zip, type Block, type Edge, type Loop, type Operand, type Operation } from "@wavestep/ir";
+import {
+  edgesOf,
+  flowOf,
+  groupBy,
+  maximum,
+  predecessors,
+  present,
+  sum,
+  valuesOf,
+  zip,
+  type Block,
+  type Edge,
+  type Loop,
+  type Operand,
+  type Operation,
+} from "@wavestep/ir";
 import type { Terrain } from "./terrain.js";
 import type { Task } from "./window.js";
 
@@ -24,15 +39,21 @@ export class Priorities {
     this.#homes = new Map(blocks.flatMap((block) => valuesOf(block).map((value) => [value, block])));
     this.#entrances = predecessors(flowOf(terrain.process));
     for (const block of blocks) this.#orderEffects(block);
-    for (const loop of loops) this.#iterations.set(loop, this.#longestChain(blocks.filter((block) => loop.nodes.has(block))));
+    for (const loop of loops)
+      this.#iterations.set(loop, this.#longestChain(blocks.filter((block) => loop.nodes.has(block))));
     for (let [sweep, change] = [0, Infinity]; sweep < mostSweeps && change > tolerance; sweep++)
       change = maximum(blocks.toReversed(), (block) => this.#update(block));
   }
 
   /** An iteration that leads the oldest has that much less of its loop before it. */
   of({ operation, block, result }: Pick<Task, "operation" | "block" | "result">, lead: readonly number[]): number {
-    const length = operation ? this.#lengths.get(operation) : result && this.#entries.get(block)?.values.get(result.value);
-    return (length ?? 0) - sum(zip(this.terrain.nestOf(block), lead), ([loop, count]) => count * present(this.#iterations.get(loop)));
+    const length = operation
+      ? this.#lengths.get(operation)
+      : result && this.#entries.get(block)?.values.get(result.value);
+    return (
+      (length ?? 0) -
+      sum(zip(this.terrain.nestOf(block), lead), ([loop, count]) => count * present(this.#iterations.get(loop)))
+    );
   }
 
   #delayOf(operation: Operation): number {
@@ -46,7 +67,10 @@ export class Priorities {
     for (const effects of groupBy(operations, (operation) => placesOf(operation)[0]).values()) {
       for (const [index, earlier] of effects.entries()) {
         const near = effects.slice(index + 1, index + 17);
-        this.#followers.set(earlier, near.filter((later) => this.terrain.memory.mayConflict(earlier, later, "together")));
+        this.#followers.set(
+          earlier,
+          near.filter((later) => this.terrain.memory.mayConflict(earlier, later, "together")),
+        );
       }
     }
   }
@@ -60,7 +84,8 @@ export class Priorities {
         return end;
       });
       for (const { target, arguments: operands } of edgesOf(block)) {
-        for (const [parameter, operand] of zip(target.parameters, operands)) ends.set(parameter, Math.max(ends.get(parameter) ?? 0, ends.get(operand) ?? 0));
+        for (const [parameter, operand] of zip(target.parameters, operands))
+          ends.set(parameter, Math.max(ends.get(parameter) ?? 0, ends.get(operand) ?? 0));
       }
       return longest;
     });
@@ -73,8 +98,12 @@ export class Priorities {
     const lengthen = (into: Map<Operand, number>, operand: Operand, length: number): void =>
       void into.set(operand, Math.max(length, into.get(operand) ?? 0));
     for (const edge of edges) {
-      const [onward, passed] = [new Map<Operand, number>(), new Map<Operand, Operand>(zip(edge.target.parameters, edge.arguments))];
-      for (const [value, length] of this.#entries.get(edge.target)?.values ?? []) lengthen(onward, passed.get(value) ?? value, length);
+      const [onward, passed] = [
+        new Map<Operand, number>(),
+        new Map<Operand, Operand>(zip(edge.target.parameters, edge.arguments)),
+      ];
+      for (const [value, length] of this.#entries.get(edge.target)?.values ?? [])
+        lengthen(onward, passed.get(value) ?? value, length);
       for (const [value, length] of onward) values.set(value, (values.get(value) ?? 0) + order.chanceOf(edge) * length);
     }
     const decided = sum(edges, (edge) => order.chanceOf(edge) * this.#dependentOn(block, edge));
@@ -82,8 +111,14 @@ export class Priorities {
 
     let control = decided;
     for (const operation of block.operations.toReversed()) {
-      const ordered = maximum(this.#followers.get(operation) ?? [], (later) => workshop.library.budget + present(this.#lengths.get(later)));
-      const length = Math.max(ordered, this.#delayOf(operation) + ((operation.result && values.get(operation.result)) ?? 0));
+      const ordered = maximum(
+        this.#followers.get(operation) ?? [],
+        (later) => workshop.library.budget + present(this.#lengths.get(later)),
+      );
+      const length = Math.max(
+        ordered,
+        this.#delayOf(operation) + ((operation.result && values.get(operation.result)) ?? 0),
+      );
       this.#lengths.set(operation, length);
       control = Math.max(control, length);
       if (operation.result) values.delete(operation.result);
@@ -99,7 +134,8 @@ export class Priorities {
     const { values = new Map<Operand, number>(), control = 0 } = this.#entries.get(target) ?? {};
     const { loops } = this.terrain.order;
     const left = loops.separating(from, target);
-    const isSelected = (value: Operand): boolean => this.#homes.get(value) === target || (left?.nodes.has(this.#homes.get(value) ?? target) ?? false);
+    const isSelected = (value: Operand): boolean =>
+      this.#homes.get(value) === target || (left?.nodes.has(this.#homes.get(value) ?? target) ?? false);
     const selected = maximum(values, ([value, length]) => (isSelected(value) ? length : 0));
     const isJoin = present(this.#entrances.get(target)).length > 1 && !loops.headedBy(target);
     return left || isJoin ? selected : Math.max(selected, control);

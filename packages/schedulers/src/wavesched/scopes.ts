@@ -59,9 +59,23 @@ export class Scopes {
       // An iteration that begins sooner than the loop's pace can use it only adds registers and states.
       const { length = 1, recurrence = 1, resources = 0 } = (region !== "outside" && bounds.get(region)) || {};
       const useful = region === "outside" ? 0 : Math.ceil(length / Math.max(recurrence, resources));
-      this.#first.set(region, { unroll: Math.min(unroll, useful), overlaps: overlap, lookahead, patience: Infinity, isSerial: false });
-      const timings = blocks.flatMap(({ operations }) => operations.map((operation) => workshop.library.timing(operation)));
-      this.#allowances.set(region, Math.max(states, sum(timings, ({ resource, latency }) => (resource ? 1 + latency : 0))));
+      this.#first.set(region, {
+        unroll: Math.min(unroll, useful),
+        overlaps: overlap,
+        lookahead,
+        patience: Infinity,
+        isSerial: false,
+      });
+      const timings = blocks.flatMap(({ operations }) =>
+        operations.map((operation) => workshop.library.timing(operation)),
+      );
+      this.#allowances.set(
+        region,
+        Math.max(
+          states,
+          sum(timings, ({ resource, latency }) => (resource ? 1 + latency : 0)),
+        ),
+      );
     }
   }
 

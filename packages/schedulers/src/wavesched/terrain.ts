@@ -1,5 +1,18 @@
 import { MemoryDependences, placesOf } from "@wavestep/analyses";
-import { getOrInsert, liveAtEntries, Numbering, present, terminatorOperands, type Block, type Loop, type Operand, type Operation, type Process, type UnitLibrary, type Value } from "@wavestep/ir";
+import {
+  getOrInsert,
+  liveAtEntries,
+  Numbering,
+  present,
+  terminatorOperands,
+  type Block,
+  type Loop,
+  type Operand,
+  type Operation,
+  type Process,
+  type UnitLibrary,
+  type Value,
+} from "@wavestep/ir";
 import { endBlocksAtCalls, narrowBranches, splitLongBlocks } from "../control-flow/blocks.js";
 import { FlowOrder, type Odds } from "../control-flow/flow-order.js";
 import { Workshop } from "../control-flow/workshop.js";

@@ -107,6 +107,7 @@ export function openVariables(threads: readonly Thread[], workshop: Workshop): n
 
 /** Whether a result is more than so many cycles away. */
 export function isWaiting({ signals }: Window, cycles: number): boolean {
-  for (const { underway } of signals.values()) if (underway && underway.timing.latency - underway.age > cycles) return true;
+  for (const { underway } of signals.values())
+    if (underway && underway.timing.latency - underway.age > cycles) return true;
   return false;
 }

@@ -28,7 +28,11 @@ function skip(path: Path, thread: Thread, block: Block, { name, location }: Stat
   const rest = new Thread(block, thread.until, new Map([...thread.values, ...promises]));
   thread.until = { block, promises };
   threads.splice(threads.indexOf(thread) + 1, 0, rest);
-  path.enter(block, block.parameters.map((parameter) => rest.tokenOf(parameter)), rest);
+  path.enter(
+    block,
+    block.parameters.map((parameter) => rest.tokenOf(parameter)),
+    rest,
+  );
 }
 
 /** Keeps a thread's promises, and hands its debts on. Returns false if the path assumed of one what is not so. */

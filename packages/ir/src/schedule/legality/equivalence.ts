@@ -6,7 +6,16 @@ import { demand, WavestepError } from "../../diagnostics.js";
 import { findCycle, predecessors } from "../../flow.js";
 import { conditionsOf } from "../../guard.js";
 import type { Operand } from "../../values.js";
-import { cuedConditions, firstStateOf, gotosOf, guardsOf, sourcesAcross, stateFlowOf, type Machine, type State } from "../schedule.js";
+import {
+  cuedConditions,
+  firstStateOf,
+  gotosOf,
+  guardsOf,
+  sourcesAcross,
+  stateFlowOf,
+  type Machine,
+  type State,
+} from "../schedule.js";
 import type { Timeline } from "../timeline.js";
 import { Facts } from "./facts.js";
 import { newToken } from "./ledger.js";
@@ -57,7 +66,11 @@ function testedOperations({ states }: Machine): Set<Operation> {
       ...stretch.flatMap(({ transitions }) => transitions.map(({ guard }) => guard)),
     ];
     const postponed = stretch.flatMap(gotosOf).flatMap((goto) => goto.target.undecided?.map(sourcesAcross(goto)) ?? []);
-    const conditions = new Set<Operand | undefined>([...guards.flatMap(conditionsOf), ...stretch.flatMap(cuedConditions), ...postponed]);
+    const conditions = new Set<Operand | undefined>([
+      ...guards.flatMap(conditionsOf),
+      ...stretch.flatMap(cuedConditions),
+      ...postponed,
+    ]);
     return instances.filter(({ operation }) => conditions.has(operation.result));
   });
   return new Set(tested.map(({ source }) => source));
@@ -111,7 +124,8 @@ class Walk {
     for (let step = steps.pop(); step; step = steps.pop()) {
       const onward = this.#stepper.through(step);
       for (const next of onward) {
-        const isAlone = !step.state.cues?.length && onward.length === 1 && this.#entrances.get(next.state)?.length === 1;
+        const isAlone =
+          !step.state.cues?.length && onward.length === 1 && this.#entrances.get(next.state)?.length === 1;
         if (this.#stepper.hasStops ? !next.state.enters : isAlone) steps.push(next);
         else yield next;
       }

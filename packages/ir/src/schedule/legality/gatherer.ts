@@ -19,7 +19,8 @@ export class Gatherer {
     private readonly tested: ReadonlySet<Operation>,
   ) {
     const note = (operands: readonly Operand[], position: number): void => {
-      for (const operand of operands) this.#lastReads.set(operand, Math.max(position, this.#lastReads.get(operand) ?? 0));
+      for (const operand of operands)
+        this.#lastReads.set(operand, Math.max(position, this.#lastReads.get(operand) ?? 0));
     };
     state.instances.forEach((instance, position) => note(inputsOf(instance), position));
     for (const { guard, position } of state.cues ?? []) note(conditionsOf(guard), position);

@@ -16,7 +16,9 @@ export class RelativeIndices {
   readonly shape: string;
 
   constructor(thread: Thread, owed: readonly Entry[], { numbers }: Outline) {
-    const standings = new Map([...thread.atoms].flatMap(([atom, now]) => [...now.terms.keys()].map((old) => [old, { atom, now }] as const)));
+    const standings = new Map(
+      [...thread.atoms].flatMap(([atom, now]) => [...now.terms.keys()].map((old) => [old, { atom, now }] as const)),
+    );
     const replacements = new Map<symbol, Affine<symbol>>();
     const [symbols, names]: [Numbering<symbol>, Map<symbol, string>] = [new Numbering(), new Map()];
     const rebased = (old: symbol): Affine<symbol> => {

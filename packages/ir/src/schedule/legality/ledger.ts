@@ -57,9 +57,12 @@ export class Ledger {
     );
   }
 
-  /** The oldest execution of `source` on these operands. */
+  /** The oldest execution of `source` on these operands. One that is lost comes last. */
   find(source: Operation, operands: readonly Token[]): Entry | undefined {
-    return this.of(source).find((entry) => entry.operands.every((token, index) => token === operands[index]));
+    const matches = this.of(source).filter((entry) =>
+      entry.operands.every((token, index) => token === operands[index]),
+    );
+    return matches.find(({ isLost }) => !isLost) ?? matches[0];
   }
 
   /** The entries, of those before `limit`, that cannot change places with an access. */
@@ -72,7 +75,11 @@ export class Ledger {
 }
 
 /** The entries that are due anyway, or that lead to a `needed` token. Their operands are added to those. */
-export function leadingTo(entries: readonly Entry[], needed: Set<Token | undefined>, isDue?: (entry: Entry) => boolean): Entry[] {
+export function leadingTo(
+  entries: readonly Entry[],
+  needed: Set<Token | undefined>,
+  isDue?: (entry: Entry) => boolean,
+): Entry[] {
   const kept = entries.toReversed().filter((entry) => {
     const isNeeded = isDue?.(entry) || needed.has(entry.result);
     if (isNeeded) for (const token of entry.operands) needed.add(token);

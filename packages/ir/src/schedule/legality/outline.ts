@@ -37,7 +37,8 @@ export class Outline {
 
   between(from: Block, until: Block): Stretch {
     return getOrInsert(this.#stretches, `${this.numbers.of(from)} ${this.numbers.of(until)}`, () => {
-      const successors = (block: Block): Block[] => edgesOf(block).flatMap(({ target }) => (target === until ? [] : target));
+      const successors = (block: Block): Block[] =>
+        edgesOf(block).flatMap(({ target }) => (target === until ? [] : target));
       const reached = new Set(successors(from));
       for (const block of reached) for (const next of successors(block)) reached.add(next);
       const blocks = [...reached];

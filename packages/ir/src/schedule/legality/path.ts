@@ -66,10 +66,17 @@ export class Path {
   }
 
   /** Runs a block of the process. */
-  enter(block: Block, tokens: readonly Token[], thread = this.main, strides: readonly (bigint | undefined)[] = []): void {
+  enter(
+    block: Block,
+    tokens: readonly Token[],
+    thread = this.main,
+    strides: readonly (bigint | undefined)[] = [],
+  ): void {
     thread.block = block;
     this.hasAdvanced = true;
-    zip(block.parameters, tokens).forEach(([parameter, token], index) => thread.define(parameter, token, strides[index]));
+    zip(block.parameters, tokens).forEach(([parameter, token], index) =>
+      thread.define(parameter, token, strides[index]),
+    );
     for (const source of block.operations) {
       const operands = source.operands.map((operand) => thread.tokenOf(operand));
       const access = thread.accessBy(source, this.outline);
@@ -136,7 +143,8 @@ export class Path {
     const fail = (reason: string): never => {
       throw new WavestepError(say(reason), operation.location);
     };
-    const thread = this.threads.find(({ owed }) => owed.find(source, operands)) ?? this.main;
+    const debtors = this.threads.filter(({ owed }) => owed.find(source, operands));
+    const thread = debtors.find(({ owed }) => !owed.find(source, operands)?.isLost) ?? debtors[0] ?? this.main;
     const owed = thread.owed.find(source, operands);
     if (!owed && hasSideEffect(source)) {
       const expected = this.owed.find((entry) => entry.source === source);

@@ -40,7 +40,12 @@ function checkReissues(flights: readonly Flight[], state: State, timeline: Timel
   }
 }
 
-function checkChosenUnits({ name, limit }: Resource, flights: readonly Flight[], state: State, timeline: Timeline): void {
+function checkChosenUnits(
+  { name, limit }: Resource,
+  flights: readonly Flight[],
+  state: State,
+  timeline: Timeline,
+): void {
   for (const [unit, sharers] of groupBy(flights, ({ instance }) => instance.unit)) {
     const [first, second] = rivalsAmong(sharers, timeline).map(({ instance }) => instance.operation);
     const { location } = present(first);

@@ -82,9 +82,16 @@ export class Stepper {
     for (const [index, cue] of cues.entries()) {
       const { holding, failing } = this.#split(paths, cue.guard, { state, forks: true });
       const end = cues[index + 1]?.position ?? instances.length;
-      const cued = run(holding.flatMap((it) => followCue(cue, it, state)), cue.position, end);
+      const cued = run(
+        holding.flatMap((it) => followCue(cue, it, state)),
+        cue.position,
+        end,
+      );
       const isCrowded = cued.length > crowd && end < instances.length;
-      paths = [...(isCrowded ? (gatherer ??= new Gatherer(state, this.timeline, this.tested)).gather(cued, cue, end) : cued), ...run(failing, cue.position, end)];
+      paths = [
+        ...(isCrowded ? (gatherer ??= new Gatherer(state, this.timeline, this.tested)).gather(cued, cue, end) : cued),
+        ...run(failing, cue.position, end),
+      ];
     }
     return this.#leave(state, paths);
   }

@@ -94,7 +94,11 @@ function checkCues({ process, states }: Machine): void {
   const blocks = new Set<Block | undefined>([undefined, ...process.blocks]);
   const namesEntries = states.some(({ enters }) => enters);
   for (const { name, cues = [], instances, location } of states) {
-    demand(cues.length === 0 || !namesEntries, `state ${name} has cues, but its machine has states that enter blocks`, location);
+    demand(
+      cues.length === 0 || !namesEntries,
+      `state ${name} has cues, but its machine has states that enter blocks`,
+      location,
+    );
     for (const [index, { block, thread, skipsTo, guard, position }] of cues.entries()) {
       const isKnown = [block, thread, skipsTo].every((it) => blocks.has(it));
       demand(isKnown, `a cue of state ${name} names a block that is not in its process`, location);

@@ -47,7 +47,9 @@ export class Summary {
   ) {
     const { outline, threads, facts } = path;
     const inMachine = interest.live.map((value) => path.inMachine(value));
-    const inProcess = threads.flatMap((thread) => outline.liveAfter(thread.block).map((value) => thread.tokenOf(value)));
+    const inProcess = threads.flatMap((thread) =>
+      outline.liveAfter(thread.block).map((value) => thread.tokenOf(value)),
+    );
     const promises = threads.flatMap(({ until }) => [...(until?.promises.values() ?? [])]);
     const debts = debtsOf(path, inProcess, inMachine, interest.isCued);
     this.#outline = outline;
@@ -56,13 +58,16 @@ export class Summary {
       const [live, promised] = [outline.liveAfter(block), [...(until?.promises.keys() ?? [])]];
       return { block, until: until?.block, live, promised, owed, indices: new RelativeIndices(thread, owed, outline) };
     });
-    this.#speculated = interest.isCued ? [] : leadingTo(path.speculated.entries, new Set([...inMachine, ...facts.outcomes.keys()]));
+    this.#speculated = interest.isCued
+      ? []
+      : leadingTo(path.speculated.entries, new Set([...inMachine, ...facts.outcomes.keys()]));
     const inLedgers = [...debts.flat(), ...this.#speculated].flatMap(({ operands, result }) => [...operands, result]);
     this.#tokens = [...inProcess, ...promises, ...inMachine, ...inLedgers];
     this.#facts = facts.outcomes;
     this.#misorder = path.misorder;
 
-    const numbered = (entries: readonly Entry[]): string[] => entries.map(({ source, isLost }) => `${outline.numbers.of(source)}${isLost ? "?" : ""}`);
+    const numbered = (entries: readonly Entry[]): string[] =>
+      entries.map(({ source, isLost }) => `${outline.numbers.of(source)}${isLost ? "?" : ""}`);
     const places = this.#threads.map(({ block, until, promised, owed, indices }) =>
       [[block, until, ...promised].map((it) => outline.numbers.of(it)), numbered(owed), indices.shape].join(":"),
     );
@@ -98,7 +103,8 @@ export class Summary {
   resume(tested: ReadonlySet<Operation>): Path {
     let position = 0;
     const next = (): Token | undefined => this.#tokens[position++];
-    const tokensFor = (values: readonly Value[]): Map<Value, Token> => new Map(values.map((value) => [value, present(next())]));
+    const tokensFor = (values: readonly Value[]): Map<Value, Token> =>
+      new Map(values.map((value) => [value, present(next())]));
     const entryFor = (entry: Entry): Entry => {
       return { ...entry, operands: entry.operands.map(() => present(next())), result: present(next()) };
     };
@@ -124,11 +130,24 @@ export class Summary {
  * For each thread, the debts that still matter. A cued machine owes them all, so that each of its instances pays for the
  * right iteration. It may also have run a computation for the sake of another path, and not kept the result.
  */
-function debtsOf(path: Path, inProcess: readonly Token[], inMachine: readonly (Token | undefined)[], isCued: boolean): Entry[][] {
+function debtsOf(
+  path: Path,
+  inProcess: readonly Token[],
+  inMachine: readonly (Token | undefined)[],
+  isCued: boolean,
+): Entry[][] {
   const needed = new Set<Token | undefined>(inProcess);
   const isDue = ({ source, isLost }: Entry): boolean => (isCued ? !isLost : hasSideEffect(source));
-  const [first = [], ...later] = path.threads.toReversed().map(({ owed }) => leadingTo(owed.entries, needed, isDue)).reverse();
+  const [first = [], ...later] = path.threads
+    .toReversed()
+    .map(({ owed }) => leadingTo(owed.entries, needed, isDue))
+    .reverse();
   const held = new Set([...inMachine, ...path.owed.map(({ result }) => result)]);
-  const lost = isCued ? leadingTo(path.settled.entries.filter(({ result }) => !held.has(result)), needed) : [];
+  const lost = isCued
+    ? leadingTo(
+        path.settled.entries.filter(({ result }) => !held.has(result)),
+        needed,
+      )
+    : [];
   return [[...lost.map((entry) => ({ ...entry, isLost: true })), ...first], ...later];
 }
