@@ -4,8 +4,10 @@ import { cdfgView } from "./cdfg.js";
 import { cyclesView } from "./cycles.js";
 import { falsePathsView } from "./false-paths.js";
 import { guardsView } from "./guards.js";
+import { loopsView } from "./loops.js";
 import { mutualExclusionView } from "./mutual-exclusion.js";
 import { probabilitiesView } from "./probabilities.js";
+import { statesView } from "./states.js";
 
 export const views: readonly View[] = [
   cdfgView,
@@ -13,6 +15,8 @@ export const views: readonly View[] = [
   mutualExclusionView,
   falsePathsView,
   probabilitiesView,
+  loopsView,
+  statesView,
   cyclesView,
   ...estimateViews,
 ];

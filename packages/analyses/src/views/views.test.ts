@@ -208,3 +208,27 @@ describe("probabilities", () => {
     await expect(chances({ from: "profile" })).rejects.toThrow("give --args or --inputs");
   });
 });
+
+describe("states", () => {
+  it("draws operations in states and conditions on edges", async () => {
+    const { data, drawing } = await find("int f(int a, int b) { while (a < b) a += 3; return a; }", "states");
+    const [, test, body] = data.states;
+    expect(test.operations).toEqual(["%cmp: i1 = slt %a.1, %b"]);
+    expect(test.transitions.map(({ condition }) => condition)).toEqual(["%cmp", ""]);
+    expect(test.transitions[0].target).toBe(body.name);
+    expect(drawing).toContain('p0_1 -> p0_2 [label="%cmp\\l"]');
+    expect(drawing).toContain("%cmp: i1 = slt %a.1, %b\\l");
+  });
+});
+
+describe("loops", () => {
+  it("shows strides, distances and bounds", async () => {
+    const { loops } = await dataOf("void f(int x[64]) { for (int i = 0; i < 50; i += 2) x[i + 6] = x[i]; }", "loops");
+    expect(loops).toMatchObject([
+      { inductions: [{ name: "i", stride: 2n }], length: 2, recurrence: 1, resources: 1, busiest: "x" },
+    ]);
+    expect(loops[0].dependences).toMatchObject([
+      { from: { access: "store x" }, to: { access: "load x" }, distance: 3 },
+    ]);
+  });
+});

@@ -19,6 +19,12 @@ describe("timing", () => {
     expect(timing("add %a, %a", { units: { add: 1 } }).delay).toBeCloseTo(2.8);
   });
 
+  it("gives an incrementer only the additions of its constants", () => {
+    const target = { kinds: { inc: { operations: ["add", "sub"], constants: [1], delay: 1 } } };
+    const kinds = ["add %a, 1:i48", "add 1:i48, %a", "sub %a, 1:i48", "sub 1:i48, %a", "add %a, 2:i48"];
+    expect(kinds.map((operation) => timing(operation, target).kind)).toEqual(["inc", "inc", "inc", "sub", "add"]);
+  });
+
   it("takes a constant shift for wiring", () => {
     expect(timing("shl %a, 3:i48")).toMatchObject({ delay: 0, latency: 0 });
     expect(timing("shl %a, %a").resource.name).toBe("shift");

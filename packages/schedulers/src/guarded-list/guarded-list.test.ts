@@ -9,20 +9,15 @@ import {
 } from "@wavestep/testing";
 import { describe, expect, it } from "vitest";
 import { configure, instancesOf, loadSource, readCalls, signatureOf, synthesise, verify } from "wavestep";
+import { program, run as runDesign } from "../../test/designs.js";
 
 const jian = fileURLToPath(new URL("../../../../test-designs/jian.c", import.meta.url));
 const scheduler = "guarded-list";
 const papers = (units, more = {}) => ({ extends: "unit", units, ...more });
 
-/** Gives the cycles of each call, once the RTL has matched the source. */
-async function run(source, calls, target, schedulerOptions, simulator) {
-  const synthesis = await synthesise(source.design(), await configure({ scheduler, target, schedulerOptions }));
-  const { mismatch, outcomes } = await verify(source, synthesis.hdl, calls, { simulator });
-  expect(mismatch).toBeUndefined();
-  return { ...synthesis, cycles: outcomes.map(({ cycles }) => cycles) };
-}
-
-const sourceOf = (text) => withFiles({ "f.c": text }, (pathOf) => loadSource([pathOf("f.c")], { top: "f" }));
+const run = (source, calls, target, schedulerOptions, simulator) =>
+  runDesign({ source, calls }, { scheduler, target, schedulerOptions, simulator });
+const sourceOf = async (text) => (await program(text)).source;
 const longestAndShortest = ({ cycles }) => [Math.max(...cycles), Math.min(...cycles)];
 
 describe.each([1, 2, 3])("jian in spelling %i", (spelling) => {

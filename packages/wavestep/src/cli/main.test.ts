@@ -209,6 +209,22 @@ describe("plug-ins outside the repository", () => {
     expect(out).toMatch(/6 mul.*matches its source/s);
   });
 
+  it("the manual's state marker works", async () => {
+    const files = { "marker.ts": examples.find((text) => text.includes("defineStateMarker")) };
+    const { out } = await runWith(
+      files,
+      "sim",
+      gcd,
+      "--plugin",
+      "./marker.ts",
+      "--scheduler",
+      "at-headers",
+      "--option",
+      "explain=true",
+    );
+    expect(out).toMatch(/states +2\n.*the top of a loop.*matches its source/s);
+  });
+
   it("a wrong scheduler is stopped, with both operations named", async () => {
     const hasty = `import { defineGraphScheduler } from "wavestep";
       export default defineGraphScheduler({ name: "hasty", summary: "", schedule: ({ tasks }) => ({ start: new Map(tasks.map((task) => [task, 0])) }) });`;

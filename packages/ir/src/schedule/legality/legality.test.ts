@@ -298,3 +298,109 @@ describe("loops", () => {
     expect(check(loop, machine("%x: i32 = %z, %y: i32 = %y"))).toThrow("its process may still branch from block body");
   });
 });
+
+describe("cues", () => {
+  const twoLoops = (first = "") => `
+    branch ^one(%a)
+  ^one(%x: i32):
+    %x1: i32 = lshr %x, 1:i32
+    %c: i1 = ne %x1, 0:i32${first}
+    branch ^one(%x1) if %c, ^between
+  ^between:
+    branch ^two(%b)
+  ^two(%y: i32):
+    %y1: i32 = lshr %y, 1:i32
+    %d: i1 = ne %y1, 0:i32
+    write @v, %y
+    branch ^two(%y1) if %d, ^exit
+  ^exit:
+    return %x`;
+  const together = ({ first = "", result = "%x", early = "" } = {}) => {
+    const one = `%x1\n%c${first}\ncue ^one until ^between when %c\ncue ^between until ^between when !%c`;
+    const two = "%y1\n%d\ntwo[2]\ncue ^two when %d\ncue ^exit when !%d";
+    return `^s0:\ncue ^one skip ^between\ncue ^two\ngoto ^both(%x: i32 = %a, %y: i32 = %b)
+      ^both:\n${one}\n${two}
+      goto ^both(%x: i32 = %x1, %y: i32 = %y1) when %c, %d${early}
+      goto ^first(%x: i32 = %x1) when %c\ngoto ^second(%y: i32 = %y1) when %d\nreturn %x
+      ^first:\n${one}\ngoto ^first(%x: i32 = %x1) when %c\nreturn ${result}
+      ^second:\n${two}\ngoto ^second(%y: i32 = %y1) when %d\nreturn %x`;
+  };
+
+  it("follow two loops at once", () => {
+    expect(check(twoLoops(), together())).not.toThrow();
+    expect(check(twoLoops(), together({ result: "%x1" }))).toThrow("the return in state first");
+  });
+
+  it("do not let a machine return before both have ended", () => {
+    expect(check(twoLoops(), together({ early: "\nreturn %x when %c" }))).toThrow("may still branch from block one");
+  });
+
+  it("do not let a later loop pass what an earlier one may yet do", () => {
+    const text = together({ first: "\none[2]" });
+    expect(check(twoLoops("\nstore @m, %i, %x"), text)).not.toThrow();
+    expect(check(twoLoops("\n%r: i32 = read @v"), text)).toThrow(/"write @v.* must come after "%r: i32 = read @v/);
+  });
+
+  it("cannot skip a return", () => {
+    const leaving = twoLoops().replace("if %c, ^between", "if %c, ^exit if %c, ^between");
+    expect(check(leaving, together())).toThrow("skips to block between, but its process may return before that");
+  });
+
+  /** Each iteration loads m[j] while the one before it has yet to store m[j - 1 + offset]. */
+  function pipelined(offset) {
+    const loop = `
+      branch ^body(%i)
+    ^body(%j: i2):
+      %x: i32 = load @m, %j
+      %k: i2 = add %j, ${offset}:i2
+      store @m, %k, %x
+      %n: i2 = sub %j, -1:i2
+      %c: i1 = ne %n, 0:i2
+      branch ^body(%n) if %c, ^exit
+    ^exit:
+      return %a`;
+    const store = "store @m, %at, %word from ^body[2]";
+    const moves = "%at: i2 = %k, %word: i32 = %x";
+    const rest = `%k\n%n\n%c\ncue ^body when %c\ncue ^exit when !%c\ngoto ^kernel(%j: i2 = %n, ${moves}) when %c\ngoto ^last(${moves})`;
+    return check(
+      loop,
+      `^s0:\ncue ^body\ngoto ^fill(%j: i2 = %i)\n^fill:\n%x\n${rest}\n^kernel:\n%x\n${store}\n${rest}\n^last:\n${store}\nreturn %a`,
+    );
+  }
+
+  it("let accesses of different iterations pass each other only if their indices are apart", () => {
+    for (const offset of [0, 2, 3]) expect(pipelined(offset)).not.toThrow();
+    expect(pipelined(1)).toThrow(/"store @m.* must come at least a cycle after "%x: i32 = load/);
+  });
+});
+
+describe("units across paths", () => {
+  const slow = (units) => ({ units, kinds: { mul: { latency: 2, interval: "latency" } } });
+
+  it("lets flights that came by different paths have one unit", () => {
+    const process = `
+      %c: i1 = ult %a, %b
+      branch ^join(%a) if %c, ^join(%b)
+    ^join(%x: i32):
+      %p: i32 = mul %x, %x
+      return %p`;
+    const states = `^s0:\n%c\ngoto ^s1(%x: i32 = %a) when %c\ngoto ^s2(%x: i32 = %b)
+      ^s1:\n%p latency 2\ngoto ^s3\n^s2:\n%p latency 2\ngoto ^s3\n^s3:\ngoto ^s4\n^s4:\nreturn %p`;
+    expect(check(process, states, slow({ mul: 1 }))).not.toThrow();
+  });
+
+  it("refuses to issue an instance again while its unit is busy", () => {
+    const process = `
+      branch ^body(%a, %a)
+    ^body(%x: i32, %old: i32):
+      %p: i32 = mul %x, %x
+      %y: i32 = lshr %x, 1:i32
+      %c: i1 = ne %y, 0:i32
+      branch ^body(%y, %p) if %c, ^exit
+    ^exit:
+      return %old`;
+    const states = `^s0:\ngoto ^s1(%x: i32 = %a, %old: i32 = %a)
+      ^s1:\n%p latency 2\n%y\n%c\ngoto ^s1(%x: i32 = %y, %old: i32 = %p) when %c\ngoto ^s2\n^s2:\nreturn %old`;
+    expect(check(process, states, slow({}))).toThrow("has been issued again while its unit is busy");
+  });
+});
