@@ -1,14 +1,7 @@
 import { fileURLToPath } from "node:url";
-import {
-  checkRandomProgram,
-  everyNarrowCall,
-  randomBranches,
-  requireTool,
-  stressTargets,
-  withFiles,
-} from "@wavestep/testing";
+import { checkRandomProgram, everyNarrowCall, randomBranches, requireTool, stressTargets } from "@wavestep/testing";
 import { describe, expect, it } from "vitest";
-import { configure, instancesOf, loadSource, readCalls, signatureOf, synthesise, verify } from "wavestep";
+import { configure, instancesOf, loadSource, readCalls, signatureOf, synthesise } from "wavestep";
 import { program, run as runDesign } from "../../test/designs.js";
 
 const jian = fileURLToPath(new URL("../../../../test-designs/jian.c", import.meta.url));

@@ -13,16 +13,14 @@ import {
 } from "@wavestep/ir";
 import { demandStates, machineOf, movesTo } from "../control-flow/assembly.js";
 import type { MarkedFlow } from "./marked-flow.js";
-import { elementAt, type Place, type Start } from "./places.js";
-import type { Departure, Exit, Segment } from "./segment.js";
+import { elementAt, type Start } from "./places.js";
+import type { Departure, Segment } from "./segment.js";
 
 /** A state, with where it begins and ends in the flow graph. */
 export interface MarkedState {
   readonly state: State;
   readonly start: Start;
-  readonly exits: readonly Exit[];
-  /** The places that some path of it runs through. */
-  readonly passed: ReadonlySet<Place>;
+  readonly exits: readonly Departure[];
 }
 
 /** Builds the states that the marks lead to. */
@@ -42,11 +40,11 @@ export function buildMachine(flow: MarkedFlow): { machine: Machine; states: Mark
   const marked: MarkedState[] = [];
   flow.walk(flow.entry, (start) => {
     const [state, segment] = [stateFor(start), flow.segmentFrom(start)];
-    const { cycle, cues, exits, passed } = segment;
+    const { cycle, cues, exits } = segment;
     state.instances = cycle.instances();
     state.cues = cues.map(({ block, cases, position }) => ({ block, position, guard: cycle.guardOf(cases) }));
     state.transitions = transitionsOf(segment, flow, stateFor);
-    demandStates(flow.process, marked.push({ state, start, exits, passed }));
+    demandStates(flow.process, marked.push({ state, start, exits }));
     return exits;
   });
   return {

@@ -21,7 +21,7 @@ import { Cycle, resultOf, type Arm } from "../control-flow/cycle.js";
 import type { FlowOrder } from "../control-flow/flow-order.js";
 import { aged, momentOf, type Issue, type Signal, type Underway } from "../control-flow/signal.js";
 import type { Workshop } from "../control-flow/workshop.js";
-import { likeliestRoute, placesOn, signalIn, type Front } from "./front.js";
+import { likeliestRoute, placesOn, signalIn, type Front, type Trail } from "./front.js";
 import type { Place, Places, Start } from "./places.js";
 import { ruleFor, rules } from "./rules.js";
 
@@ -38,6 +38,7 @@ export interface Exit {
 }
 
 export interface Departure extends Exit {
+  readonly trail: Trail;
   readonly cases: Bdd;
   /** What the next state inherits; or else the result, if there is one. */
   readonly handed: readonly Operand[];
@@ -77,8 +78,6 @@ export class Segment {
   readonly cycle: Cycle;
   readonly exits: Departure[] = [];
   readonly cues: { block: Block; cases: Bdd; position: number }[] = [];
-  /** The places at which some path went on, though a mark could have stopped it. */
-  readonly passed = new Set<Place>();
   readonly #variables = new Map<Operand, Bdd>();
   readonly #twins = new Map<Operation, Map<string, Issue>>();
   readonly #keys = new OperandKeys();
@@ -193,6 +192,7 @@ export class Segment {
     if (terminator.kind === "return") {
       const [{ cases, chance }, handed] = [front, inputs.map(({ operand }) => operand)];
       this.exits.push({
+        trail: front.trail,
         route: likeliestRoute(front.trail),
         cases,
         chance,
@@ -241,9 +241,7 @@ export class Segment {
   #barrierAt({ spent }: Front, place: Place): [reason: string, isMarked: boolean] | undefined {
     const reason = this.growth.markAt(place);
     if (reason !== undefined) return [reason, true];
-    if (spent.some((places) => places.has(place))) return [rules.loop, false];
-    this.passed.add(place);
-    return undefined;
+    return spent.some((places) => places.has(place)) ? [rules.loop, false] : undefined;
   }
 
   #test(condition: Signal): Bdd {
@@ -271,6 +269,6 @@ export class Segment {
       return signal.operand;
     });
     const to = places.startAt(trail.place, underway, awaits);
-    this.exits.push({ route: likeliestRoute(trail), cases, chance, handed, to, reason, isMarked });
+    this.exits.push({ trail, route: likeliestRoute(trail), cases, chance, handed, to, reason, isMarked });
   }
 }

@@ -1,4 +1,5 @@
 import { edgesOf, groupBy, NameScope, present, type Attributes, type Element } from "@wavestep/ir";
+import { placesOn } from "./front.js";
 import type { MarkedState } from "./machine.js";
 import type { MarkedFlow } from "./marked-flow.js";
 import { elementAt, type Place } from "./places.js";
@@ -49,7 +50,10 @@ export function writeMarks(flow: MarkedFlow, states: readonly MarkedState[]): vo
     holder.attributes = { ...holder.attributes, mark: holder.attributes?.mark ?? scope.claim("S") };
     names.set(present(to).place, `${holder.attributes.mark}`);
   }
-  const passages = states.flatMap(({ start, passed }) => [...passed].map((place) => ({ start, place })));
+  const passages = states.flatMap(({ start, exits }) => {
+    const passed = exits.flatMap(({ trail, to }) => (to ? trail.before : [trail]).flatMap((it) => [...placesOn(it)]));
+    return [...new Set(passed)].filter((place) => place !== start.place).map((place) => ({ start, place }));
+  });
   for (const [place, passers] of groupBy(passages, (it) => it.place)) {
     const holder = holderOf(place);
     const passes = new Set(passers.map(({ start }) => (start === flow.entry ? entryName : names.get(start.place))));
