@@ -23,6 +23,7 @@ const { values } = parseArgs({
     from: { type: "string", default: "0" },
     count: { type: "string", default: "100" },
     schedulers: { type: "string", default: "path-based,loop-directed,segment-based,wavesched" },
+    statements: { type: "string", default: "30" },
     programs: { type: "string", default: "c" },
     // Every so many programs, the emitted text is run in Icarus instead.
     icarus: { type: "string", default: "0" },
@@ -37,7 +38,7 @@ interface Sample {
 
 /** The reference is Clang's. The default pipeline's transforms run once for all the schedulers. */
 async function inC(seed: number): Promise<Sample> {
-  const { source: text, top, calls } = randomProgram(seed);
+  const { source: text, top, calls } = randomProgram(seed, { statements: Number(values.statements) });
   const { pipeline, registry } = await configure();
   const steps = pipeline.steps.filter((step) => !("pass" in step) || step.pass.leaves === "behaviour");
   return withFiles({ [`seed-${seed}.c`]: text }, async (pathOf) => {
