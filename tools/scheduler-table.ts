@@ -1,10 +1,11 @@
-// For each C file given: the simulated cycles, states and estimated area under several schedulers, on one of the test
-// kit's targets. Each run is checked against its source.
+// For each C file given: the simulated cycles, states, estimated area and compile time under several schedulers, on one
+// of the test kit's targets. Each run is checked against its source. The time is that of all passes and their checks.
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
+import { AnalysisCache } from "@wavestep/pass-manager";
 import { stressTargets } from "@wavestep/testing";
-import { analyze, configure, loadSource, readCalls, signatureOf, synthesise, verify, z } from "wavestep";
+import { area, configure, loadSource, readCalls, signatureOf, synthesise, verify, z } from "wavestep";
 
 const { values, positionals: files } = parseArgs({
   allowPositionals: true,
@@ -18,25 +19,27 @@ const simulator = z.enum(["builtin", "icarus", "verilator"]).parse(values.simula
 const target = new Map(Object.entries(stressTargets)).get(values.limits);
 if (!target) throw new Error(`--limits is one of: ${Object.keys(stressTargets).join("; ")}`);
 const schedulers = values.schedulers.split(",");
-const areaSchema = z.object({ after: z.object({ total: z.number() }) });
+const figures = ["Cycles", "States", "Area", "Seconds"];
 
 async function measure(file: string, scheduler: string): Promise<number[]> {
   const [source, configuration] = [await loadSource([file]), await configure({ scheduler, target })];
   const inputs = file.replace(/\.c$/, ".inputs.json");
   const calls = existsSync(inputs) ? readCalls(inputs, signatureOf(source.design())) : [{}];
-  const { hdl, report } = await synthesise(source.design(), configuration);
+  const [design, started] = [source.design(), performance.now()];
+  const { binding, hdl, report } = await synthesise(design, configuration);
+  const seconds = (performance.now() - started) / 1000;
   const { outcomes, mismatch } = await verify(source, hdl, calls, { simulator });
   if (mismatch) throw new Error(`${file} under ${scheduler}: ${mismatch}`);
-  const { data } = await analyze(source.design(), configuration, { analysis: "area" });
   return [
     outcomes.reduce((sum, { cycles = 0 }) => sum + cycles, 0),
     report.states,
-    Math.round(areaSchema.parse(data).after.total),
+    Math.round(new AnalysisCache(configuration.pipeline.target).analyse(area, binding).total),
+    seconds,
   ];
 }
 
 const row = (...cells: unknown[]): void => console.log(`| ${cells.join(" | ")} |`);
-const columns = ["Cycles", "States", "Area"].flatMap((figure) => schedulers.map((name) => `${figure}, \`${name}\``));
+const columns = figures.flatMap((figure) => schedulers.map((name) => `${figure}, \`${name}\``));
 row("Design", ...columns);
 row("-", ...columns.map(() => "-:"));
 process.chdir(process.env.INIT_CWD ?? ".");
@@ -44,11 +47,12 @@ const logRatios = columns.map(() => 0);
 for (const file of files) {
   const runs: number[][] = [];
   for (const scheduler of schedulers) runs.push(await measure(file, scheduler));
-  const cells = [0, 1, 2].flatMap((figure) =>
+  const cells = figures.flatMap((_, figure) =>
     runs.map((run) => ({ value: run[figure] ?? 0, base: runs[0]?.[figure] ?? 0 })),
   );
   for (const [column, { value, base }] of cells.entries())
     logRatios[column] = (logRatios[column] ?? 0) + Math.log(value / base);
-  row(`\`${basename(file)}\``, ...cells.map(({ value }) => value.toLocaleString("en")));
+  row(`\`${basename(file)}\``, ...cells.map(({ value }) => value.toLocaleString("en", { maximumFractionDigits: 1 })));
 }
 row("Geometric mean of the ratios", ...logRatios.map((sum) => Math.exp(sum / files.length).toFixed(2)));
+console.log(`\nAll these runs together took at most ${Math.round(process.resourceUsage().maxRSS / 1024)} MB.`);

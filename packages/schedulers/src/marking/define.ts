@@ -13,7 +13,7 @@ import { narrowBranches } from "../control-flow/blocks.js";
 import { oddsOf } from "../control-flow/flow-order.js";
 import { linesOf, refuseDistances } from "../control-flow/remarks.js";
 import { buildMachine, type MarkedState } from "./machine.js";
-import { MarkedFlow, type PathLimit } from "./marked-flow.js";
+import { Marking, type MarkedFlow, type PathLimit } from "./marked-flow.js";
 import { elementAt } from "./places.js";
 import { rules } from "./rules.js";
 import { readMarks } from "./stored-marks.js";
@@ -69,7 +69,7 @@ export async function markModule<Options extends z.ZodObject>(
   definition: StateMarkerDefinition<Options>,
   options: z.output<Options>,
   context: PassContext,
-): Promise<MarkedFlow[]> {
+): Promise<Marking[]> {
   refuseDistances(module, definition.name);
   const odds = oddsOf(context.analyse(probabilities, module, { from: markerOptions.parse(options).probabilities }));
   const library = new UnitLibrary(context.target, module);
@@ -79,7 +79,7 @@ export async function markModule<Options extends z.ZodObject>(
     await definition.prepare?.(process, library, options);
   }
   context.invalidate();
-  const flows = module.processes.map((process) => new MarkedFlow(process, library, odds, limit));
+  const flows = module.processes.map((process) => new Marking(process, library, odds, limit));
   for (const flow of flows) {
     readMarks(flow);
     await definition.mark(flow, options, { ...context, module });

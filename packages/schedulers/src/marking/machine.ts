@@ -12,7 +12,7 @@ import {
   type Transition,
 } from "@wavestep/ir";
 import { demandStates, machineOf, movesTo } from "../control-flow/assembly.js";
-import type { MarkedFlow } from "./marked-flow.js";
+import type { Marking } from "./marked-flow.js";
 import { elementAt, type Start } from "./places.js";
 import type { Departure, Segment } from "./segment.js";
 
@@ -24,7 +24,7 @@ export interface MarkedState {
 }
 
 /** Builds the states that the marks lead to. */
-export function buildMachine(flow: MarkedFlow): { machine: Machine; states: MarkedState[] } {
+export function buildMachine(flow: Marking): { machine: Machine; states: MarkedState[] } {
   const [names, states] = [new NameScope("."), new Map<Start, State>()];
   const stateFor = (start: Start): State =>
     getOrInsert(states, start, () => {
@@ -59,7 +59,7 @@ export function buildMachine(flow: MarkedFlow): { machine: Machine; states: Mark
 /** Exits that do the same become one transition. */
 function transitionsOf(
   { cycle, exits }: Segment,
-  { places }: MarkedFlow,
+  { places }: Marking,
   stateFor: (start: Start) => State,
 ): Transition[] {
   const [keys, targets] = [new OperandKeys(), new Numbering<Start | undefined>()];

@@ -39,7 +39,7 @@ interface Mark {
  * A process's flow graph with its state marks. A state runs each path from its start to the next mark. Wherever the
  * clock, the units, a latency or a loop demand it, a path stops without one, so any marks at all give a legal machine.
  */
-export class MarkedFlow {
+export class Marking {
   readonly places: Places;
   readonly entry: Start;
   readonly #ground: Ground;
@@ -115,6 +115,9 @@ export class MarkedFlow {
     return new Segment(this.#ground, start, { ...shape, markAt, isRelaxed });
   }
 }
+
+/** What a state marker sees. */
+export type MarkedFlow = Omit<Marking, "segmentFrom">;
 
 /** Whether two segments reach each start with the same chance. */
 function leadAlike(ours: readonly Exit[], theirs: readonly Exit[]): boolean {

@@ -1,7 +1,7 @@
 import { edgesOf, groupBy, NameScope, present, type Attributes, type Element } from "@wavestep/ir";
 import { placesOn } from "./front.js";
 import type { MarkedState } from "./machine.js";
-import type { MarkedFlow } from "./marked-flow.js";
+import type { Marking } from "./marked-flow.js";
 import { elementAt, type Place } from "./places.js";
 import { rules } from "./rules.js";
 
@@ -13,7 +13,7 @@ function holderOf(place: Place): Pick<Element, "attributes"> {
   return place.edge ?? elementAt(place);
 }
 
-function placesOf({ process, places }: MarkedFlow): Place[] {
+function placesOf({ process, places }: Marking): Place[] {
   return process.blocks.flatMap((block) => [
     ...[...block.operations, block.terminator].map((_, index) => places.at(block, index)),
     ...edgesOf(block).map((edge) => places.on(edge)),
@@ -23,7 +23,7 @@ function placesOf({ process, places }: MarkedFlow): Place[] {
 /** The entry is a state without a mark. */
 const entryName = "entry";
 
-export function readMarks(flow: MarkedFlow): void {
+export function readMarks(flow: Marking): void {
   const named = placesOf(flow).filter((place) => holderOf(place).attributes?.mark !== undefined);
   const byStart = groupBy(named, (place) => flow.places.startAt(place).place);
   const namesAt = (place: Place): string[] =>
@@ -41,7 +41,7 @@ export function readMarks(flow: MarkedFlow): void {
   }
 }
 
-export function writeMarks(flow: MarkedFlow, states: readonly MarkedState[]): void {
+export function writeMarks(flow: Marking, states: readonly MarkedState[]): void {
   const taken = placesOf(flow).flatMap((place) => holderOf(place).attributes?.mark ?? []);
   const [scope, names] = [new NameScope("", [entryName, "S", ...taken.map(String)]), new Map<Place, string>()];
   const routes = states.flatMap(({ start, exits }) => exits.map(({ route, to }) => ({ start, route, to })));

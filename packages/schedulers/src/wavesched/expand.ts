@@ -33,7 +33,7 @@ export type Way =
 
 /** A state, before its successors have been built. */
 export interface Expansion extends Pick<State, "instances" | "cues" | "undecided" | "awaits"> {
-  /** Where most of its work comes from. */
+  /** Where its first operation comes from. */
   readonly block: Block;
   readonly ways: readonly Way[];
   /** The regions that it works for. */
