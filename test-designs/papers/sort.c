@@ -14,14 +14,14 @@ static inline void order(unsigned char mem[], int i) {
 
 void sort(unsigned char mem[LAST + 1]) {
 #ifdef TEST_FIRST
-  for (int j = 1; j <= LAST; j++)
-    for (int i = LAST; i >= j; i--) order(mem, i);
+  for (int j = 1; j <= LAST; j = j + 1)
+    for (int i = LAST; i >= j; i = i - 1) order(mem, i);
 #else
   int j = 1;
   do {
     int i = LAST;
     do order(mem, i);
-    while (--i >= j);
-  } while (++j <= LAST);
+    while ((i = i - 1) >= j);
+  } while ((j = j + 1) <= LAST);
 #endif
 }

@@ -4,9 +4,10 @@ import {
   getOrInsert,
   groupBy,
   isConstant,
+  isPinned,
+  orderBlocks,
   present,
   removeParameters,
-  orderBlocks,
   replaceUses,
   sameOperand,
   terminatorOperands,
@@ -43,7 +44,10 @@ function folded(edges: readonly Edge[]): Edge[] {
   const last = { ...present(edges[end]), condition: undefined };
   const earlier = edges.slice(0, end).filter((edge) => !isDecided(edge, 0n));
   const isLikeLast = (edge: Edge): boolean =>
-    edge.target === last.target && zip(edge.arguments, last.arguments).every(([a, b]) => sameOperand(a, b));
+    edge.target === last.target &&
+    !isPinned(edge) &&
+    !isPinned(last) &&
+    zip(edge.arguments, last.arguments).every(([a, b]) => sameOperand(a, b));
   return [...earlier.slice(0, earlier.findLastIndex((edge) => !isLikeLast(edge)) + 1), last];
 }
 
@@ -87,7 +91,7 @@ function mergeChains(process: Process): boolean {
     while (!absorbed.has(block)) {
       const [edge, another] = edgesOf(block);
       const next = edge?.target;
-      if (!next || another || next.parameters.length > 0 || entrances.get(next)?.length !== 1) break;
+      if (!next || another || isPinned(edge) || next.parameters.length > 0 || entrances.get(next)?.length !== 1) break;
       for (const operation of next.operations) block.operations.push(operation);
       block.terminator = next.terminator;
       absorbed.add(next);
@@ -107,7 +111,7 @@ function bypassEmptyBlocks(process: Process): boolean {
   for (const block of process.blocks.toReversed()) {
     const edges = edgesOf(block);
     const rewritten = edges.flatMap((edge): Edge[] => {
-      if (!bypassable.has(edge.target)) return [edge];
+      if (!bypassable.has(edge.target) || isPinned(edge) || edgesOf(edge.target).some(isPinned)) return [edge];
       const operands = new Map<Operand, Operand>(zip(edge.target.parameters, edge.arguments));
       const terminator = copyTerminator(edge.target.terminator, (operand) => operands.get(operand) ?? operand);
       const onward = terminator.kind === "branch" ? folded(terminator.edges) : [];

@@ -1,10 +1,10 @@
-import { formatLocation, groupBy, namedBy, present, quoteDot, table, type Location } from "@wavestep/ir";
+import { counted, formatLocation, groupBy, namedBy, present, quoteDot, table, type Location } from "@wavestep/ir";
 import { defineView } from "@wavestep/pass-manager";
 import { cdfg, type CdfgEdge, type CdfgNode } from "../cdfg.js";
 import { withinBudget } from "../guards/guards.js";
 import { guardOptions, guards } from "../guards/index.js";
 import { byProcess } from "./by-process.js";
-import { counted, inexactNote, Wording } from "./wording.js";
+import { inexactNote, Wording } from "./wording.js";
 
 const shapes: Record<CdfgNode["kind"], string> = {
   operation: "ellipse",

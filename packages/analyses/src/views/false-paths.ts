@@ -1,4 +1,4 @@
-import { formatLocation, present, type Location } from "@wavestep/ir";
+import { counted, formatLocation, present, type Location } from "@wavestep/ir";
 import { defineView } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { falsePaths, type Paths } from "../false-paths/index.js";
@@ -7,7 +7,7 @@ import type { Arc } from "../guards/region.js";
 import { reasoningOptions } from "../reasoning/reasoner.js";
 import { byProcess } from "./by-process.js";
 import { drawFlow } from "./flow.js";
-import { counted, inexactNote, Wording } from "./wording.js";
+import { inexactNote, Wording } from "./wording.js";
 
 const listOptions = z.object({
   list: z.enum(["none", "infeasible", "feasible", "all"]).default("none").describe("Which paths to list."),

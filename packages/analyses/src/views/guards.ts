@@ -1,4 +1,5 @@
 import {
+  counted,
   formatLocation,
   groupBy,
   hasSideEffect,
@@ -12,7 +13,7 @@ import { defineView } from "@wavestep/pass-manager";
 import { withinBudget } from "../guards/guards.js";
 import { guardOptions, guards, type ProcessGuards } from "../guards/index.js";
 import { byProcess, type ProcessFindings } from "./by-process.js";
-import { counted, inexactNote, Wording } from "./wording.js";
+import { inexactNote, Wording } from "./wording.js";
 
 export const guardsView = defineView({
   name: "guards",

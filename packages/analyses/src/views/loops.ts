@@ -1,10 +1,9 @@
-import { formatLocation, namedBy, present, table, type Location, type Operation } from "@wavestep/ir";
+import { counted, formatLocation, namedBy, present, table, type Location, type Operation } from "@wavestep/ir";
 import { defineView } from "@wavestep/pass-manager";
 import { inductions } from "../inductions.js";
 import { loopBounds, type LoopBounds } from "../loop-bounds.js";
 import { loops } from "../loops.js";
 import { byProcess } from "./by-process.js";
-import { counted } from "./wording.js";
 
 const rounded = (cycles: number): number => Number(cycles.toFixed(2));
 

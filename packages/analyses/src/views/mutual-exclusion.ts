@@ -1,4 +1,5 @@
 import {
+  counted,
   formatLocation,
   groupBy,
   operationsOf,
@@ -15,7 +16,7 @@ import { z } from "zod";
 import { exclusionOptions, mutualExclusion, type Exclusion } from "../exclusion/index.js";
 import { guards } from "../guards/index.js";
 import { byProcess } from "./by-process.js";
-import { counted, inexactNote, Wording } from "./wording.js";
+import { inexactNote, Wording } from "./wording.js";
 
 export const mutualExclusionView = defineView({
   name: "mutual-exclusion",

@@ -1,4 +1,4 @@
-import { edgesOf, formatLocation, present, table, zip } from "@wavestep/ir";
+import { counted, edgesOf, formatLocation, present, table, zip } from "@wavestep/ir";
 import { defineView } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { Region } from "../guards/region.js";
@@ -6,7 +6,7 @@ import { loops } from "../loops.js";
 import { probabilities, probabilitySource } from "../probabilities.js";
 import { byProcess } from "./by-process.js";
 import { drawFlow } from "./flow.js";
-import { counted, Wording } from "./wording.js";
+import { Wording } from "./wording.js";
 
 const percent = (chance = 0): string => `${Number((100 * chance).toFixed(1))}%`;
 

@@ -1,8 +1,7 @@
-import { describeStates, present, quoteDot, type StateDescription } from "@wavestep/ir";
+import { counted, describeStates, present, quoteDot, type StateDescription } from "@wavestep/ir";
 import { defineView } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { byProcess } from "./by-process.js";
-import { counted } from "./wording.js";
 
 type Transition = StateDescription["transitions"][number];
 

@@ -136,9 +136,5 @@ export class Wording {
   }
 }
 
-export function counted(count: number | bigint, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count.toString() === "1" ? "" : "s"}`;
-}
-
 export const inexactNote =
   "A budget ran out, so this is safe but inexact. The budgets are among the analysis's options.\n";

@@ -67,6 +67,16 @@ export function edgesOf({ terminator }: Block): readonly Edge[] {
   return terminator.kind === "branch" ? terminator.edges : [];
 }
 
+/** Whether a clock edge must part the effects before an edge from those after it. */
+export function isWait({ attributes }: Edge): boolean {
+  return Boolean(attributes?.wait);
+}
+
+/** Whether an edge has a wait or a state mark, so that transforms must keep it. */
+export function isPinned(edge: Edge): boolean {
+  return isWait(edge) || edge.attributes?.mark !== undefined;
+}
+
 export function flowOf(process: Process): FlowGraph<Block> {
   return { entry: entryOf(process), successors: (block) => edgesOf(block).map(({ target }) => target) };
 }

@@ -14,6 +14,10 @@ export function table(rows: readonly (readonly string[])[]): string {
     .join("");
 }
 
+export function counted(count: number | bigint, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count.toString() === "1" ? "" : "s"}`;
+}
+
 export function quoteDot(text: string): string {
   return `"${text.replace(/["\\]/g, "\\$&")}"`;
 }

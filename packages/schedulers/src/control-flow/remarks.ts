@@ -1,4 +1,4 @@
-import { demand, edgesOf, operationsOf, type Element, type Module } from "@wavestep/ir";
+import { demand, edgesOf, isWait, operationsOf, type Element, type Module } from "@wavestep/ir";
 
 export function refuseDistances(module: Module, scheduler: string): void {
   const timed = operationsOf(module).find(({ attributes }) => attributes?.after !== undefined);
@@ -11,7 +11,7 @@ export function refuseDistances(module: Module, scheduler: string): void {
 
 export function refuseWaits(module: Module, scheduler: string): void {
   const blocks = module.processes.flatMap((process) => process.blocks);
-  const waiting = blocks.find((block) => edgesOf(block).some(({ attributes }) => attributes?.wait));
+  const waiting = blocks.find((block) => edgesOf(block).some(isWait));
   demand(
     !waiting,
     `${scheduler} moves operations across edges, so it cannot keep a wait; segment-based can`,

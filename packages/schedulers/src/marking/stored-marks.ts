@@ -1,4 +1,4 @@
-import { edgesOf, groupBy, NameScope, present, type Attributes, type Element } from "@wavestep/ir";
+import { edgesOf, groupBy, isWait, NameScope, present, type Attributes, type Element } from "@wavestep/ir";
 import { placesOn } from "./front.js";
 import type { MarkedState } from "./machine.js";
 import type { Marking } from "./marked-flow.js";
@@ -29,9 +29,9 @@ export function readMarks(flow: Marking): void {
   const namesAt = (place: Place): string[] =>
     (byStart.get(place) ?? []).map((it) => `${holderOf(it).attributes?.mark}`);
   for (const place of placesOf(flow)) {
-    const { mark, passes = "", wait }: Attributes = holderOf(place).attributes ?? {};
+    const { mark, passes = "" }: Attributes = holderOf(place).attributes ?? {};
     const passing = new Set(`${passes}`.split(" "));
-    if (wait && place.edge) flow.mark(place, rules.wait);
+    if (place.edge && isWait(place.edge)) flow.mark(place, rules.wait);
     if (mark === undefined) continue;
     flow.mark(
       place,

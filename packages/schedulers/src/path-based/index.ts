@@ -1,5 +1,5 @@
 import { falsePaths, reasoningStrength } from "@wavestep/analyses";
-import { edgesOf, present } from "@wavestep/ir";
+import { counted, edgesOf, present } from "@wavestep/ir";
 import { z } from "zod";
 import { defineStateMarker } from "../marking/define.js";
 import { rules } from "../marking/rules.js";
@@ -33,7 +33,9 @@ export const pathBased = defineStateMarker({
 
     const feasibility = present((await context.analyse(falsePaths, context.module, { reasoning })).get(process));
     const { roots, paths, dropped } = listPaths(loops, cuts, (edges) => feasibility.mayTake(...edges));
-    context.note(`${process.name} has ${paths.length + dropped} paths, of which ${dropped} are false`);
+    context.note(
+      `${process.name} has ${counted(paths.length + dropped, "path")}, of which ${dropped} ${dropped === 1 ? "is" : "are"} false`,
+    );
     const reach = new Reach(flow);
     const shared = coverRanges(
       paths.flatMap((path) => rangesOf(path, flow, reach)),

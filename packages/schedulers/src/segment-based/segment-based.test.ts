@@ -42,6 +42,16 @@ describe("bubble sort (Ellervee 2000, Table 5.1)", () => {
     expect(mean([sorted, reversed])).toBeLessThanOrEqual(168.5);
   });
 
+  // Between two passes come four comparisons in a row: of the words, of i, of j and of i again. Without a swap, no store
+  // hides one of them, so the table's outer loop of 1 holds only after a swap.
+  it("takes the table's 4, 3 and 1 with tests before the bodies, but 2 after a pass that ends without a swap", async ({
+    skip,
+  }) => {
+    requireTool("iverilog", skip);
+    const [sorted, reversed] = await sort(["TEST_FIRST"], { units: { alu: 1, cmp: 1 } });
+    expect([sorted, reversed]).toEqual([45 * 3 + 9 * 2 + 1, 45 * 4 + 9 * 1 + 1]);
+  });
+
   it("explains its marks by rules 4 and 5", async () => {
     const result = await run(await testDesign("papers/sort"), {
       scheduler,
@@ -84,7 +94,9 @@ it("applies rules 1, 2, 3 and 6", async () => {
   const result = await run(design, asWritten(scheduler));
   expect(reasonsOf(result).map((reason) => reason.split(":")[0])).toEqual(["rules 1 and 2", "rule 3", "rule 6"]);
   expect(result.cycles).toEqual([4, 4]);
-  await expect(run(design, asWritten("wavesched"))).rejects.toThrow(
+  expect((await run(design, { scheduler })).cycles).toEqual([4, 4]);
+  expect((await run(design, { scheduler: "list" })).cycles).toEqual([6, 6]);
+  await expect(run(design, { scheduler: "wavesched" })).rejects.toThrow(
     "f.ir:7:7: wavesched moves operations across edges",
   );
 });

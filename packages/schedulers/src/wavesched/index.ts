@@ -1,5 +1,5 @@
 import { probabilities, probabilitySource } from "@wavestep/analyses";
-import { UnitLibrary } from "@wavestep/ir";
+import { counted, UnitLibrary } from "@wavestep/ir";
 import { definePass } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { oddsOf } from "../control-flow/flow-order.js";
@@ -71,7 +71,9 @@ export const wavesched = definePass({
     context.figure("narrowings", narrowings);
     for (const { process, loop, changes } of narrowings) {
       const region = loop === undefined ? `${process}, outside its loops,` : `the loop at ${loop}`;
-      context.note(`to keep within ${settings.states} states, ${region} is narrowed to ${changes.join(", ")}`);
+      context.note(
+        `to keep within ${counted(settings.states, "state")}, ${region} is narrowed to ${changes.join(", ")}`,
+      );
     }
     return { form: "schedule", module, machines: built.map(({ machine }) => machine) };
   },

@@ -47,6 +47,7 @@ function finish(path: Path, thread: Thread, { block, promises }: Handover, edge:
     if (facts.outcome(result) === !assumed) return false;
     facts.outcomes.set(result, assumed);
   }
+  thread.pass(edge, path.outline);
   const index = threads.indexOf(thread);
   threads.splice(index, 1);
   for (const later of threads.slice(index)) later.replace((token) => results.get(token) ?? token);

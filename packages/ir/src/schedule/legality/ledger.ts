@@ -1,5 +1,7 @@
 import { areApart, type AffineIndex } from "../../affine.js";
 import { hasSideEffect, storageOf, type Operation } from "../../behaviour/operations.js";
+import { formatLocation } from "../../diagnostics.js";
+import { describeOperation } from "../../text/describe.js";
 
 /** Stands for bits. A `bigint` is known; a `number` is unknown, but equal wherever it appears. */
 export type Token = number | bigint;
@@ -14,6 +16,8 @@ export function newToken(): Token {
 export interface Access {
   readonly source: Operation;
   readonly index?: AffineIndex<symbol>;
+  /** A wait is owed like a side effect that conflicts with all others, and a clock edge pays it. */
+  readonly isWait?: boolean;
 }
 
 /** One execution of a source operation. */
@@ -36,6 +40,11 @@ export class Ledger {
 
   get entries(): Entry[] {
     return [...this.#all];
+  }
+
+  get nextSideEffect(): Entry | undefined {
+    for (const entry of this.#effects) if (hasSideEffect(entry.source)) return entry;
+    return undefined;
   }
 
   of(source: Operation): readonly Entry[] {
@@ -88,13 +97,18 @@ export function leadingTo(
   return kept.reverse();
 }
 
+export function describeAccess({ source, isWait }: Access): string {
+  return isWait ? `the wait at ${formatLocation(source.location)}` : describeOperation(source);
+}
+
 export function isEffect(operation: Operation): boolean {
   return hasSideEffect(operation) || storageOf(operation) !== undefined;
 }
 
 /** Whether swapping two accesses could change what the design does. */
-export function conflict({ source: a, index: first }: Access, { source: b, index: second }: Access): boolean {
+export function conflict(earlier: Access, later: Access): boolean {
+  const [{ source: a, index: first }, { source: b, index: second }] = [earlier, later];
   if (!isEffect(a) || !isEffect(b) || !(hasSideEffect(a) || hasSideEffect(b))) return false;
-  if (a.opcode === "call" || b.opcode === "call") return true;
+  if (earlier.isWait || later.isWait || a.opcode === "call" || b.opcode === "call") return true;
   return storageOf(a) === storageOf(b) && !(first && second && areApart(first, second));
 }

@@ -404,3 +404,27 @@ describe("units across paths", () => {
     expect(check(process, states, slow({}))).toThrow("has been issued again while its unit is busy");
   });
 });
+
+describe("waits", () => {
+  const waiting = `
+    write @v, %a
+    branch ^second with {wait: true}
+  ^second:
+    store @m, %i, %a
+    branch ^third with {wait: true}
+  ^third:
+    return %a`;
+
+  it("accepts a clock edge for each", () => {
+    expect(check(waiting, row("%a", ["entry[0]"], ["second[0]"], []))).not.toThrow();
+    expect(check(waiting, row("%a", ["entry[0]", "cue ^second"], ["second[0]", "cue ^third"], []))).not.toThrow();
+  });
+
+  it.each([
+    [[["entry[0]", "second[0]"], [], []], /"store @m.* must come after the wait at f.ir:8:5/],
+    [[["entry[0]", "cue ^second", "second[0]", "cue ^third"], [], []], /"store @m.* must come after the wait/],
+    [[["entry[0]"], ["second[0]"]], /the return in state s1 comes before the wait at f.ir:11:5/],
+  ])("refuses %j", (steps, message) => {
+    expect(check(waiting, row("%a", ...steps))).toThrow(message);
+  });
+});

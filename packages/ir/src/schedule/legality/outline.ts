@@ -1,8 +1,9 @@
 import { AffineForms } from "../../behaviour/affine-forms.js";
 import { liveAtTerminators } from "../../behaviour/liveness.js";
-import { edgesOf, valuesOf, type Block, type Process } from "../../behaviour/module.js";
+import { edgesOf, isWait, valuesOf, type Block, type Process } from "../../behaviour/module.js";
 import type { Operation } from "../../behaviour/operations.js";
 import { getOrInsert, Numbering } from "../../collections.js";
+import type { Location } from "../../diagnostics.js";
 import type { Value } from "../../values.js";
 import { isEffect, type Access } from "./ledger.js";
 
@@ -18,6 +19,7 @@ export class Outline {
   readonly forms: AffineForms;
   readonly numbers = new Numbering<Block | Operation | Value | undefined>();
   readonly #live: ReadonlyMap<Block, ReadonlySet<Value>>;
+  readonly #waits = new Map<Location, Access>();
   readonly #stretches = new Map<string, Stretch>();
 
   constructor(process: Process) {
@@ -35,6 +37,14 @@ export class Outline {
     return { source, index: index && { ...index, sum: index.sum.substituted<symbol>(() => undefined) } };
   }
 
+  /** What stands in the ledgers for the waits of a block's edges. */
+  waitAfter({ terminator: { location } }: Block): Access {
+    return getOrInsert(this.#waits, location, () => ({
+      source: { opcode: "print", format: "", operands: [], location },
+      isWait: true,
+    }));
+  }
+
   between(from: Block, until: Block): Stretch {
     return getOrInsert(this.#stretches, `${this.numbers.of(from)} ${this.numbers.of(until)}`, () => {
       const successors = (block: Block): Block[] =>
@@ -43,7 +53,10 @@ export class Outline {
       for (const block of reached) for (const next of successors(block)) reached.add(next);
       const blocks = [...reached];
       return {
-        accesses: blocks.flatMap(({ operations }) => operations.filter(isEffect).map((it) => this.anyAccessBy(it))),
+        accesses: [
+          ...blocks.flatMap(({ operations }) => operations.filter(isEffect).map((it) => this.anyAccessBy(it))),
+          ...[from, ...blocks].filter((block) => edgesOf(block).some(isWait)).map((block) => this.waitAfter(block)),
+        ],
         values: blocks.flatMap(valuesOf),
         mayReturn: [from, ...blocks].some(({ terminator }) => terminator.kind === "return"),
       };

@@ -6,7 +6,7 @@ import { describeOperation } from "../../text/describe.js";
 import { isConstant, type Operand } from "../../values.js";
 import type { Instance, State } from "../schedule.js";
 import type { Facts } from "./facts.js";
-import { conflict, isEffect, Ledger, newToken, type Access, type Entry, type Token } from "./ledger.js";
+import { conflict, describeAccess, isEffect, Ledger, newToken, type Access, type Entry, type Token } from "./ledger.js";
 import type { Outline } from "./outline.js";
 import type { Thread } from "./thread.js";
 
@@ -90,7 +90,9 @@ export class Path {
     }
   }
 
-  take({ target, arguments: operands }: Edge, thread = this.main): void {
+  take(edge: Edge, thread = this.main): void {
+    const { target, arguments: operands } = edge;
+    thread.pass(edge, this.outline);
     const tokens = operands.map((operand) => thread.tokenOf(operand));
     const strides = zip(target.parameters, operands).map(([parameter, operand]) =>
       thread.atoms.has(parameter) ? this.outline.forms.strideOf(parameter, operand) : undefined,
@@ -153,7 +155,7 @@ export class Path {
     const access = owed ?? this.outline.anyAccessBy(source);
     const overtaken = [...this.#before(access, thread, owed)];
     for (const { earlier, cancel } of owed ? overtaken : []) {
-      const reason = `must come after ${describeOperation(earlier.source)}`;
+      const reason = `must come after ${describeAccess(earlier)}`;
       if (hasSideEffect(source) && (hasSideEffect(earlier.source) || !cancel)) fail(reason);
       this.misorder ??= say(reason);
       if (hasSideEffect(source)) cancel?.();

@@ -8,7 +8,7 @@ import type { Finish, Goto, Instance, Machine, State } from "../schedule.js";
 import type { Timeline } from "../timeline.js";
 import { followCue } from "./cues.js";
 import { Gatherer } from "./gatherer.js";
-import { Ledger, newToken, type Token } from "./ledger.js";
+import { describeAccess, Ledger, newToken, type Token } from "./ledger.js";
 import type { Path } from "./path.js";
 
 /** A path at the start of a state. */
@@ -168,16 +168,19 @@ export class Stepper {
     if (!this.#leads) path.keepUp(new Set(tested.map((condition) => path.inMachine(condition))));
     const tokens = moves.map(({ source }) => path.inMachine(source));
     moves.forEach(({ destination }, index) => path.machineValues.set(destination, tokens[index]));
-    if (!target.enters) return { state: target, path };
+    if (target.enters) this.#enter(target, path, from);
+    path.threads[0]?.tick();
+    return { state: target, path };
+  }
 
+  #enter(target: State, path: Path, from: State): void {
     const { edge } = path.next(true);
-    if (edge?.target !== target.enters) {
+    if (!edge || edge.target !== target.enters) {
       const reason = `state ${from.name} goes to ${target.name} when its process may ${edge ? `go to block ${edge.target.name}` : "return"}`;
       throw new WavestepError(reason, from.location);
     }
     path.speculated = new Ledger();
     path.take(edge);
-    return { state: target, path };
   }
 
   #finish({ value }: Finish, path: Path, state: State): void {
@@ -188,7 +191,7 @@ export class Stepper {
     const { terminator, name } = present(path.threads[0]).block;
     if (terminator.kind !== "return") return fail(`comes while its process may still branch from block ${name}`);
     const effect = path.owed.find(({ source }) => hasSideEffect(source));
-    if (effect) fail(`comes before ${describeOperation(effect.source)} has run`);
+    if (effect) fail(`comes before ${describeAccess(effect)} has run`);
     if (!value || !terminator.value) return;
     const expected = path.main.tokenOf(terminator.value);
     if (this.#read(path, value, state) !== expected) fail(path.mismatch([expected]));

@@ -1,10 +1,10 @@
 import { Affine } from "../../affine.js";
-import type { Block } from "../../behaviour/module.js";
+import { isWait, type Block, type Edge } from "../../behaviour/module.js";
 import type { Operation } from "../../behaviour/operations.js";
 import { getOrInsert } from "../../collections.js";
 import { present } from "../../diagnostics.js";
 import { isConstant, type Operand, type Value } from "../../values.js";
-import { Ledger, type Access, type Token } from "./ledger.js";
+import { Ledger, newToken, type Access, type Token } from "./ledger.js";
 import type { Outline } from "./outline.js";
 
 /** Where a thread ends, and the tokens with which the next thread has gone on from there in place of its results. */
@@ -47,6 +47,17 @@ export class Thread {
     const index = forms.indexOf(source);
     const now = (atom: Value): Affine<symbol> => getOrInsert(this.atoms, atom, () => Affine.of(Symbol(), atom.width));
     return { source, index: index && { ...index, sum: index.sum.substituted(now) } };
+  }
+
+  /** Owes an edge's wait, if it has one. */
+  pass(edge: Edge, outline: Outline): void {
+    if (isWait(edge)) this.owed.add({ ...outline.waitAfter(this.block), operands: [], result: newToken() });
+  }
+
+  /** A clock edge pays a wait that no side effect precedes. The reads before that are then too late. */
+  tick(): void {
+    const next = this.owed.nextSideEffect;
+    if (next?.isWait) for (const entry of [...this.owed.conflictsWith(next, next), next]) this.owed.delete(entry);
   }
 
   replace(replacement: (token: Token) => Token): void {
