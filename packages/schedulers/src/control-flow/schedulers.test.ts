@@ -8,7 +8,7 @@ import {
   stressTargets,
 } from "@wavestep/testing";
 import { describe, expect, it } from "vitest";
-import { configure, parseIr, synthesise } from "wavestep";
+import { configure, edgesOf, parseIr, synthesise } from "wavestep";
 import { asWritten, program, run, testDesign } from "../../test/designs.js";
 
 /** Each scheduler with options that between them reach all its parts. */
@@ -86,7 +86,19 @@ describe.each(Object.entries(variants))("%s", (scheduler, options) => {
   });
 });
 
-// Each of these once made the checker refuse a correct machine.
+it.each(["list", "segment-based"])("%s keeps waits on random edges", async (scheduler) => {
+  for (const seed of [3, 14, 27, 51]) {
+    const [design, calls] = [randomBranches(seed, { loops: true, storage: true }), everyNarrowCall.slice(100, 110)];
+    let draw = seed;
+    for (const edge of design.top.blocks.flatMap(edgesOf))
+      if ((draw = (7 * draw + 3) % 11) < 3) edge.attributes = { wait: true };
+    await synthesise(design, await configure({ scheduler, target: targets[seed % targets.length] }), {
+      checkEach: { calls },
+    });
+  }
+});
+
+// In the first, paths share a guarded operation before their cues. In the second, a loop recomputes an invariant.
 it.each([
   ["path-based", 26, 2, {}],
   ["wavesched", 103, 1, { loops: true, storage: true }],

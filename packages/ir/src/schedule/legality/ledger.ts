@@ -42,9 +42,9 @@ export class Ledger {
     return [...this.#all];
   }
 
-  get nextSideEffect(): Entry | undefined {
-    for (const entry of this.#effects) if (hasSideEffect(entry.source)) return entry;
-    return undefined;
+  get firstEffect(): Entry | undefined {
+    const [first] = this.#effects;
+    return first;
   }
 
   of(source: Operation): readonly Entry[] {

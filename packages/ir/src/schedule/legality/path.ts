@@ -1,4 +1,4 @@
-import { edgesOf, type Block, type Edge } from "../../behaviour/module.js";
+import { edgesOf, isWait, type Block, type Edge } from "../../behaviour/module.js";
 import { hasSideEffect, isComputation, type Operation } from "../../behaviour/operations.js";
 import { zip } from "../../collections.js";
 import { present, WavestepError } from "../../diagnostics.js";
@@ -133,7 +133,8 @@ export class Path {
       const conditions = edges.slice(0, edges.indexOf(edge) + 1).flatMap(({ condition }) => condition ?? []);
       const tokens = conditions.map((condition) => main.tokenOf(condition));
       const isPaid = edge.target.operations.every((operation) => main.owed.of(operation).length === 0);
-      if (!isPaid || !tokens.every((token) => tested.has(token))) return false;
+      const isWaiting = isWait(edge) && main.owed.entries.some((entry) => entry.isWait);
+      if (!isPaid || isWaiting || !tokens.every((token) => tested.has(token))) return false;
       for (const token of tokens) tested.delete(token);
       return true;
     });

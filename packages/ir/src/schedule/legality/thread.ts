@@ -54,10 +54,10 @@ export class Thread {
     if (isWait(edge)) this.owed.add({ ...outline.waitAfter(this.block), operands: [], result: newToken() });
   }
 
-  /** A clock edge pays a wait that no side effect precedes. The reads before that are then too late. */
+  /** A clock edge pays a wait, once all the effects before it are paid. */
   tick(): void {
-    const next = this.owed.nextSideEffect;
-    if (next?.isWait) for (const entry of [...this.owed.conflictsWith(next, next), next]) this.owed.delete(entry);
+    const { firstEffect } = this.owed;
+    if (firstEffect?.isWait) this.owed.delete(firstEffect);
   }
 
   replace(replacement: (token: Token) => Token): void {
