@@ -2,9 +2,9 @@ import { z } from "zod";
 import { defineStateMarker } from "./marking/define.js";
 
 /**
- * Loop-directed scheduling (Bhattacharya, Dey and Brglez 1994, as Ellervee 2000, §5.2 and §5.5, outlines it). A state is
- * the tree of paths from an operation, in the source's order and on through back edges, so the end of one iteration and
- * the start of the next share a cycle. Each leaf begins another state. Branches grow in order of probability: the
+ * Loop-directed scheduling (Bhattacharya, Dey and Brglez 1994, as Ellervee 2000, §5.2 and §5.5, outlines it). A state
+ * is the tree of paths from an operation, in the source's order and on through back edges, so the end of one iteration
+ * and the start of the next share a cycle. Each leaf begins another state. Branches grow in order of probability: the
  * likeliest path has the first claim on the units, and past the limit the least likely are cut.
  *
  * That is how a marked flow grows its states where it has no marks, so this places none. Minimises the expected cycles

@@ -157,7 +157,9 @@ export class Cycle {
     });
   }
 
-  /** For each of some exclusive cases, the least and the most that a guard may cover, if the earlier ones have failed. */
+  /**
+   * For each of some exclusive cases, the least and the most that a guard may cover, if the earlier ones have failed.
+   */
   #tellApart(cases: readonly Bdd[]): [lower: Bdd, upper: Bdd][] {
     let later = FALSE;
     const bounds = cases.toReversed().map((own): [Bdd, Bdd] => {
@@ -183,7 +185,9 @@ export class Cycle {
     );
   }
 
-  /** Sharing a unit makes all its users wait for their conditions, so one that need not wait tries a free unit first. */
+  /**
+   * Sharing a unit makes all its users wait for their conditions, so one that need not wait tries a free unit first.
+   */
   #onUnit(draft: Issue, resource: Resource): Issue | Obstacle {
     const { bdd } = this.workshop;
     const users = this.#usersOf(resource);
@@ -236,7 +240,9 @@ export class Cycle {
     return momentOfAll([...inputs, ...conditions]);
   }
 
-  /** Undefined if it misses the clock, or chains units against their order. Within a kind, chains lead to higher units. */
+  /**
+   * Undefined if it misses the clock, or chains units against their order. Within a kind, chains lead to higher units.
+   */
   #endOf(issue: Issue, serial: number): Moment | undefined {
     const [start, { timing, unit }] = [this.#startOf(issue), issue];
     const kind = this.workshop.library.chainingRank(timing);

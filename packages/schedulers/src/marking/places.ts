@@ -11,7 +11,9 @@ import {
 } from "@wavestep/ir";
 import type { Underway } from "../control-flow/signal.js";
 
-/** Where a state mark can stand: before an operation, before a terminator, or on an edge. There is one object for each. */
+/**
+ * Where a state mark can stand: before an operation, before a terminator, or on an edge. There is one object for each.
+ */
 export interface Place {
   /** On an edge, its target. */
   readonly block: Block;

@@ -11,8 +11,8 @@ export interface MarkerOptions {
 
 /**
  * The thesis's MarkStates (Figs. 5.3 to 5.7). A segment's exits are where FollowPath finds a rule broken, and this is
- * its AnalyzePath, which decides where the mark goes. The thesis first marks every memory read (§5.6). That phase is left
- * out: a segment stops before a word's first use anyway, and so need not stop right after the address.
+ * its AnalyzePath, which decides where the mark goes. The thesis first marks every memory read (§5.6). That phase is
+ * left out: a segment stops before a word's first use anyway, and so need not stop right after the address.
  */
 export class Marker {
   /** Places whose schedule is done, and that a later path should not disturb (§5.4, Fig. 5.8; §5.5, Fig. 5.12). */

@@ -5,8 +5,8 @@ import { startOf } from "../graph/problem.js";
 import { listSchedule } from "../list.js";
 
 /**
- * Puts the operations of each block in the order of a list schedule (Ellervee 2000, §5.3, after Bergamaschi et al. 1997).
- * None moves past a call, or past a mark that is already there.
+ * Puts the operations of each block in the order of a list schedule (Ellervee 2000, §5.3, after Bergamaschi et al.
+ * 1997). None moves past a call, or past a mark that is already there.
  */
 export function reorderBlocks({ blocks }: Process, library: UnitLibrary): void {
   for (const block of blocks) {

@@ -42,8 +42,8 @@ describe("bubble sort (Ellervee 2000, Table 5.1)", () => {
     expect(mean([sorted, reversed])).toBeLessThanOrEqual(168.5);
   });
 
-  // Between two passes come four comparisons in a row: of the words, of i, of j and of i again. Without a swap, no store
-  // hides one of them, so the table's outer loop of 1 holds only after a swap.
+  // Between two passes come four comparisons in a row: of the words, of i, of j and of i again. Without a swap, no
+  // store hides one of them, so the table's outer loop of 1 holds only after a swap.
   it("takes the table's 4, 3 and 1 with tests before the bodies, but 2 after a pass that ends without a swap", async ({
     skip,
   }) => {

@@ -29,8 +29,9 @@ import {
 export type Step = Pick<Cue, "block" | "thread" | "skipsTo">;
 
 /**
- * Moves a window on over the process, a block at a time and as far as its scopes allow. Both arms of an undecided branch
- * are fetched, under their guards, and so is the code after a loop that has not ended. That finds the fanouts of §2.3.2.
+ * Moves a window on over the process, a block at a time and as far as its scopes allow. Both arms of an undecided
+ * branch are fetched, under their guards, and so is the code after a loop that has not ended. That finds the fanouts of
+ * §2.3.2.
  */
 export class Fetch {
   /** How the process has moved. */

@@ -18,9 +18,9 @@ interface Combination {
 }
 
 /**
- * The combinations of the conditions that are known by the end of a state (Fig. 6, statements 7 to 9). Those less likely
- * than the threshold are fused (§3.3), but for the conditions that say what to fetch next, such as loop tests (Fig. 8).
- * A state is compact, and forks only on those, until the work of all its fused conditions is done.
+ * The combinations of the conditions that are known by the end of a state (Fig. 6, statements 7 to 9). Those less
+ * likely than the threshold are fused (§3.3), but for the conditions that say what to fetch next, such as loop tests
+ * (Fig. 8). A state is compact, and forks only on those, until the work of all its fused conditions is done.
  */
 export function outcomesOf(window: Window, threshold: number, { bdd }: Workshop): Outcome[] {
   const { threads, conditions, signals } = window;

@@ -22,8 +22,8 @@ import type { Task } from "./window.js";
 const [tolerance, mostSweeps] = [1e-4, 100];
 
 /**
- * The expected length, in nanoseconds, of the longest path from each operation to an output (§3.2). A path follows data,
- * the order of a block's effects, and control: a condition leads to what its branch decides.
+ * The expected length, in nanoseconds, of the longest path from each operation to an output (§3.2). A path follows
+ * data, the order of a block's effects, and control: a condition leads to what its branch decides.
  */
 export class Priorities {
   readonly #lengths = new Map<Operation, number>();

@@ -127,8 +127,8 @@ export class Summary {
 }
 
 /**
- * For each thread, the debts that still matter. A cued machine owes them all, so that each of its instances pays for the
- * right iteration. It may also have run a computation for the sake of another path, and not kept the result.
+ * For each thread, the debts that still matter. A cued machine owes them all, so that each of its instances pays for
+ * the right iteration. It may also have run a computation for the sake of another path, and not kept the result.
  */
 function debtsOf(
   path: Path,
