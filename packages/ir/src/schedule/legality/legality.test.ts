@@ -341,6 +341,19 @@ describe("cues", () => {
     expect(check(twoLoops("\n%r: i32 = read @v"), text)).toThrow(/"write @v.* must come after "%r: i32 = read @v/);
   });
 
+  it("keep what is known of a flag that is constant on one path and tested on another", () => {
+    const flagged = `
+      %c: i1 = ult %a, %b
+      %d: i1 = ne %i, 0:i2
+      branch ^join(%d) if %c, ^join(0:i1)
+    ^join(%flag: i1):
+      branch ^exit(%a) if %flag, ^exit(%b)
+    ^exit(%r: i32):
+      return %r`;
+    const states = `^s0:\n%c\n%d\ncue ^join\ngoto ^test\n^test undecided(%c):\ncue ^exit when %c, %d\nreturn %a when %c, %d\ngoto ^s1\n^s1:\ncue ^exit\nreturn %b`;
+    expect(check(flagged, states)).not.toThrow();
+  });
+
   it("cannot skip a return", () => {
     const leaving = twoLoops().replace("if %c, ^between", "if %c, ^exit if %c, ^between");
     expect(check(leaving, together())).toThrow("skips to block between, but its process may return before that");

@@ -73,7 +73,7 @@ export class Summary {
     );
     const passed = interest.isCued ? debts.flat().flatMap(({ result, isLost }) => (isLost ? [] : result)) : [];
     const assumed = [...promises, ...passed, ...interest.conditions.map((it) => path.inMachine(it))];
-    const outcomes = assumed.map((token) => (token === undefined ? token : facts.outcomes.get(token)));
+    const outcomes = assumed.map((token) => (token === undefined ? token : outcomeIn(facts.outcomes, token)));
     this.shape = [...places, numbered(this.#speculated), outcomes].join("|");
   }
 
@@ -89,8 +89,8 @@ export class Summary {
       if (typeof mine === "bigint" && mine === theirs) return mine;
       const partners = getOrInsert(pairs, mine, () => new Map<Token, Token>());
       const token = getOrInsert(partners, theirs, newToken);
-      const fact = this.#facts.get(mine);
-      const agrees = fact === other.#facts.get(theirs);
+      const fact = outcomeIn(this.#facts, mine);
+      const agrees = fact === outcomeIn(other.#facts, theirs);
       if (fact !== undefined && agrees) facts.set(token, fact);
       weakened ||= typeof mine === "bigint" || partners.size > 1 || (fact !== undefined && !agrees);
       return token;
@@ -124,6 +124,11 @@ export class Summary {
     path.misorder = this.#misorder;
     return path;
   }
+}
+
+/** A flag that is constant on one path agrees with one that another path has tested. */
+function outcomeIn(facts: ReadonlyMap<Token, boolean>, token: Token): boolean | undefined {
+  return token === 0n || token === 1n ? token === 1n : facts.get(token);
 }
 
 /**
