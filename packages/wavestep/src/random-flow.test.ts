@@ -48,15 +48,20 @@ function processOf(choices) {
 
 const calls = [0n, 1n].flatMap((c) => [0n, 1n].map((d) => ({ a: 5n, c, d })));
 
-it.each([["default"], [{ version: 1, passes: ["list", "first-fit-binder", "verilog"] }]])(
-  "correlated branches keep their behaviour through %j",
-  async (pipeline) => {
-    const configuration = await configure({ pipeline });
-    const property = fc.asyncProperty(blocks, async (choices) => {
-      await synthesise(parseIr(processOf(choices.map((numbers) => [...numbers])), "f.ir"), configuration, {
-        checkEach: { calls },
-      });
+const scheduledBy = (pass) => ({ version: 1, passes: [pass, "first-fit-binder", "verilog"] });
+
+it.each([
+  ["default", 300],
+  [scheduledBy("list"), 300],
+  [scheduledBy("segment-based"), 100],
+  [scheduledBy("wavesched"), 100],
+  [scheduledBy({ pass: "wavesched", lookahead: 1, threshold: 1, controlChaining: false }), 100],
+])("correlated branches keep their behaviour through %j", async (pipeline, numRuns) => {
+  const configuration = await configure({ pipeline });
+  const property = fc.asyncProperty(blocks, async (choices) => {
+    await synthesise(parseIr(processOf(choices.map((numbers) => [...numbers])), "f.ir"), configuration, {
+      checkEach: { calls },
     });
-    await fc.assert(property, { seed: 1, numRuns: 300 });
-  },
-);
+  });
+  await fc.assert(property, { seed: 1, numRuns });
+});
