@@ -90,7 +90,8 @@ export function leadingTo(
   isDue?: (entry: Entry) => boolean,
 ): Entry[] {
   const kept = entries.toReversed().filter((entry) => {
-    const isNeeded = isDue?.(entry) || needed.has(entry.result);
+    // Of several computations with one result, the last is enough.
+    const isNeeded = needed.delete(entry.result) || isDue?.(entry);
     if (isNeeded) for (const token of entry.operands) needed.add(token);
     return isNeeded;
   });
