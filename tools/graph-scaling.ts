@@ -45,6 +45,8 @@ if (isGraphScheduler(pass)) {
     invalidate: (): void => undefined,
     note: console.log,
     figure: unused,
+    warn: unused,
+    delegate: unused,
   });
   await timed("the scheduler alone", () => solver.solve(problem));
 }

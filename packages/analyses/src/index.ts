@@ -1,3 +1,4 @@
+export * from "./arrival.js";
 export * from "./call-graph.js";
 export * from "./cdfg.js";
 export type { CycleBounds } from "./cycles/extremes.js";
@@ -21,7 +22,11 @@ export * from "./memory-dependences.js";
 export * from "./points-to.js";
 export * from "./probabilities.js";
 export * from "./profile.js";
+export * from "./propagation.js";
+export * from "./ranges/index.js";
 export * from "./reasoning/reasoner.js";
+export * from "./storage-use.js";
+export * from "./trip-counts.js";
 export * from "./views/index.js";
 export * from "./reasoning/relation-graph.js";
 export * from "./reasoning/relation.js";

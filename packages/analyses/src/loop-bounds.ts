@@ -4,7 +4,6 @@ import {
   flowOf,
   getOrInsert,
   groupBy,
-  hasSideEffect,
   maximum,
   present,
   sum,
@@ -19,16 +18,9 @@ import {
   type Resource,
 } from "@wavestep/ir";
 import { defineAnalysis } from "@wavestep/pass-manager";
-import { placesOf } from "./guards/effect-order.js";
+import { latestTime, soonest, timeZero, type Time } from "./arrival.js";
 import { loops } from "./loops.js";
-import { farthest, memoryDependences, type MemoryDependences } from "./memory-dependences.js";
-
-/** An order that two effects of a loop must keep, `distance` iterations apart. */
-export interface LoopDependence {
-  readonly from: Operation;
-  readonly to: Operation;
-  readonly distance: number;
-}
+import { farthest, memoryDependences, type LoopDependence, type MemoryDependences } from "./memory-dependences.js";
 
 /** What limits the overlap of an innermost loop's iterations, in cycles, on its slowest path. */
 export interface LoopBounds {
@@ -69,25 +61,16 @@ export function boundsOfLoops(
     bodies
       .filter(([loop]) => !parents.has(loop) && loop.headers.length === 1)
       .map(([loop, body]) => {
-        const dependences = dependencesIn(loop, body, memory);
+        const dependences = memory.inLoop(
+          loop,
+          body.flatMap(({ operations }) => operations),
+        );
         const run = new EagerRun(body, dependences, dominators, library);
         // Once every dependence is in force, the ends of the iterations come at a steady pace.
         const ends = Array.from({ length: 2 * farthest + 1 }, () => run.iterate());
         const recurrence = (present(ends.at(-1)) - present(ends[farthest])) / farthest;
         return [loop, { length: present(ends[0]), recurrence, ...resourceBound(body, library), dependences }];
       }),
-  );
-}
-
-function dependencesIn(loop: Loop<Block>, body: readonly Block[], memory: MemoryDependences): LoopDependence[] {
-  const effects = body
-    .flatMap(({ operations }) => operations)
-    .filter((it) => hasSideEffect(it) || placesOf(it).length > 0);
-  return effects.flatMap((from, first) =>
-    effects.flatMap((to, second) => {
-      const distance = first < second && memory.mayConflict(from, to, "together") ? 0 : memory.distance(from, to, loop);
-      return distance === undefined ? [] : [{ from, to, distance }];
-    }),
   );
 }
 
@@ -107,18 +90,6 @@ function resourceBound(body: readonly Block[], library: UnitLibrary): Pick<LoopB
     if (resources > bound.resources) bound = { resources, busiest: resource };
   }
   return bound;
-}
-
-/** A point in a run: a cycle, and nanoseconds into it. */
-interface Time {
-  readonly cycle: number;
-  readonly delay: number;
-}
-
-const zero: Time = { cycle: 0, delay: 0 };
-
-function latest(times: readonly (Time | undefined)[]): Time {
-  return times.reduce<Time>((a, b) => (b && (b.cycle - a.cycle || b.delay - a.delay) > 0 ? b : a), zero);
 }
 
 /** Runs iterations of a loop, each operation as soon as its operands, its conditions and the order of effects allow. */
@@ -143,27 +114,27 @@ class EagerRun {
   iterate(): number {
     const header = present(this.body[0]);
     const controls = new Map<Block | undefined, Time>();
-    let [last, tested] = [0, zero];
+    let [last, tested] = [0, timeZero];
     for (const block of this.body) {
-      const { control: arrival = zero, parameters = [] } = this.#entered.get(block) ?? {};
+      const { control: arrival = timeZero, parameters = [] } = this.#entered.get(block) ?? {};
       const isJoin = block !== header && present(this.dominators.predecessors.get(block)).length > 1;
-      const control = isJoin ? latest([controls.get(this.dominators.parent(block)), tested]) : arrival;
+      const control = isJoin ? latestTime([controls.get(this.dominators.parent(block)), tested]) : arrival;
       controls.set(block, control);
-      block.parameters.forEach((parameter, index) => this.#ready.set(parameter, parameters[index] ?? zero));
+      block.parameters.forEach((parameter, index) => this.#ready.set(parameter, parameters[index] ?? timeZero));
       for (const operation of block.operations) last = Math.max(last, this.#run(operation, control));
 
       const edges = edgesOf(block);
-      const decided = latest([control, ...edges.map(({ condition }) => this.#ready.get(condition))]);
-      if (edges.some(({ target }) => !this.body.includes(target))) tested = latest([tested, decided]);
+      const decided = latestTime([control, ...edges.map(({ condition }) => this.#ready.get(condition))]);
+      if (edges.some(({ target }) => !this.body.includes(target))) tested = latestTime([tested, decided]);
       for (const { target, arguments: operands } of edges) {
         const earlier = this.#entered.get(target);
         const times = operands.map((operand, index) =>
-          latest([decided, this.#ready.get(operand), earlier?.parameters[index]]),
+          latestTime([decided, this.#ready.get(operand), earlier?.parameters[index]]),
         );
-        this.#entered.set(target, { control: latest([decided, earlier?.control]), parameters: times });
+        this.#entered.set(target, { control: latestTime([decided, earlier?.control]), parameters: times });
       }
     }
-    const next = { cycle: latest([tested, controls.get(header)]).cycle + 1, delay: 0 };
+    const next = { cycle: latestTime([tested, controls.get(header)]).cycle + 1, delay: 0 };
     this.#entered.set(header, { control: next, parameters: this.#entered.get(header)?.parameters ?? [] });
     this.#iteration++;
     return Math.max(last + 1, next.cycle);
@@ -171,15 +142,12 @@ class EagerRun {
 
   /** Gives the cycle in which it issues. */
   #run(operation: Operation, control: Time): number {
-    const { latency, delay, outputDelay } = this.library.timing(operation);
     const turns = (this.#orders.get(operation) ?? []).map(({ from, distance }) => ({
       cycle: (this.#issues.get(from)?.[this.#iteration - distance] ?? -1) + (from.opcode === "read" ? 0 : 1),
       delay: 0,
     }));
-    const ready = latest([control, ...operation.operands.map((operand) => this.#ready.get(operand)), ...turns]);
-    const start = this.library.fits(ready.delay + delay) ? ready : { cycle: ready.cycle + 1, delay: 0 };
-    const end =
-      latency > 0 ? { cycle: start.cycle + latency, delay: outputDelay } : { ...start, delay: start.delay + delay };
+    const ready = latestTime([control, ...operation.operands.map((operand) => this.#ready.get(operand)), ...turns]);
+    const { start, end } = soonest(ready, this.library.timing(operation), this.library);
     if (operation.result) this.#ready.set(operation.result, end);
     getOrInsert(this.#issues, operation, (): number[] => []).push(start.cycle);
     return start.cycle;

@@ -26,7 +26,14 @@ import { loops } from "./loops.js";
  */
 export type Separation = "together" | "unknown" | { readonly loop: Loop<Block>; readonly iterations: number };
 
-/** No greater distance is looked for. */
+/** An order that two effects of a loop must keep, `distance` iterations apart. */
+export interface LoopDependence {
+  readonly from: Operation;
+  readonly to: Operation;
+  readonly distance: number;
+}
+
+/** By default, no greater distance is looked for. */
 export const farthest = 16;
 
 /**
@@ -68,12 +75,24 @@ export class MemoryDependences {
     );
   }
 
-  /** The fewest iterations of a loop after which they may conflict, if that is within `farthest`. */
-  distance(earlier: Operation, later: Operation, loop: Loop<Block>): number | undefined {
+  /** The fewest iterations of a loop after which they may conflict, if that is at most `within`. */
+  distance(earlier: Operation, later: Operation, loop: Loop<Block>, within = farthest): number | undefined {
     if (!this.mayConflict(earlier, later, "unknown")) return undefined;
-    for (let iterations = 1; iterations <= farthest; iterations++)
+    for (let iterations = 1; iterations <= within; iterations++)
       if (this.mayConflict(earlier, later, { loop, iterations })) return iterations;
     return undefined;
+  }
+
+  /** The orders that a loop's effects, given in the source's order, must keep. A pair has only its least distance. */
+  inLoop(loop: Loop<Block>, operations: readonly Operation[], within = farthest): LoopDependence[] {
+    const effects = operations.filter((it) => hasSideEffect(it) || placesOf(it).length > 0);
+    return effects.flatMap((from, first) =>
+      effects.flatMap((to, second) => {
+        const distance =
+          first < second && this.mayConflict(from, to, "together") ? 0 : this.distance(from, to, loop, within);
+        return distance === undefined ? [] : [{ from, to, distance }];
+      }),
+    );
   }
 
   /** By how much each atom has changed from the one access to the other, if that is known. */

@@ -1,4 +1,5 @@
 import {
+  argumentsOf,
   entryOf,
   getOrInsert,
   isComparison,
@@ -49,7 +50,7 @@ function constrain(flow: PointerFlow, operation: Operation): void {
     for (const operand of carriers(operation)) flow.connect(operand, operation.result);
     return;
   }
-  const data = operation.operands.at(-1);
+  const data = argumentsOf(operation).at(-1);
   switch (operation.opcode) {
     case "address":
       return flow.add(operation.result, operation.storage);

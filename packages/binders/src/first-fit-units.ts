@@ -1,6 +1,7 @@
 import {
   chainedFeeders,
   describeOperation,
+  firstTwins,
   getOrInsert,
   groupBy,
   instancesOf,
@@ -18,7 +19,7 @@ import {
 /**
  * All machines draw on the same units, since a caller waits while its callee runs. Cheap unlimited units are not
  * shared: the scheduler has left no time for a multiplexer before them, and it would be larger than the unit. An
- * instance keeps the unit that its scheduler chose.
+ * instance keeps the unit that its scheduler chose. Twins stay together where the units are unlimited.
  */
 export function bindUnits(timelines: readonly Timeline[], library: UnitLibrary): Map<Instance, number> {
   const units = new Map<Instance, number>();
@@ -29,21 +30,32 @@ export function bindUnits(timelines: readonly Timeline[], library: UnitLibrary):
   const resourceOf = ({ source }: Instance): Resource | undefined => library.timing(source).resource;
 
   for (const timeline of timelines) {
-    const crowds = crowdsOf(timeline, library);
+    const [crowds, firsts] = [crowdsOf(timeline, library), firstTwins(timeline)];
+    const families = groupBy(firsts.keys(), (instance) => firsts.get(instance));
+    /** The twins that may join an instance, which are all of them unless some are under way at once. */
+    const companionsOf = (instance: Instance, { limit }: Resource): Instance[] => {
+      const { interval } = library.timing(instance.source);
+      const twins = limit === Infinity ? (families.get(instance) ?? []) : [];
+      const overlap =
+        interval > 1 &&
+        twins.some((twin) => rivalsOf(twin, crowds, timeline).some((it) => it !== twin && twins.includes(it)));
+      return overlap || twins.length === 0 ? [instance] : twins;
+    };
     for (const state of timeline.machine.states) {
       for (const [resource, instances] of groupBy(state.instances, resourceOf)) {
         const pool = getOrInsert(pools, resource, () => new Pool(resource));
         const feeders = chainedFeeders(state, (other) => resourceOf(other) === resource);
         for (const instance of instances) {
-          if (instance.unit !== undefined) continue;
+          if (units.has(instance)) continue;
+          const companions = companionsOf(instance, resource);
           // Chains only ever lead to a higher number, so the multiplexers form no loop.
           const lowest = maximum(present(feeders.get(instance)), (feeder) => present(units.get(feeder)) + 1);
           const taken = (): Set<number | undefined> =>
-            new Set(rivalsOf(instance, crowds, timeline).map((rival) => units.get(rival)));
-          units.set(
-            instance,
-            library.timing(instance.source).isShareable ? pool.share(instance, lowest, taken()) : pool.reserve(),
-          );
+            new Set(companions.flatMap((it) => rivalsOf(it, crowds, timeline)).map((rival) => units.get(rival)));
+          const unit = library.timing(instance.source).isShareable
+            ? pool.share(instance, lowest, taken())
+            : pool.reserve();
+          for (const companion of companions) units.set(companion, unit);
         }
       }
     }

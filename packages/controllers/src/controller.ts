@@ -2,12 +2,16 @@ import {
   getOrInsert,
   groupBy,
   isComputation,
+  isOffModule,
   namedBy,
   newValue,
   present,
+  sharingIn,
+  Timeline,
   UnitLibrary,
   type Binding,
   type Instance,
+  type Memory,
   type Netlist,
   type Process,
   type Resource,
@@ -40,14 +44,22 @@ class Assembly implements Site {
   readonly #starts = new Map<Process, Value>();
   /** The instances on each unit or port. */
   readonly #sharers = new Map<Resource, Map<number, Instance[]>>();
+  readonly #isShared: (instance: Instance) => boolean;
+  readonly #externalMemories: readonly Memory[];
   #issues = new Map<Instance, Issue>();
 
   constructor(
     readonly binding: Binding,
     target: Target,
   ) {
-    const { module } = binding.schedule;
+    const { module, machines } = binding.schedule;
     this.library = new UnitLibrary(target, module);
+    this.#isShared = sharingIn(
+      binding,
+      machines.map((machine) => new Timeline(machine)),
+      this.library,
+    );
+    this.#externalMemories = module.storage.filter((it) => it.kind === "memory").filter((it) => it.external);
     this.#pins = new Pins(module.signature);
     for (const [instance, unit] of binding.units) {
       const { resource } = this.library.timing(instance.source);
@@ -61,10 +73,8 @@ class Assembly implements Site {
   }
 
   isUnshared(instance: Instance): boolean {
-    const { resource } = this.library.timing(instance.source);
-    const sharers = resource && this.#sharers.get(resource)?.get(present(this.binding.units.get(instance)));
     const isLogic = isComputation(instance.operation) || instance.operation.opcode === "merge";
-    return isLogic && instance.latency === 0 && (sharers?.length ?? 1) === 1;
+    return isLogic && instance.latency === 0 && !this.#isShared(instance);
   }
 
   datapathOf(process: Process): Datapath {
@@ -78,7 +88,14 @@ class Assembly implements Site {
     this.#addUnits();
     this.#addServers();
     const pins = this.#pins.all;
-    return { form: "netlist", name, signature, pins, cells: this.wiring.finish(pins) };
+    return {
+      form: "netlist",
+      name,
+      signature,
+      pins,
+      externalMemories: this.#externalMemories,
+      cells: this.wiring.finish(pins),
+    };
   }
 
   #addMachines(): void {
@@ -116,12 +133,13 @@ class Assembly implements Site {
         .map(([, instances]) => this.#issuesOf(instances))
         .filter(({ length }) => length > 0);
       if (!memory) used.forEach((issues, unit) => buildUnit(this.wiring, `${name}${unit}`, issues));
-      else if (memory.argument === undefined) buildRam(this.wiring, memory, used);
-      else arrays.set(memory.argument, used);
+      else if (isOffModule(memory)) arrays.set(memory.argument ?? memory.name, used);
+      else buildRam(this.wiring, memory, used);
     }
-    for (const argument of this.binding.schedule.module.signature.arguments) {
-      if (argument.kind === "array") buildArrayPins(this.wiring, this.#pins, argument, arrays.get(argument.name) ?? []);
-    }
+    const given = this.binding.schedule.module.signature.arguments.filter(({ kind }) => kind === "array");
+    const external = this.#externalMemories.map(({ name, width, depth }) => ({ name, width, length: depth }));
+    for (const array of [...given, ...external])
+      buildArrayPins(this.wiring, this.#pins, array, arrays.get(array.name) ?? []);
   }
 
   /** Connects the instances that take no unit: those of variables, ports, calls and prints. */

@@ -1,4 +1,6 @@
 import {
+  argumentsOf,
+  conditionOf,
   getOrInsert,
   instancesOf,
   isComputation,
@@ -29,7 +31,7 @@ export interface Site {
   readonly wiring: Wiring;
   readonly binding: Binding;
   readonly library: UnitLibrary;
-  /** Whether an instance is plain logic that no other instance uses. */
+  /** Whether an instance is plain logic with no multiplexers before it. */
   isUnshared(instance: Instance): boolean;
   datapathOf(process: Process): Datapath;
 }
@@ -66,9 +68,15 @@ export class Datapath {
       (callee) => site.datapathOf(callee).sequencer,
     );
     this.result = wiring.register(`${process.name}.result`, process.resultWidth ?? 1);
+    const outputs = new Map<string, Value>();
     for (const instance of instancesOf(machine).filter((it) => !site.isUnshared(it))) {
       const { result } = instance.operation;
-      if (result) this.#awaited.set(instance, newValue(result.name, result.width));
+      if (!result) continue;
+      const key = `${this.#outletOf(instance)} ${result.width}`;
+      this.#awaited.set(
+        instance,
+        getOrInsert(outputs, key, () => newValue(result.name, result.width)),
+      );
     }
     for (const [instance, net] of this.#awaited) this.#registers.results.set(instance, net);
   }
@@ -110,7 +118,7 @@ export class Datapath {
     const { wiring, library } = this.site;
     const { operation, source, guard } = instance;
     wiring.location = operation.location;
-    const operands = operation.operands.map((operand) => this.#registers.read(state, operand));
+    const operands = argumentsOf(operation).map((operand) => this.#registers.read(state, operand));
     if (operation.opcode === "merge") {
       this.#registers.results.set(instance, this.#merge(state, operation, operands));
       return undefined;
@@ -125,7 +133,9 @@ export class Datapath {
       this.#registers.results.set(instance, net);
       return undefined;
     }
-    const select = wiring.both(this.sequencer.active(state), this.#signalOf(state, guard), `issue.${operation.opcode}`);
+    const [name, condition = high] = [`issue.${operation.opcode}`, conditionOf(operation)];
+    const issued = wiring.both(this.sequencer.active(state), this.#signalOf(state, guard), name);
+    const select = wiring.both(issued, this.#registers.read(state, condition), name);
     const timing = library.timing(source);
     return {
       operation,

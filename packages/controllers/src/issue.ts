@@ -1,4 +1,4 @@
-import type { Operand, Operation, Timing, Value } from "@wavestep/ir";
+import { groupBy, type Operand, type Operation, type Timing, type Value } from "@wavestep/ir";
 import type { Wiring } from "./wiring.js";
 
 /** An instance, as the unit or the storage that serves it sees it. */
@@ -8,7 +8,7 @@ export interface Issue {
   /** 1 in the cycle in which it is issued. */
   readonly select: Operand;
   readonly operands: readonly Operand[];
-  /** For the server to drive, in the cycle in which the result arrives. */
+  /** For the server to drive, in the cycle in which the result arrives. Issues on one output share it. */
   readonly result: Value | undefined;
   /** For each age from 0, the signals of the states in which it may be that old. */
   readonly activity: readonly (readonly Operand[])[];
@@ -45,6 +45,6 @@ export function anyIssued(wiring: Wiring, issues: readonly Issue[], name: string
 
 /** Drives each issue's result with the low bits of `data`. */
 export function deliver(wiring: Wiring, issues: readonly Issue[], data: Operand): void {
-  for (const { result, operation } of issues)
-    if (result) wiring.connect(result, wiring.resize(data, result.width), operation.location);
+  for (const [result, [first]] of groupBy(issues, (issue) => issue.result))
+    wiring.connect(result, wiring.resize(data, result.width), first?.operation.location);
 }

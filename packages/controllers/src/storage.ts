@@ -55,11 +55,11 @@ export function buildRam(
   wiring.add({ kind: "ram", name, width, depth, initial, location, ports: ports.map(buildPort) });
 }
 
-/** The pins of an array argument: all five for the first port, and for each other port that is used. */
+/** The pins of an array outside: all five for the first port, and for each other port that is used. */
 export function buildArrayPins(
   wiring: Wiring,
   pins: Pins,
-  { name, width, length }: Argument,
+  { name, width, length }: Pick<Argument, "name" | "width" | "length">,
   ports: readonly (readonly Issue[])[],
 ): void {
   for (const [port, issues] of (ports.length > 0 ? ports : [[]]).entries()) {

@@ -3,6 +3,8 @@ import {
   cellOutputs,
   constant,
   ExpressionBuilder,
+  expressionKey,
+  getOrInsert,
   groupBy,
   isConstant,
   newValue,
@@ -26,12 +28,13 @@ export interface OpenRegister extends Register {
   readonly arms: Arm[];
 }
 
-/** Collects the cells of a netlist. */
+/** Collects the cells of a netlist. Logic that is asked for twice is built once. */
 export class Wiring extends ExpressionBuilder {
   /** Given to the logic that is built next. */
   location: Location | undefined;
   readonly #cells: Cell[] = [];
   readonly #keys = new OperandKeys();
+  readonly #logic = new Map<string, Value>();
 
   add(cell: Cell): void {
     this.#cells.push(cell);
@@ -92,9 +95,11 @@ export class Wiring extends ExpressionBuilder {
   }
 
   protected emit(opcode: Opcode, operands: Operand[], width: number, name: string): Operand {
-    const output = newValue(name, width);
-    this.add({ kind: "logic", opcode, operands, output, location: this.location });
-    return output;
+    return getOrInsert(this.#logic, `${width} ${expressionKey(opcode, operands, this.#keys)}`, () => {
+      const output = newValue(name, width);
+      this.add({ kind: "logic", opcode, operands, output, location: this.location });
+      return output;
+    });
   }
 
   /** Arms with the same data become one. */

@@ -1,5 +1,14 @@
 import { extname } from "node:path";
-import { demand, parseIr, readTextFile, wholeFile, type Module, type Operation, type Schedule } from "@wavestep/ir";
+import {
+  demand,
+  parseIr,
+  readTextFile,
+  wholeFile,
+  type Module,
+  type Operation,
+  type Schedule,
+  type Warning,
+} from "@wavestep/ir";
 import { simulate, type Call, type Outcome, type RunOptions } from "@wavestep/simulator";
 import { arrayLengths } from "./c/array-lengths.js";
 import { TranslationUnit } from "./c/clang.js";
@@ -24,6 +33,8 @@ export interface LoadOptions {
 export interface Source {
   /** Makes the design afresh, since passes change it in place. */
   design(): Module | Schedule;
+  /** What the front end has ignored, such as unknown pragmas. */
+  warnings(): Warning[];
   /** Runs the source: C as WebAssembly, and anything else by interpreting it before any pass has run. */
   reference(calls: readonly Call[], options?: RunOptions): Promise<Outcome[]>;
 }
@@ -34,9 +45,10 @@ export async function loadSource(files: readonly string[], options: LoadOptions 
   return options.dropPrints ? withoutPrints(source) : source;
 }
 
-function withoutPrints({ design, reference }: Source): Source {
+function withoutPrints({ design, reference, warnings }: Source): Source {
   const isKept = ({ opcode }: Operation): boolean => opcode !== "print";
   return {
+    warnings,
     design() {
       const loaded = design();
       const [module, machines] = loaded.form === "schedule" ? [loaded.module, loaded.machines] : [loaded, []];
@@ -67,18 +79,20 @@ async function readSource(files: readonly string[], options: LoadOptions): Promi
   }
   if (endingOf(first) === ".ir") return irSource(first, options);
 
-  const units = new Map<Unit, TranslationUnit | undefined>();
+  const [units, warnings]: [Map<Unit, TranslationUnit | undefined>, Warning[]] = [new Map(), []];
   for (const file of files) {
     const { includeFolders = [], macros = [] } = options;
     const c =
       endingOf(file) === ".c" ? new TranslationUnit(file, new Sources(file, includeFolders), macros) : undefined;
-    units.set(new Unit(file, c ? await c.llvm() : readTextFile(file), c !== undefined), c);
+    const [text, found] = [c ? await c.llvm() : readTextFile(file), await c?.pragmas()];
+    units.set(new Unit(file, text, c !== undefined, found?.pragmas), c);
+    warnings.push(...(found?.warnings ?? []));
   }
-  return linkedSource(units, options);
+  return linkedSource(units, warnings, options);
 }
 
 function interpreted(design: Source["design"]): Source {
-  return { design, reference: async (calls, options) => simulate(design(), calls, options) };
+  return { design, warnings: () => [], reference: async (calls, options) => simulate(design(), calls, options) };
 }
 
 function irSource(file: string, { top }: LoadOptions): Source {
@@ -93,6 +107,7 @@ function irSource(file: string, { top }: LoadOptions): Source {
 
 async function linkedSource(
   origins: ReadonlyMap<Unit, TranslationUnit | undefined>,
+  unknown: readonly Warning[],
   options: LoadOptions,
 ): Promise<Source> {
   const units = [...origins.keys()];
@@ -101,6 +116,11 @@ async function linkedSource(
   const declarations = hasPointers ? await origins.get(definition.unit)?.declarations() : undefined;
   const top = describeTop(definition, arrayLengths(declarations ?? "", sourceNameOf(definition)));
   const design = (): Module => importLlvm(units, top);
-  if ([...origins.values()].includes(undefined)) return interpreted(design);
-  return { design, reference: (calls, runOptions = {}) => runReference(units, top, calls, runOptions) };
+  const warnings = (): Warning[] => {
+    const found = [...unknown];
+    if (units.some(({ pragmas }) => pragmas.length > 0)) importLlvm(units, top, (warning) => found.push(warning));
+    return found;
+  };
+  if ([...origins.values()].includes(undefined)) return { ...interpreted(design), warnings };
+  return { design, warnings, reference: (calls, runOptions = {}) => runReference(units, top, calls, runOptions) };
 }

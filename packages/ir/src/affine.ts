@@ -1,4 +1,4 @@
-import { constant, exactLog2 } from "./values.js";
+import { constant, trailingZeros } from "./values.js";
 
 /**
  * What is known of a bit vector: its low `width` bits are those of a sum of atoms times coefficients, plus an offset.
@@ -61,8 +61,4 @@ export function areApart<Atom>(a: AffineIndex<Atom>, b: AffineIndex<Atom>): bool
   if (isConstant(a) && isConstant(b)) return a.sum.offset !== b.sum.offset;
   const { offset } = a.sum.plus(b.sum.times(-1n)).substituted(() => undefined);
   return a.shift === b.shift && offset !== 0n && trailingZeros(offset) >= a.shift;
-}
-
-function trailingZeros(bits: bigint): number {
-  return exactLog2(bits & -bits) ?? Infinity;
 }

@@ -28,6 +28,12 @@ export class WavestepError extends Error {
   }
 }
 
+/** Something that the user asked for and did not get. */
+export interface Warning {
+  readonly text: string;
+  readonly location?: Location;
+}
+
 export function demand(condition: boolean, reason: string, location?: Location): asserts condition {
   if (!condition) throw new WavestepError(reason, location);
 }

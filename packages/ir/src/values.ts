@@ -55,3 +55,18 @@ export class OperandKeys {
     return isConstant(operand) ? `${operand.bits}:${operand.width}` : `%${this.#numbers.of(operand)}`;
   }
 }
+
+/** The bits that a number needs, which for 0 is none. It must not be negative. */
+export function bitLength(number: bigint): number {
+  return number === 0n ? 0 : number.toString(2).length;
+}
+
+/** A number whose low `count` bits are 1. */
+export function lowBits(count: number): bigint {
+  return (1n << BigInt(count)) - 1n;
+}
+
+/** Infinite for 0. */
+export function trailingZeros(bits: bigint): number {
+  return exactLog2(bits & -bits) ?? Infinity;
+}

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { roleOf, type Pass } from "./pass.js";
+import type { Pass } from "./pass.js";
 import type { View } from "./view.js";
 
 export interface OptionDescription {
@@ -30,6 +30,6 @@ export function describePass(member: Pass | View): PassDescription {
     };
   });
   const { leaves = takes, prerequisites = [], preserves = [] } = member.kind === "pass" ? member : {};
-  const role = member.kind === "pass" ? roleOf(member) : "analysis";
+  const role = member.kind === "pass" ? member.role : "analysis";
   return { name, role, summary, takes, leaves, prerequisites, preserves: preserves.map((it) => it.name), options };
 }

@@ -2,11 +2,13 @@ import {
   checkDesign,
   demand,
   messageOf,
+  present,
   printDesign,
   WavestepError,
   type Design,
   type Form,
   type Location,
+  type Warning,
 } from "@wavestep/ir";
 import { firstDifference, simulate, type Outcome } from "@wavestep/simulator";
 import { AnalysisCache, type Workload } from "./analysis.js";
@@ -33,6 +35,7 @@ export interface PassRecord {
   /** The time that the manager then spent checking the design. */
   readonly checkMilliseconds: number;
   readonly notes: readonly string[];
+  readonly warnings: readonly Warning[];
   readonly figures: Readonly<Record<string, unknown>>;
 }
 
@@ -93,8 +96,8 @@ class Run {
     return changers;
   }
 
-  async #pass({ pass, run, location }: PassStep): Promise<boolean> {
-    const notes: string[] = [];
+  async #pass({ pass, run, delegates, location }: PassStep): Promise<boolean> {
+    const [notes, warnings]: [string[], Warning[]] = [[], []];
     const figures: Record<string, unknown> = {};
     const context: PassContext = {
       invalidate: () => this.cache.invalidate(),
@@ -102,6 +105,8 @@ class Run {
       workload: this.cache.workload,
       analyse: this.cache.analyse,
       note: (text) => notes.push(text),
+      warn: (text, place) => warnings.push({ text, location: place }),
+      delegate: (option) => present(delegates.get(option), `"${option}" among the pass's delegates`),
       figure: (name, data) => (figures[name] = data),
     };
     const textBefore = this.options.checkEach && printDesign(this.design);
@@ -134,6 +139,7 @@ class Run {
       milliseconds: finished - started,
       checkMilliseconds,
       notes,
+      warnings,
       figures,
     });
     return changed;

@@ -1,4 +1,12 @@
-import { isInForm, type Design, type DesignIn, type Form, type JsonInput, type Module } from "@wavestep/ir";
+import {
+  isInForm,
+  type Design,
+  type DesignIn,
+  type Form,
+  type JsonInput,
+  type Location,
+  type Module,
+} from "@wavestep/ir";
 import { z } from "zod";
 import type { AnalysisContext, AnyAnalysis, NoOptions } from "./analysis.js";
 
@@ -7,11 +15,23 @@ export type Awaitable<T> = T | Promise<T>;
 export interface PassContext extends AnalysisContext {
   /** Adds a line to the report, such as where a budget ran out. */
   note(text: string): void;
+  /** Tells the user that something that they asked for was not done. */
+  warn(text: string, location?: Location): void;
+  /** The pass that one of this pass's `delegates` names, with its options. */
+  delegate(option: string): Delegate;
   /** Adds data to the report, under this name. It must be fit for JSON. */
   figure(name: string, data: unknown): void;
   /** Forgets all analyses. A pass needs this only if it changes the design and then analyses it. */
   invalidate(): void;
 }
+
+export interface Delegate {
+  readonly pass: Pass;
+  readonly options: JsonInput;
+}
+
+/** The schema of an option that names another pass, as a step of a pipeline does. */
+export const stepOption = z.union([z.string(), z.looseObject({ pass: z.string() })]);
 
 /** What every kind of pass declares. */
 export interface Declaration<Options extends z.ZodObject> {
@@ -23,6 +43,10 @@ export interface Declaration<Options extends z.ZodObject> {
   readonly preserves?: readonly AnyAnalysis[];
   /** Passes that the manager runs just before it, unless the pipeline has run them or is past their form. */
   readonly prerequisites?: readonly string[];
+  /** Its options that name other passes, each with the role that its pass must have. */
+  readonly delegates?: Readonly<Record<string, string>>;
+  /** What the field calls it, where its forms do not say. */
+  readonly role?: string;
 }
 
 export interface PassDefinition<
@@ -56,7 +80,7 @@ export function definePass<Takes extends Form, Leaves extends Form, Options exte
   definition: PassDefinition<Takes, Leaves, Options>,
 ): Pass;
 export function definePass(definition: PassDefinition<Form, Form, z.ZodObject>): Pass {
-  const { name, summary, takes, leaves, preserves = [], prerequisites = [] } = definition;
+  const { name, summary, takes, leaves, preserves = [], prerequisites = [], delegates = {} } = definition;
   const schema = definition.options ?? z.object({});
   if (!(schema instanceof z.ZodObject)) throw new Error(`the options of "${name}" must be a z.object({ ... })`);
   const options = schema.strict();
@@ -69,6 +93,8 @@ export function definePass(definition: PassDefinition<Form, Form, z.ZodObject>):
     options,
     preserves,
     prerequisites,
+    delegates,
+    role: definition.role ?? (takes === leaves ? "transform" : roles[leaves]),
     configure(input) {
       const settings = input.as(options, `the pass "${name}"`);
       return (design, context) => {
@@ -106,6 +132,7 @@ export function isPass(value: unknown): value is Pass {
   );
 }
 
+/** What the field calls a pass that brings a design into each form. */
 const roles = {
   behaviour: "front end",
   schedule: "scheduler",
@@ -113,8 +140,3 @@ const roles = {
   netlist: "controller",
   hdl: "back end",
 } as const;
-
-/** What the field calls a pass between these forms. */
-export function roleOf({ takes, leaves }: Pass): "transform" | (typeof roles)[Form] {
-  return takes === leaves ? "transform" : roles[leaves];
-}

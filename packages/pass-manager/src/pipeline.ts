@@ -10,7 +10,7 @@ import {
   type Target,
 } from "@wavestep/ir";
 import { z } from "zod";
-import { roleOf, type Pass, type Runner } from "./pass.js";
+import type { Pass, Runner } from "./pass.js";
 import type { Registry } from "./registry.js";
 
 /** A list of passes with their options, and the target that they work for. */
@@ -25,6 +25,7 @@ export interface PassStep {
   readonly pass: Pass;
   readonly options: JsonInput;
   readonly run: Runner;
+  readonly delegates: ReadonlyMap<string, PassStep>;
   readonly location?: Location;
 }
 
@@ -82,7 +83,23 @@ export function readStep(input: JsonInput, registry: Registry): Step {
     typeof value === "string" ? { pass: value } : Object(value);
   demand(typeof name === "string", 'a step is the name of a pass, or an object with "pass" or "repeat"', location);
   const pass = registry.get(name, location);
-  return { pass, options: input.with(options), run: pass.configure(input.with(options)), location };
+  const given = input.with(options);
+  return { pass, options: given, run: pass.configure(given), delegates: delegatesOf(pass, given, registry), location };
+}
+
+function delegatesOf(pass: Pass, options: JsonInput, registry: Registry): Map<string, PassStep> {
+  const read = ([option, role]: [string, string]): [string, PassStep] => {
+    const given = options.at(option);
+    const step = readStep(
+      given.value === undefined ? given.with(pass.options.shape[option].parse(undefined)) : given,
+      registry,
+    );
+    const names = registry.passes.filter((it) => it.role === role).map(({ name }) => name);
+    const reason = `the option "${option}" of "${pass.name}" needs a ${role}; choose from ${names.join(", ")}`;
+    demand("pass" in step && step.pass.role === role, reason, given.location);
+    return [option, step];
+  };
+  return new Map(Object.entries(pass.delegates).map(read));
 }
 
 /**
@@ -95,7 +112,7 @@ export function swapPass(
   change: { readonly pass?: string; readonly [option: string]: unknown },
   registry: Registry,
 ): Pipeline {
-  const plays = (pass: Pass): boolean => roleOf(pass) === role;
+  const plays = (pass: Pass): boolean => pass.role === role;
   const old = pipeline.steps.filter((step) => "pass" in step).find(({ pass }) => plays(pass));
   demand(old !== undefined, `the pipeline has no ${role} to change`);
   const { pass: name = old.pass.name } = change;
@@ -106,6 +123,20 @@ export function swapPass(
       ? old.options.with({ ...Object(old.options.value), ...change, pass: name })
       : new JsonInput(change);
   return { ...pipeline, steps: pipeline.steps.map((other) => (other === old ? readStep(step, registry) : other)) };
+}
+
+/** The pipeline with some options changed in every step that runs a pass. */
+export function setOptions(pipeline: Pipeline, name: string, change: object, registry: Registry): Pipeline {
+  let isFound = false;
+  const adjust = (step: Step): Step => {
+    if ("repeat" in step) return { ...step, repeat: step.repeat.map(adjust) };
+    if (step.pass.name !== name) return step;
+    isFound = true;
+    return readStep(step.options.with({ ...Object(step.options.value), ...change, pass: name }), registry);
+  };
+  const steps = pipeline.steps.map(adjust);
+  demand(isFound, `the pipeline does not run the pass "${registry.get(name).name}", so it cannot set its options`);
+  return { ...pipeline, steps };
 }
 
 /** The JSON Schema of a pipeline file that uses these passes, for editors. */

@@ -8,6 +8,9 @@ import { guardedList } from "./guarded-list/index.js";
 import { ilp } from "./ilp/index.js";
 import { list } from "./list.js";
 import { loopDirected } from "./loop-directed.js";
+import { loopWinding } from "./loop-winding/index.js";
+import { moduloIlp } from "./modulo-ilp/index.js";
+import { modulo } from "./modulo/index.js";
 import { pathBased } from "./path-based/index.js";
 import { random } from "./random.js";
 import { rescheduling } from "./rescheduling.js";
@@ -28,10 +31,14 @@ export * from "./graph/ready-list.js";
 export * from "./graph/reservation-table.js";
 export * from "./driver/result.js";
 export * from "./views/to-graph.js";
+export * from "./views/to-ssp.js";
 export { defineStateMarker, type StateMarkerDefinition } from "./marking/define.js";
 export type { MarkedFlow, PathLimit, Trial } from "./marking/marked-flow.js";
 export type { Place, Places, Start } from "./marking/places.js";
 export type { Exit } from "./marking/segment.js";
+export { intervalBounds, leastInterval, type IntervalBounds } from "./graph/repetition.js";
+export * from "./loop-winding/define.js";
+export { scheduleProcesses } from "./loop-winding/wound.js";
 export { listSchedule } from "./list.js";
 
 export const schedulers: readonly Pass[] = [
@@ -54,4 +61,6 @@ export const schedulers: readonly Pass[] = [
 ];
 
 /** Transforms that need a scheduler's workings. */
-export const schedulingTransforms: readonly Pass[] = [segmentMarks];
+export const schedulingTransforms: readonly Pass[] = [segmentMarks, loopWinding];
+
+export const loopSchedulers: readonly Pass[] = [modulo, moduloIlp];

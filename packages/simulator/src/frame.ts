@@ -1,4 +1,6 @@
 import {
+  argumentsOf,
+  conditionOf,
   evaluatorFor,
   getOrInsert,
   isComputation,
@@ -65,7 +67,13 @@ export class Frame {
   }
 
   compile(operation: Operation): Action {
-    const operands = operation.operands.map((operand) => this.slot(operand));
+    const [action, condition] = [this.#unconditional(operation), conditionOf(operation)];
+    const enable = condition && this.slot(condition);
+    return enable ? () => enable.bits === 1n && action() : action;
+  }
+
+  #unconditional(operation: Operation): Action {
+    const operands = argumentsOf(operation).map((operand) => this.slot(operand));
     const [a = unused, b = unused] = operands;
     const result = operation.result ? this.slot(operation.result) : { bits: 0n };
     const bitsOfOperands = (): bigint[] => operands.map(({ bits }) => bits);
@@ -105,7 +113,7 @@ export class Frame {
       case "print": {
         const format = formatter(
           operation.format,
-          operation.operands.map(({ width }) => width),
+          argumentsOf(operation).map(({ width }) => width),
         );
         return () => this.world.transcript.write(format(bitsOfOperands()), operation.location);
       }

@@ -1,5 +1,6 @@
 import {
   getOrInsert,
+  initialWords,
   present,
   readBytes,
   sizeOf,
@@ -60,7 +61,7 @@ export class World {
   wordsOf(storage: Memory | Variable | Port): bigint[] {
     return getOrInsert(this.#words, storage, () => {
       if (storage.kind !== "memory") return [storage.kind === "variable" ? storage.initial : 0n];
-      return Array.from({ length: storage.depth }, (_, index) => storage.initial[index] ?? 0n);
+      return initialWords(storage);
     });
   }
 

@@ -29,11 +29,10 @@ export const algebraicIdentities = defineTransform({
         const swaps = opcodes[operation.opcode].commutative && b && isConstant(present(a));
         const [first, second] = swaps ? [b, a] : [present(a), b];
         const site = { builder, operation, inner: definitions.get(first), name: operation.result.name };
-        if (operation.opcode === "select") return selection(first, present(b), present(c)) ?? "keep";
+        if (operation.opcode === "select") return selection(site, first, present(b), present(c)) ?? "keep";
         if (!second) return cast(site) ?? "keep";
-        return (
-          (isConstant(second) ? withConstant(site, first, second) : withItself(operation, first, second)) ?? "keep"
-        );
+        if (isConstant(second)) return withConstant(site, first, second) ?? "keep";
+        return withItself(operation, first, second) ?? undone(site, second) ?? "keep";
       });
     });
     return changed.length > 0;
@@ -48,10 +47,27 @@ interface Site {
   readonly name: string;
 }
 
-function selection(condition: Operand, ifTrue: Operand, ifFalse: Operand): Operand | undefined {
+function selection(
+  { builder, inner, name }: Site,
+  condition: Operand,
+  ifTrue: Operand,
+  ifFalse: Operand,
+): Operand | undefined {
   if (isConstant(condition)) return condition.bits === 1n ? ifTrue : ifFalse;
   if (sameOperand(ifTrue, ifFalse)) return ifTrue;
-  return sameOperand(ifTrue, constant(1, 1)) && sameOperand(ifFalse, constant(0, 1)) ? condition : undefined;
+  const [negated, mask] = inner?.opcode === "xor" ? inner.operands : [];
+  if (negated && mask && sameOperand(mask, constant(1, 1))) return builder.select(negated, ifFalse, ifTrue, name);
+  const isFlag = sameOperand(ifTrue, constant(1, ifTrue.width)) && sameOperand(ifFalse, constant(0, ifTrue.width));
+  return isFlag ? builder.resize(condition, ifTrue.width, false, name) : undefined;
+}
+
+/** An operation that takes back what the one before it did, as in `(a + b) - b`. */
+function undone({ operation: { opcode }, inner }: Site, operand: Operand): Operand | undefined {
+  const [a, b] = inner?.operands ?? [];
+  const isInverse =
+    inner?.opcode === (opcode === "add" ? "sub" : opcode === "sub" ? "add" : opcode === "xor" && opcode);
+  if (!isInverse) return undefined;
+  return b === operand ? a : a === operand && opcode !== "add" ? b : undefined;
 }
 
 function withItself({ opcode, result }: Computation, a: Operand, b: Operand): Operand | undefined {
@@ -85,6 +101,7 @@ function withConstant(site: Site, operand: Operand, number: Constant): Operand |
   if (bits === 0n && (isShift(opcode) || ["add", "sub", "or", "xor", "offset"].includes(opcode))) return operand;
   if (bits === 0n && (opcode === "and" || opcode === "mul")) return number;
   if (isAllOnes && (opcode === "and" || opcode === "or")) return opcode === "and" ? operand : number;
+  if (width === 1 && (opcode === "eq" || opcode === "ne")) return flagTest(builder, opcode, operand, bits, name);
 
   const shift = exactLog2(bits);
   if (shift !== undefined && opcode === "mul") return builder.computeWith("shl", operand, shift, name);
@@ -118,12 +135,22 @@ function throughInner(
   if (inner.opcode === opcode && other && isConstant(other)) {
     if (opcode === "add" || opcode === "offset") return builder.computeWith(opcode, source, bits + other.bits, name);
     if (opcode === "xor") return builder.computeWith(opcode, source, bits ^ other.bits, name);
+    if (opcode === "and") return builder.computeWith(opcode, source, bits & other.bits, name);
+    if (opcode === "or") return builder.computeWith(opcode, source, bits | other.bits, name);
+    if (opcode === "mul") return builder.computeWith(opcode, source, bits * other.bits, name);
+    if (isShift(opcode) && bits + other.bits < width)
+      return builder.computeWith(opcode, source, bits + other.bits, name);
   }
   if (opcode === "lshr" && inner.opcode === "concat" && other && bits >= other.width && bits < width) {
     return builder.computeWith("lshr", builder.resize(source, width), bits - BigInt(other.width), name);
   }
   if ((opcode !== "eq" && opcode !== "ne") || inner.opcode !== "zext") return undefined;
   if (bits >> BigInt(source.width) !== 0n) return constant(opcode === "ne" ? 1 : 0, 1);
-  if (source.width > 1) return builder.computeWith(opcode, source, bits, name);
-  return (opcode === "eq") === (bits === 1n) ? source : builder.not(source, name);
+  return source.width > 1
+    ? builder.computeWith(opcode, source, bits, name)
+    : flagTest(builder, opcode, source, bits, name);
+}
+
+function flagTest(builder: Builder, opcode: "eq" | "ne", flag: Operand, bit: bigint, name: string): Operand {
+  return (opcode === "eq") === (bit === 1n) ? flag : builder.not(flag, name);
 }

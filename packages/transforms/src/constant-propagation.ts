@@ -1,34 +1,103 @@
+import { constantTables, Propagation } from "@wavestep/analyses";
 import {
   constant,
+  entryOf,
   fold,
+  groupBy,
   isComputation,
   isConstant,
+  operandsOf,
   operationsOf,
-  rewriteOperations,
-  storageOf,
+  present,
+  removeParameters,
+  replaceUses,
+  sameOperand,
+  type Block,
+  type Constant,
+  type Memory,
+  type Operand,
   type Operation,
-  type Rewritten,
+  type Process,
+  type Value,
 } from "@wavestep/ir";
 import { defineTransform } from "@wavestep/pass-manager";
 
-/** Constants cross blocks once `simplify-cfg` has folded the branches and the parameters that they decide. */
+/**
+ * Conditional constant propagation (Wegman and Zadeck 1991). A branch that it decides is left with a constant condition,
+ * for `simplify-cfg` to remove.
+ */
 export const constantPropagation = defineTransform({
   name: "constant-propagation",
-  summary: "Computes operations on constants, and reads of constant tables at constant indices.",
+  summary: "Finds the values that are constant, through branches, loops, calls and constant tables.",
   run(module) {
-    const written = new Set(
-      operationsOf(module)
-        .filter(({ opcode }) => opcode === "store")
-        .map(storageOf),
-    );
-    const evaluate = (operation: Operation): Rewritten => {
-      const { operands } = operation;
-      if (!operands.every(isConstant)) return "keep";
-      if (isComputation(operation)) return fold(operation.opcode, operation.result.width, operands);
-      if (operation.opcode !== "load" || operation.storage.argument !== undefined || written.has(operation.storage))
-        return "keep";
-      return constant(operation.storage.initial[Number(operands[0]?.bits)] ?? 0, operation.storage.width);
-    };
-    return module.processes.filter((process) => rewriteOperations(process, evaluate)).length > 0;
+    const tables = constantTables(module);
+    const calls = groupBy(operationsOf(module), (it) => (it.opcode === "call" ? it.callee : undefined));
+    const changed = module.processes.filter((process) => {
+      const replacements = new Constants(process, tables, calls.get(process) ?? []).found();
+      const used = new Set(process.blocks.flatMap(operandsOf));
+      for (const parameter of entryOf(process).parameters) if (!used.has(parameter)) replacements.delete(parameter);
+      for (const block of process.blocks)
+        block.operations = block.operations.filter(({ result }) => !result || !replacements.has(result));
+      replaceUses(process, replacements);
+      removeParameters(process, (parameter) => replacements.has(parameter));
+      return replacements.size > 0;
+    });
+    return changed.length > 0;
   },
 });
+
+type Fact = Constant | "varies";
+
+class Constants extends Propagation<Fact> {
+  readonly #parameters: readonly Value[];
+
+  constructor(
+    process: Process,
+    private readonly tables: ReadonlySet<Memory>,
+    private readonly calls: readonly Operation[],
+  ) {
+    super(process);
+    this.#parameters = entryOf(process).parameters;
+  }
+
+  found(): Map<Operand, Constant> {
+    this.solve();
+    return new Map([...this.facts].flatMap(([value, fact]) => (fact === "varies" ? [] : [[value, fact]])));
+  }
+
+  protected ofConstant(number: Constant): Fact {
+    return number;
+  }
+
+  protected ofArgument(parameter: Value): Fact {
+    const [first, ...others] = this.calls.map(({ operands }) => present(operands[this.#parameters.indexOf(parameter)]));
+    return first && isConstant(first) && others.every((other) => sameOperand(other, first)) ? first : "varies";
+  }
+
+  protected evaluate(operation: Operation, { width }: Value, block: Block): Fact {
+    const facts = operation.operands.map((operand) => present(this.read(operand, block)));
+    const [first, second, third] = facts;
+    if (operation.opcode === "load" && this.tables.has(operation.storage) && first && first !== "varies")
+      return constant(operation.storage.initial[Number(first.bits)] ?? 0, width);
+    if (!isComputation(operation)) return "varies";
+    if (facts.every((fact) => fact !== "varies")) return fold(operation.opcode, width, facts);
+    if (operation.opcode === "select" && first && second && third)
+      return first === "varies" ? this.merge(second, third) : first.bits === 1n ? second : third;
+    const { opcode } = operation;
+    const absorbing =
+      opcode === "or" ? constant(-1, width) : opcode === "and" || opcode === "mul" ? constant(0, width) : undefined;
+    return absorbing && facts.some((fact) => this.areEqual(fact, absorbing)) ? absorbing : "varies";
+  }
+
+  protected merge(known: Fact, fact: Fact): Fact {
+    return this.areEqual(known, fact) ? known : "varies";
+  }
+
+  protected areEqual(a: Fact, b: Fact): boolean {
+    return a === "varies" || b === "varies" ? a === b : sameOperand(a, b);
+  }
+
+  protected mayBe(condition: Fact, bits: bigint): boolean {
+    return condition === "varies" || condition.bits === bits;
+  }
+}

@@ -1,25 +1,22 @@
 import { callGraph } from "@wavestep/analyses";
 import {
   Builder,
-  copyOperation,
-  copyTerminator,
+  copyBlocks,
   demand,
   entryOf,
-  getOrInsert,
-  isValue,
   limits,
-  newValue,
   operationsOf,
   present,
   type Call,
-  type Operand,
   type Process,
-  type Value,
 } from "@wavestep/ir";
 import { defineTransform } from "@wavestep/pass-manager";
 import { z } from "zod";
 
-/** Decides from the leaves up, so a callee is judged by the size that it has once its own calls are inlined. */
+/**
+ * Decides from the leaves up, so a callee is judged by the size that it has once its own calls are inlined. A process's
+ * attribute `inline`, which a pragma sets, decides instead.
+ */
 export const inline = defineTransform({
   name: "inline",
   summary: "Replaces calls by their callees' bodies. A large function with several callers stays a machine.",
@@ -41,8 +38,8 @@ export const inline = defineTransform({
         const tooMany = `inlining takes the design past the limit of ${limits.operations} operations here`;
         demand(total + size <= limits.operations, tooMany, operation.location);
       }
-      if (process !== module.top && (callCounts.get(process) === 1 || size <= threshold))
-        inlinedSizes.set(process, size);
+      const { inline: isWanted = callCounts.get(process) === 1 || size <= threshold } = process.attributes ?? {};
+      if (process !== module.top && isWanted) inlinedSizes.set(process, size);
       else total += size;
     }
     module.processes = module.processes.filter((process) => !inlinedSizes.has(process));
@@ -67,19 +64,11 @@ function expandCalls(process: Process, isInlined: (callee: Process) => boolean):
 
 /** Builds a copy of the callee, and leaves the builder after it, in a block that takes the call's result. */
 function expand({ callee, operands, result }: Call, builder: Builder): void {
-  const values = new Map<Value, Value>();
-  const valueFor = (value: Value): Value => getOrInsert(values, value, () => newValue(value.name, value.width));
-  const operandFor = (operand: Operand): Operand => (isValue(operand) ? valueFor(operand) : operand);
-  const copies = new Map(
-    callee.blocks.map((block) => [block, { ...block, parameters: block.parameters.map(valueFor) }]),
-  );
+  const copies = copyBlocks(callee.blocks);
   const after = builder.addBlock(builder.block.name, result ? [result] : []);
 
   for (const copy of copies.values()) {
-    copy.operations = copy.operations.map((operation) =>
-      copyOperation(operation, operation.operands.map(operandFor), valueFor),
-    );
-    const terminator = copyTerminator(copy.terminator, operandFor, (block) => present(copies.get(block)));
+    const { terminator } = copy;
     copy.terminator =
       terminator.kind === "branch"
         ? terminator

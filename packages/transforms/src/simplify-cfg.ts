@@ -1,16 +1,16 @@
 import {
   copyTerminator,
   edgesOf,
+  entrancesOf,
   getOrInsert,
-  groupBy,
   isConstant,
   isPinned,
+  operandsOf,
   orderBlocks,
   present,
   removeParameters,
   replaceUses,
   sameOperand,
-  terminatorOperands,
   zip,
   type Block,
   type Edge,
@@ -25,16 +25,15 @@ const steps = [foldBranches, removeTrivialParameters, mergeChains, bypassEmptyBl
 export const simplifyCfg = defineTransform({
   name: "simplify-cfg",
   summary: "Folds decided branches, merges chains of blocks, and jumps past empty ones.",
-  run(module) {
-    let changed = false;
-    for (const process of module.processes) {
-      const apply = (step: (process: Process) => boolean): boolean =>
-        [orderBlocks(process), step(process)].includes(true);
-      while (steps.map(apply).includes(true)) changed = true;
-    }
-    return changed;
-  },
+  run: (module) => module.processes.filter(simplifyFlow).length > 0,
 });
+
+export function simplifyFlow(process: Process): boolean {
+  const apply = (step: (process: Process) => boolean): boolean => [orderBlocks(process), step(process)].includes(true);
+  let changed = false;
+  while (steps.map(apply).includes(true)) changed = true;
+  return changed;
+}
 
 /** The edges that can still be taken. */
 function folded(edges: readonly Edge[]): Edge[] {
@@ -59,10 +58,6 @@ function foldBranches({ blocks }: Process): boolean {
     return terminator.edges.length < count;
   });
   return changed.length > 0;
-}
-
-function entrancesOf({ blocks }: Process): Map<Block, Edge[]> {
-  return groupBy(blocks.flatMap(edgesOf), ({ target }) => target);
 }
 
 /** A parameter that is only ever given one operand, or itself, is that operand. */
@@ -133,12 +128,7 @@ function bypassableBlocks({ blocks }: Process): Set<Block> {
   for (const block of blocks) {
     passed.add(block);
     for (const { target } of edgesOf(block)) if (passed.has(target)) headers.add(target);
-    for (const operand of [
-      ...block.operations.flatMap(({ operands }) => operands),
-      ...terminatorOperands(block.terminator),
-    ]) {
-      getOrInsert(users, operand, () => new Set<Block>()).add(block);
-    }
+    for (const operand of operandsOf(block)) getOrInsert(users, operand, () => new Set<Block>()).add(block);
   }
   const isPrivate = (block: Block): boolean =>
     block.parameters.every((it) => [...(users.get(it) ?? [])].every((user) => user === block));

@@ -6,8 +6,18 @@ import { backends } from "@wavestep/backends";
 import { binders } from "@wavestep/binders";
 import { controllers } from "@wavestep/controllers";
 import { demand, JsonInput, loadTarget, suggest, type Target } from "@wavestep/ir";
-import { readPipeline, Registry, swapPass, type Pass, type Pipeline, type View } from "@wavestep/pass-manager";
-import { schedulers, schedulingTransforms } from "@wavestep/schedulers";
+import {
+  readPipeline,
+  readStep,
+  Registry,
+  setOptions,
+  swapPass,
+  type Pass,
+  type PassStep,
+  type Pipeline,
+  type View,
+} from "@wavestep/pass-manager";
+import { loopSchedulerRole, loopSchedulers, schedulers, schedulingTransforms } from "@wavestep/schedulers";
 import { transforms } from "@wavestep/transforms";
 import * as zod from "zod";
 import * as api from "./index.js";
@@ -19,9 +29,12 @@ export interface Settings extends UnitSettings {
   readonly pipeline?: string | object;
   /** Files or packages that export passes and views, or those themselves. */
   readonly plugins?: readonly (string | Pass | View)[];
+  /** A loop scheduler, or `loop-winding` itself, takes the loops and leaves the rest to the scheduler that is there. */
   readonly scheduler?: string;
   /** Options for the scheduler, such as `{ deadline: 4 }`. */
   readonly schedulerOptions?: Readonly<Record<string, unknown>>;
+  /** Options for any passes of the pipeline, by their names. */
+  readonly passOptions?: Readonly<Record<string, object>>;
   /** The name of a back end. */
   readonly hdl?: string;
   /** A built-in name, a file, or changes to one of those. */
@@ -33,6 +46,7 @@ export interface Configuration {
   readonly registry: Registry;
 }
 
+const winding = "loop-winding";
 const pipelineFolder = fileURLToPath(new URL("../pipelines", import.meta.url));
 
 /** Loads the plug-ins, and checks every pass's name and options. */
@@ -46,9 +60,18 @@ export async function configureWith(
   defaultTarget: string,
   adjust: (target: Target) => Target,
 ): Promise<Configuration> {
-  const { plugins = [], scheduler, schedulerOptions = {}, hdl } = settings;
+  const { plugins = [], scheduler, schedulerOptions = {}, passOptions = {}, hdl } = settings;
   const registry = new Registry(
-    [...transforms, ...schedulingTransforms, ...schedulers, ...binders, ...controllers, ...backends, ...views],
+    [
+      ...transforms,
+      ...schedulingTransforms,
+      ...schedulers,
+      ...loopSchedulers,
+      ...binders,
+      ...controllers,
+      ...backends,
+      ...views,
+    ],
     {
       wavestep: api,
       zod,
@@ -59,12 +82,37 @@ export async function configureWith(
     else registry.add(plugin);
   }
   let pipeline = await readPipeline(pipelineInput(settings.pipeline ?? "default"), registry, defaultTarget);
-  if (scheduler !== undefined || Object.keys(schedulerOptions).length > 0) {
+  const role = registry.passes.find(({ name }) => name === scheduler)?.role;
+  if (role === loopSchedulerRole) {
+    pipeline = withWinding(pipeline, { scheduler: { ...schedulerOptions, pass: scheduler } }, registry);
+  } else if (scheduler === winding) {
+    pipeline = withWinding(pipeline, schedulerOptions, registry);
+  } else if (scheduler !== undefined || Object.keys(schedulerOptions).length > 0) {
     pipeline = swapPass(pipeline, "scheduler", { ...schedulerOptions, pass: scheduler }, registry);
   }
+  for (const [name, options] of Object.entries(passOptions)) pipeline = setOptions(pipeline, name, options, registry);
   if (hdl !== undefined) pipeline = swapPass(pipeline, "back end", { pass: hdl }, registry);
   const target = adjust(settings.target === undefined ? pipeline.target : loadTarget(settings.target));
   return { pipeline: { ...pipeline, target }, registry };
+}
+
+/** Makes the pipeline wind its loops, with or without pragmas, just before its scheduler. */
+function withWinding(pipeline: Pipeline, change: object, registry: Registry): Pipeline {
+  const old = windingStep(pipeline);
+  const { loops, ...kept }: Record<string, unknown> = Object(old?.options.value);
+  const options = { ...kept, ...(loops === "all" && { loops }), ...change };
+  const step = readStep(new JsonInput({ ...options, pass: winding }), registry);
+  const { steps } = pipeline;
+  const index = old ? steps.indexOf(old) : schedulerIndex(pipeline);
+  return { ...pipeline, steps: steps.toSpliced(index < 0 ? steps.length : index, old ? 1 : 0, step) };
+}
+
+export function windingStep({ steps }: Pipeline): PassStep | undefined {
+  return steps.filter((step) => "pass" in step).find(({ pass }) => pass.name === winding);
+}
+
+export function schedulerIndex({ steps }: Pipeline): number {
+  return steps.findIndex((step) => "pass" in step && step.pass.role === "scheduler");
 }
 
 function pipelineInput(pipeline: string | object): JsonInput {

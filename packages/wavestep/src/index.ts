@@ -17,6 +17,8 @@ export {
   power,
   probabilities,
   profile,
+  ranges,
+  tripCounts,
 } from "@wavestep/analyses";
 export type {
   Arc,
@@ -44,16 +46,20 @@ export type {
   PowerEstimate,
   Probabilities,
   ProcessGuards,
+  Range,
   Region,
   Separation,
   TimedPath,
+  TripCount,
 } from "@wavestep/analyses";
 export { simulateHdl, testBenchFor, type HdlSimulator } from "@wavestep/backends";
 export { BddManager, FALSE, NodeBudgetExceeded, not, TRUE, type Bdd } from "@wavestep/bdd";
 export { loadSource, readGraph, type Graph, type LoadOptions, type Source } from "@wavestep/frontends";
 export {
   // Behaviour.
+  argumentsOf,
   Builder,
+  conditionOf,
   constant,
   copyOperation,
   copyTerminator,
@@ -155,6 +161,7 @@ export type {
   Transition,
   Value,
   Variable,
+  Warning,
 } from "@wavestep/ir";
 export {
   defineAnalysis,
@@ -185,7 +192,9 @@ export {
   checkSolution,
   costOf,
   defineGraphScheduler,
+  defineLoopScheduler,
   defineStateMarker,
+  leastInterval,
   listSchedule,
   latencyOf,
   lowerBound,
@@ -193,11 +202,14 @@ export {
   Problem,
   ReadyList,
   ReservationTable,
+  scheduleProcesses,
   unitsOf,
   type CarriedDependence,
   type Dependence,
   type Exit,
   type GraphSchedulerDefinition,
+  type LoopSchedulerDefinition,
+  type LoopSolution,
   type MarkedFlow,
   type MaximumDistance,
   type PathLimit,

@@ -1,6 +1,7 @@
 import { cycleBounds } from "@wavestep/analyses";
-import { getOrInsert, UnitLibrary, type Binding, type Netlist, type Target } from "@wavestep/ir";
+import { getOrInsert, UnitLibrary, type Binding, type Netlist, type Target, type Warning } from "@wavestep/ir";
 import { AnalysisCache, type PassRecord } from "@wavestep/pass-manager";
+import { warningsOf } from "./warnings.js";
 
 /** What `report.json` holds. It has no timings, so the same input gives the same bytes. */
 export interface Report {
@@ -21,6 +22,8 @@ export interface Report {
   readonly pins: readonly { name: string; direction: "input" | "output"; width: number }[];
   /** What passes had to say, such as where one fell back. */
   readonly notes: readonly { readonly pass: string; readonly text: string }[];
+  /** What was asked for and not done, such as an unmet pragma. */
+  readonly warnings: readonly Warning[];
   /** The data that passes added, by name. A graph scheduler gives `blocks`, each with its latency and lower bound. */
   readonly figures: Readonly<Record<string, unknown>>;
 }
@@ -51,6 +54,7 @@ export function reportOn(binding: Binding, netlist: Netlist, target: Target, rec
       })),
     pins: netlist.pins.map(({ name, direction, net }) => ({ name, direction, width: net.width })),
     notes: records.flatMap(({ pass, notes }) => notes.map((text) => ({ pass, text }))),
+    warnings: warningsOf(schedule.module, records),
     figures: Object.fromEntries(records.flatMap(({ figures }) => Object.entries(figures))),
   };
 }

@@ -4,12 +4,20 @@ import {
   demand,
   JsonInput,
   messageOf,
+  present,
   suggest,
   WavestepError,
   type Module,
   type Target,
 } from "@wavestep/ir";
-import { AnalysisCache, readStep, runPipeline, type ManagerOptions, type PassContext } from "@wavestep/pass-manager";
+import {
+  AnalysisCache,
+  readStep,
+  runPipeline,
+  type ManagerOptions,
+  type PassContext,
+  type PassStep,
+} from "@wavestep/pass-manager";
 import {
   checkSolution,
   graphTarget,
@@ -20,12 +28,13 @@ import {
   type Result,
   type Solver,
 } from "@wavestep/schedulers";
-import { configureWith, type Configuration, type Settings } from "./configure.js";
-import { schedulerIndex } from "./synthesise.js";
+import { configureWith, schedulerIndex, windingStep, type Configuration, type Settings } from "./configure.js";
 import { namesKind, withUnitSettings } from "./unit-settings.js";
 
 export interface Scheduled {
   readonly scheduler: string;
+  /** What scheduled the results that have an interval, if another did. */
+  readonly loopScheduler?: string;
   /** One for a graph, or one for each block. */
   readonly results: readonly Result[];
   readonly notes: readonly string[];
@@ -41,8 +50,15 @@ export async function scheduleGraph(
     units: { ...graph.units, ...settings.units },
     costs: { ...graph.costs, ...settings.cost },
   };
-  const configuration = await configureWith(settings, "unit", (target) => targetFor(limited, graph, target, settings));
-  const { solver, notes } = solverIn(configuration);
+  const { scheduler = graph.isLoop && settings.pipeline === undefined ? "modulo" : undefined } = settings;
+  const configuration = await configureWith({ ...settings, scheduler }, "unit", (target) =>
+    targetFor(limited, graph, target, settings),
+  );
+  const winding = windingStep(configuration.pipeline);
+  const ofLoops = winding?.delegates.get("scheduler");
+  const isCyclic =
+    scheduler === undefined ? graph.isLoop : [winding?.pass.name, ofLoops?.pass.name].includes(scheduler);
+  const { solver, notes } = solverIn(configuration, isCyclic ? ofLoops : undefined);
   const result = await solveSketch(sketchOfGraph(limited, configuration.pipeline.target), solver, checkSolution);
   const isUnused = (kind: string): boolean => !result.problem.resources.some(({ name }) => name === kind);
   const retimes =
@@ -86,25 +102,29 @@ export async function scheduleDesign(
   options: ManagerOptions,
 ): Promise<Scheduled> {
   const { pipeline, registry } = configuration;
-  const { solver, notes, prerequisites } = solverIn(configuration);
+  const { solver, notes, prerequisites, context } = solverIn(configuration);
   const steps = pipeline.steps.slice(0, schedulerIndex(pipeline));
   const missing = prerequisites.filter((name) => !steps.some((step) => "pass" in step && step.pass.name === name));
   steps.push(...missing.map((name) => readStep(new JsonInput(name), registry)));
-  const { design } = await runPipeline(module, { ...pipeline, steps }, registry, { ...options, leaves: "behaviour" });
+  const { design, records } = await runPipeline(module, { ...pipeline, steps }, registry, {
+    ...options,
+    leaves: "behaviour",
+  });
   demand(design.form === "behaviour", "the passes before the scheduler must leave a behaviour");
-  const { schedule, results } = await scheduleBlocks(design, pipeline.target, solver);
+  const { schedule, results } = await scheduleBlocks(design, context, solver);
   checkDesign(schedule, pipeline.target);
-  return { scheduler: solver.name, results, notes };
+  const loopScheduler = windingStep(pipeline)?.delegates.get("scheduler")?.pass.name;
+  return { scheduler: solver.name, loopScheduler, results, notes: [...records.flatMap((it) => it.notes), ...notes] };
 }
 
-function solverIn({ pipeline, registry }: Configuration): {
-  solver: Solver;
-  notes: string[];
-  prerequisites: readonly string[];
-} {
-  const step = pipeline.steps[schedulerIndex(pipeline)];
+function solverIn(
+  { pipeline, registry }: Configuration,
+  chosen?: PassStep,
+): { solver: Solver; context: PassContext; notes: string[]; prerequisites: readonly string[] } {
+  const step = chosen ?? pipeline.steps[schedulerIndex(pipeline)];
   demand(step !== undefined && "pass" in step, "the pipeline has no scheduler");
-  const { pass, options, location } = step;
+  const { pass, options } = step;
+  const { location } = options;
   demand(isGraphScheduler(pass), `${registry.describe(pass)} schedules whole designs, not graphs`, location);
   const [cache, notes]: [AnalysisCache, string[]] = [new AnalysisCache(pipeline.target), []];
   const context: PassContext = {
@@ -112,7 +132,9 @@ function solverIn({ pipeline, registry }: Configuration): {
     analyse: cache.analyse,
     invalidate: () => undefined,
     note: (text) => notes.push(text),
+    warn: (text) => notes.push(text),
     figure: () => undefined,
+    delegate: (option) => present(step.delegates.get(option)),
   };
   const solver = pass.solver(options, context);
   const solve: Solver["solve"] = async (problem) => {
@@ -124,5 +146,5 @@ function solverIn({ pipeline, registry }: Configuration): {
         : new WavestepError(`${registry.describe(pass)} failed: ${messageOf(cause)}`, location, { cause });
     }
   };
-  return { solver: { ...solver, solve }, notes, prerequisites: pass.prerequisites };
+  return { solver: { ...solver, solve }, context, notes, prerequisites: pass.prerequisites };
 }

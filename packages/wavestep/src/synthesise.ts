@@ -1,13 +1,6 @@
 import { demand, type Binding, type Hdl, type Module, type Schedule } from "@wavestep/ir";
-import {
-  roleOf,
-  runPipeline,
-  type ManagerOptions,
-  type PassRecord,
-  type Pipeline,
-  type Step,
-} from "@wavestep/pass-manager";
-import type { Configuration } from "./configure.js";
+import { runPipeline, type ManagerOptions, type PassRecord, type Pipeline, type Step } from "@wavestep/pass-manager";
+import { schedulerIndex, type Configuration } from "./configure.js";
 import { reportOn, type Report } from "./report.js";
 
 export interface Synthesis {
@@ -36,8 +29,4 @@ export async function synthesise(
 /** A design that is already scheduled joins the pipeline after its scheduler. */
 export function stepsFor(design: Module | Schedule, pipeline: Pipeline): Step[] {
   return pipeline.steps.slice(design.form === "schedule" ? schedulerIndex(pipeline) + 1 : 0);
-}
-
-export function schedulerIndex({ steps }: Pipeline): number {
-  return steps.findIndex((step) => "pass" in step && roleOf(step.pass) === "scheduler");
 }

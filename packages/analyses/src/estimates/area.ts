@@ -1,6 +1,7 @@
 import {
   groupBy,
   instancesOf,
+  isOffModule,
   storageOf,
   sum,
   type Binding,
@@ -96,7 +97,7 @@ function entryFor(component: Component, { estimates }: Target): ComponentArea {
 function memoriesOf({ machines }: Schedule, { estimates }: Target): (ComponentArea & { bits: number })[] {
   const used = new Set(machines.flatMap(instancesOf).flatMap(({ operation }) => storageOf(operation) ?? []));
   return [...used].flatMap((storage) => {
-    if (storage.kind !== "memory" || storage.argument !== undefined) return [];
+    if (storage.kind !== "memory" || isOffModule(storage)) return [];
     const { name, kind, width, depth, location } = storage;
     const bits = width * depth;
     return { name, kind, width, count: 1, area: bits * estimates.memoryArea, multiplexers: added([]), location, bits };

@@ -136,6 +136,6 @@ export class ValueNumbers implements Identities {
 }
 
 /** A store may miss its memory, so only a variable is sure to hold what was written. */
-function written({ opcode, operands: [data] }: Operation): Contents {
-  return opcode === "write" && data ? data : unknown();
+function written({ opcode, operands: [data, condition] }: Operation): Contents {
+  return opcode === "write" && data && !condition ? data : unknown();
 }

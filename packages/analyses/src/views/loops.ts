@@ -3,6 +3,7 @@ import { defineView } from "@wavestep/pass-manager";
 import { inductions } from "../inductions.js";
 import { loopBounds, type LoopBounds } from "../loop-bounds.js";
 import { loops } from "../loops.js";
+import { tripCounts } from "../trip-counts.js";
 import { byProcess } from "./by-process.js";
 
 const rounded = (cycles: number): number => Number(cycles.toFixed(2));
@@ -37,7 +38,9 @@ export const loopsView = defineView({
           stride,
         }));
         const own = bounds.get(loop);
+        const trips = analyse(tripCounts, process).get(loop);
         const rows = [
+          ...(trips ? [["header runs", `${trips.isExact ? "" : "at most "}${counted(trips.count, "time")}`]] : []),
           ...variables.map(({ name, stride }) => ["induction", `${name}, by ${stride}`]),
           ...(own ? rowsOf(own) : []),
         ];
@@ -48,7 +51,14 @@ export const loopsView = defineView({
         }));
         return {
           text: `${formatLocation(location)}\n${table(rows)}`,
-          data: { ...location, inductions: variables, ...own, busiest: own?.busiest?.name, dependences },
+          data: {
+            ...location,
+            inductions: variables,
+            trips: trips && { count: trips.count, exact: trips.isExact },
+            ...own,
+            busiest: own?.busiest?.name,
+            dependences,
+          },
         };
       });
       return {

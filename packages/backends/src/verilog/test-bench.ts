@@ -9,7 +9,7 @@ export function benchName(netlist: Netlist): string {
 }
 
 /**
- * A test bench that makes the calls, plays the memories of the array arguments, and checks the handshake. After each
+ * A test bench that makes the calls, plays the memories outside the design, and checks the handshake. After each
  * call it prints one line with the cycles, the result and the arguments, in hex. It works on the falling edge.
  */
 export function verilogTestBench(netlist: Netlist, calls: readonly Call[], maxCycles: number): string {
@@ -35,6 +35,7 @@ export function verilogTestBench(netlist: Netlist, calls: readonly Call[], maxCy
     "",
     "initial begin",
     ...indent([
+      ...bench.powerUp(),
       "repeat (2) @(negedge ap_clk);",
       "ap_rst = 1'b0;",
       ...calls.flatMap((call) => bench.call(call)),
@@ -48,11 +49,18 @@ export function verilogTestBench(netlist: Netlist, calls: readonly Call[], maxCy
 class Bench {
   readonly names: Names;
   readonly #stored: readonly Argument[];
+  readonly #external: ReadonlyMap<Argument, readonly bigint[]>;
   readonly #own: Record<"cycles" | "result" | "index" | "readies" | "task", string>;
 
   constructor(private readonly netlist: Netlist) {
     const names = (this.names = new Names(netlist));
     this.#stored = netlist.signature.arguments.filter(({ kind }) => kind !== "value");
+    this.#external = new Map(
+      netlist.externalMemories?.map(({ name, width, depth, initial }) => [
+        { name, width, length: depth, kind: "array", signed: false },
+        initial,
+      ]),
+    );
     const [cycles, result, index] = [names.fresh("cycles"), names.fresh("result"), names.fresh("index")];
     this.#own = { cycles, result, index, readies: names.fresh("readies"), task: names.fresh("make_call") };
   }
@@ -65,7 +73,7 @@ class Bench {
     };
     return [
       ...this.netlist.pins.map(declare),
-      ...this.#stored.map(
+      ...[...this.#stored, ...this.#external.keys()].map(
         (argument) => `reg ${range(argument.width)}${this.#contents(argument)} [0:${argument.length - 1}];`,
       ),
       `reg ${range(this.netlist.signature.result?.width ?? 1)}${result};`,
@@ -75,7 +83,7 @@ class Bench {
   }
 
   servers(): string[] {
-    return this.#stored.flatMap((argument) => {
+    return [...this.#stored, ...this.#external.keys()].flatMap((argument) => {
       const contents = this.#contents(argument);
       const ports = groupBy(
         this.netlist.pins.filter((pin) => pin.argument === argument.name),
@@ -131,22 +139,26 @@ class Bench {
     return [`task ${task};`, "begin", ...indent(body), "end", "endtask"];
   }
 
+  powerUp(): string[] {
+    return [...this.#external].flatMap(([array, words]) => this.#fill(array, words));
+  }
+
   call(call: Call): string[] {
-    const { index, task } = this.#own;
     const settings = this.netlist.signature.arguments.flatMap((argument) => {
-      const { width, length, kind } = argument;
       const scalars = bitsOf(call, argument);
       const pin = this.netlist.pins.find(({ role, argument: owner }) => role === "input" && owner === argument.name);
-      const driving = pin ? [`${this.names.of(pin)} = ${literal(scalars[0] ?? 0n, width)};`] : [];
-      if (kind === "value") return driving;
-      const contents = this.#contents(argument);
-      return [
-        ...driving,
-        `for (${index} = 0; ${index} < ${length}; ${index} = ${index} + 1) ${contents}[${index}] = ${literal(0n, width)};`,
-        ...scalars.flatMap((bits, at) => (bits === 0n ? [] : [`${contents}[${at}] = ${literal(bits, width)};`])),
-      ];
+      const driving = pin ? [`${this.names.of(pin)} = ${literal(scalars[0] ?? 0n, argument.width)};`] : [];
+      return argument.kind === "value" ? driving : [...driving, ...this.#fill(argument, scalars)];
     });
-    return ["", ...settings, `${task};`];
+    return ["", ...settings, `${this.#own.task};`];
+  }
+
+  #fill(argument: Argument, scalars: readonly bigint[]): string[] {
+    const [{ index }, { width, length }, contents] = [this.#own, argument, this.#contents(argument)];
+    return [
+      `for (${index} = 0; ${index} < ${length}; ${index} = ${index} + 1) ${contents}[${index}] = ${literal(0n, width)};`,
+      ...scalars.flatMap((bits, at) => (bits === 0n ? [] : [`${contents}[${at}] = ${literal(bits, width)};`])),
+    ];
   }
 
   #contents(argument: Argument): string {

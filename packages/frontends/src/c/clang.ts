@@ -5,6 +5,7 @@ import { limits, messageOf, WavestepError, wholeFile } from "@wavestep/ir";
 import type { Tree } from "@yowasp/clang";
 import { z } from "zod";
 import { cached } from "./cache.js";
+import { readPragmas } from "./pragmas.js";
 import type { Sources } from "./sources.js";
 
 const languageFlags = [
@@ -91,6 +92,14 @@ export class TranslationUnit {
   /** The declarations as Clang understood them, with macros expanded and array sizes computed. */
   declarations(): Promise<string> {
     return this.#run(["-fsyntax-only", "-Xclang", "-ast-print"]);
+  }
+
+  /** Clang drops the pragmas that it does not know, but its preprocessor prints them, and with that flag expands them. */
+  async pragmas(): Promise<ReturnType<typeof readPragmas>> {
+    const mayHaveAny = [...Object.values(this.sources.files), ...this.macros].some((text) =>
+      /pragma(?!\s+once)/i.test(text),
+    );
+    return readPragmas(mayHaveAny ? await this.#run(["-E", "-fms-extensions"]) : "");
   }
 
   async #run(flags: readonly string[]): Promise<string> {

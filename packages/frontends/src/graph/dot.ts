@@ -1,6 +1,6 @@
-import { digraph, JsonInput, quoteDot, suggest, WavestepError, wholeFile, type Location } from "@wavestep/ir";
-import type { z } from "zod";
-import { parseDot, type DotAttributes, type DotNode } from "./dot-syntax.js";
+import { digraph, quoteDot, suggest, WavestepError, wholeFile } from "@wavestep/ir";
+import { parseDot, type DotNode } from "./dot-syntax.js";
+import { checkedFields, numberOr } from "./fields.js";
 import { edgeSchema, nodeSchema, settingsSchema, type Graph, type GraphNode } from "./graph.js";
 
 /** A node's operation is its `operation`, `op`, `opcode` or `type`; or else its label; or else its name. */
@@ -12,11 +12,11 @@ export function graphFromDot(text: string, file: string): Graph {
     .filter((key) => attributes[key])
     .map((key) => [key, tableOf(attributes[key] ?? "")]);
   return {
-    ...fields(settingsSchema, attributes, { name, ...Object.fromEntries(tables) }, "the graph", location),
+    ...checkedFields(settingsSchema, attributes, { name, ...Object.fromEntries(tables) }, "the graph", location),
     nodes: nodes.map((node) => nodeOf(node, stating)),
     edges: edges.map(({ from, to, ...edge }) => {
       const given = { from: from.name, to: to.name, kind: edge.attributes.kind?.toLowerCase() };
-      return fields(edgeSchema, edge.attributes, given, "this edge", edge.location);
+      return checkedFields(edgeSchema, edge.attributes, given, "this edge", edge.location);
     }),
   };
 }
@@ -36,36 +36,13 @@ function nodeOf(node: DotNode, stating: readonly string[]): GraphNode {
     );
   }
   const { unit, memory } = attributes;
-  return fields(
+  return checkedFields(
     nodeSchema,
     attributes,
     { name, operation: operation ?? name, unit, memory },
     `the node ${name}`,
     location,
   );
-}
-
-/** Checks the attributes that the schema knows, as numbers unless they are `given`. The rest are for drawing. */
-function fields<Schema extends z.ZodObject>(
-  schema: Schema,
-  attributes: DotAttributes,
-  given: object,
-  subject: string,
-  location: Location,
-): z.output<Schema> & { location: Location } {
-  const known = Object.entries(attributes).filter(([key]) => Object.hasOwn(schema.shape, key) && !isForDrawing(key));
-  const value = { ...Object.fromEntries(known.map(([key, text]) => [key, numberOr(text)])), ...given };
-  const width = attributes.bits === undefined || !("width" in schema.shape) ? {} : { width: numberOr(attributes.bits) };
-  return { ...new JsonInput({ ...value, ...width }, () => location).as(schema, subject), location };
-}
-
-/** To Graphviz a node's `width` is in inches, so DOT gives a node's bits as `bits`. */
-function isForDrawing(key: string): boolean {
-  return key === "width";
-}
-
-function numberOr(text: string): number | string {
-  return text.trim() === "" || Number.isNaN(Number(text)) ? text : Number(text);
 }
 
 function tableOf(list: string): Record<string, number | string> {

@@ -51,6 +51,8 @@ export type GraphEdge = Located<z.output<typeof edgeSchema>>;
 
 /** A data-flow graph as a file has it, before a target gives it timing. */
 export interface Graph extends Located<z.output<typeof settingsSchema>> {
+  /** Whether its format says that it is a loop, even if no edge has a distance. */
+  readonly isLoop?: boolean;
   readonly nodes: readonly GraphNode[];
   readonly edges: readonly GraphEdge[];
 }

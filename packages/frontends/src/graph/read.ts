@@ -2,17 +2,29 @@ import { extname, parse } from "node:path";
 import { demand, JsonInput, readTextFile, wholeFile } from "@wavestep/ir";
 import { graphFromDot } from "./dot.js";
 import { graphSchema, type Graph } from "./graph.js";
+import { graphFromGraphml } from "./graphml.js";
+import { graphFromSsp } from "./ssp.js";
+
+const readers: Readonly<Record<string, (text: string, file: string, instance?: string) => Graph>> = {
+  ".dot": graphFromDot,
+  ".gv": graphFromDot,
+  ".json": (text, file) => graphFromJson(JsonInput.parse(text, file)),
+  ".graphml": graphFromGraphml,
+  ".ssp": graphFromSsp,
+  ".mlir": graphFromSsp,
+};
+
+export const graphEndings: readonly string[] = Object.keys(readers);
 
 export function isGraphFile(file: string): boolean {
-  return [".dot", ".gv", ".json"].includes(extname(file).toLowerCase());
+  return graphEndings.includes(extname(file).toLowerCase());
 }
 
-/** Reads a graph in DOT or in JSON. */
-export function readGraph(file: string): Graph {
+/** Reads a graph in DOT, JSON, GraphML or SSP. `instance` chooses among several in SSP. */
+export function readGraph(file: string, instance?: string): Graph {
   const text = readTextFile(file);
   demand(text.trim() !== "", "the graph is empty", wholeFile(file));
-  const graph =
-    extname(file).toLowerCase() === ".json" ? graphFromJson(JsonInput.parse(text, file)) : graphFromDot(text, file);
+  const graph = (readers[extname(file).toLowerCase()] ?? graphFromDot)(text, file, instance);
   demand(graph.nodes.length > 0, "the graph is empty", wholeFile(file));
   return { ...graph, name: graph.name ?? parse(file).name, location: wholeFile(file) };
 }

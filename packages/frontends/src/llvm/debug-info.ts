@@ -110,8 +110,8 @@ export class DebugInfo {
     const fields = reader.bracketed(open, close, (): [string, string] => {
       const key = reader.peek(1) === ":" ? reader.next() : `${index++}`;
       reader.accept(":");
-      const [value = ""] = reader.skipUntil((token) => token === "," || token === close);
-      return [key, value];
+      const [value = "", typed = value] = reader.skipUntil((token) => token === "," || token === close);
+      return [key, /^i\d+$/.test(value) ? typed : value];
     });
     return { kind, fields: new Map(fields) };
   }

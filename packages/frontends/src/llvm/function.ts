@@ -1,22 +1,25 @@
 import {
   constant,
   demand,
+  edgesOf,
   entryOf,
   getOrInsert,
   newBlock,
   newValue,
-  present,
   orderBlocks,
+  present,
   zip,
   type Block,
   type Edge,
   type Location,
   type Operand,
+  type Warning,
 } from "@wavestep/ir";
 import { lowerCall } from "./calls.js";
 import { copyBytes } from "./copying.js";
 import type { Node } from "./debug-info.js";
 import { returnZero } from "./exits.js";
+import { Hints } from "./hints.js";
 import { lowerInstruction, skipFlags } from "./instructions.js";
 import { declaredLayout } from "./program.js";
 import { nameOf, type LlvmReader, type Type } from "./reader.js";
@@ -39,6 +42,7 @@ export class FunctionLowering {
   readonly #edges: { edge: Edge; from: Label; to: Label; location: Location }[] = [];
   /** The source's variable that each pointer holds. */
   readonly #variables = new Map<string, Node | undefined>();
+  readonly #hints: Hints;
   /** Undefined after a terminator. */
   #current: Label | undefined;
 
@@ -47,9 +51,10 @@ export class FunctionLowering {
     private readonly definition: Definition,
   ) {
     this.#reader = scope.reader;
+    this.#hints = new Hints(scope.unit.debug);
   }
 
-  run(): void {
+  run(warn: (warning: Warning) => void): void {
     const [reader, { scope }] = [this.#reader, this];
     reader.position = this.definition.position;
     reader.origin &&= this.definition.location;
@@ -80,6 +85,7 @@ export class FunctionLowering {
       );
     }
     scope.finish();
+    this.#hints.apply(scope.unit.pragmas, scope.process, warn);
     orderBlocks(scope.process);
   }
 
@@ -121,7 +127,11 @@ export class FunctionLowering {
     reader.accept("=");
     while (/^(tail|musttail|notail)$/.test(reader.peek())) reader.next();
     const opcode = reader.take(/^[a-z]/, "an instruction");
+    const loop = opcode === "br" ? debug.node(reader.afterInLine("!llvm.loop")) : undefined;
     if (this.#terminate(opcode, label)) {
+      const { target: header } =
+        (loop && edgesOf(scope.builder.block).find(({ target }) => scope.process.blocks.includes(target))) ?? {};
+      if (loop && header) this.#hints.addLoop(header, loop);
       this.#current = undefined;
       return;
     }

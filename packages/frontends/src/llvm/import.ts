@@ -4,12 +4,13 @@ import {
   constant,
   demand,
   entryOf,
-  wholeFile,
-  present,
   orderBlocks,
+  present,
+  wholeFile,
   type Module,
   type Operand,
   type Process,
+  type Warning,
 } from "@wavestep/ir";
 import { buildDispatchers } from "./calls.js";
 import { Exits } from "./exits.js";
@@ -21,7 +22,11 @@ import { layoutOf, widthOf } from "./types.js";
 import type { Unit } from "./unit.js";
 
 /** Links units of LLVM IR, and lowers all that the top can reach. */
-export function importLlvm(units: readonly Unit[], top: TopInterface): Module {
+export function importLlvm(
+  units: readonly Unit[],
+  top: TopInterface,
+  warn: (warning: Warning) => void = () => undefined,
+): Module {
   const program = new Program(units);
   for (const { file, definitions } of units) {
     const isAutomatic = definitions.has("llvm.global_ctors") || definitions.has("llvm.global_dtors");
@@ -34,9 +39,11 @@ export function importLlvm(units: readonly Unit[], top: TopInterface): Module {
   const exits = new Exits(program);
   const { name, location } = program.processFor(top.definition);
   for (const [definition, process] of program.functions) {
-    new FunctionLowering(new Scope(program, exits, definition.unit, process), definition).run();
+    new FunctionLowering(new Scope(program, exits, definition.unit, process), definition).run(warn);
     program.initialiseGlobals();
   }
+  // The top has no caller but the wrapper, so nothing keeps it out of that.
+  program.processFor(top.definition).attributes = undefined;
   buildDispatchers(program);
   const functions = [...program.functions.values(), ...program.dispatchers.values()];
   exits.unwind(functions);

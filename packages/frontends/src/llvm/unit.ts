@@ -1,4 +1,5 @@
 import { wholeFile, type Location } from "@wavestep/ir";
+import type { Pragma } from "../c/pragmas.js";
 import { DebugInfo, type Node } from "./debug-info.js";
 import { startsValue } from "./literals.js";
 import { LlvmReader, nameOf, type Type } from "./reader.js";
@@ -44,6 +45,8 @@ export class Unit {
     readonly file: string,
     readonly text: string,
     isGenerated: boolean,
+    /** Those of its C source that the IR does not have. */
+    readonly pragmas: readonly Pragma[] = [],
   ) {
     const reader = (this.reader = new LlvmReader(file, text));
     if (isGenerated) reader.origin = wholeFile(file);

@@ -15,7 +15,16 @@ import {
   type Module,
   type Process,
 } from "./module.js";
-import { isComputation, namedBy, storageOf, type Call, type Computation, type Operation } from "./operations.js";
+import {
+  argumentsOf,
+  conditionOf,
+  isComputation,
+  namedBy,
+  storageOf,
+  type Call,
+  type Computation,
+  type Operation,
+} from "./operations.js";
 import { pointerWidth, type Storage } from "./storage.js";
 
 /** Throws unless the module is well formed: typed, in SSA form, closed, free of recursion and within the limits. */
@@ -64,6 +73,8 @@ function checkStorage(storage: Storage, { signature }: Module, known: ReadonlySe
     demand(exactLog2(BigInt(storage.alignment)) !== undefined, `the alignment of ${name} is no power of two`, location);
   } else if (storage.kind === "memory") {
     demand(storage.depth >= Math.max(1, storage.initial.length), `${name} has too few words`, location);
+    const isNameFree = !storage.external || signature.arguments.every((argument) => argument.name !== name);
+    demand(isNameFree, `the external memory ${name} has the name of an argument`, location);
   }
   if (storage.kind === "variable" || storage.argument === undefined) return;
   const argument = signature.arguments.find((candidate) => candidate.name === storage.argument);
@@ -134,7 +145,8 @@ export function checkOperation(operation: Operation): void {
   }
   const [operandWidths, resultWidth] = effectTyping(operation);
   const wanted = `${widthsOf(operandWidths.map((bits) => ({ width: bits })))} to ${resultWidth ?? 0} bits`;
-  const given = `${widthsOf(operands)} to ${result?.width ?? 0} bits`;
+  demand((conditionOf(operation)?.width ?? 1) === 1, `the condition of this ${opcode} must have 1 bit`, location);
+  const given = `${widthsOf(argumentsOf(operation))} to ${result?.width ?? 0} bits`;
   demand(given === wanted, `this ${opcode} needs ${wanted}, not ${given}`, location);
   if (operation.opcode === "peek" || operation.opcode === "poke") {
     demand(exactLog2(BigInt(operation.alignment)) !== undefined, "the alignment is no power of two", location);

@@ -8,3 +8,9 @@ export interface Element {
   location: Location;
   attributes?: Attributes;
 }
+
+/** A pass removes a pragma's attribute once it has acted on it. */
+export function withoutAttribute(attributes: Attributes | undefined, name: string): Attributes | undefined {
+  const others = Object.entries(attributes ?? {}).filter(([key]) => key !== name);
+  return others.length > 0 ? Object.fromEntries(others) : undefined;
+}

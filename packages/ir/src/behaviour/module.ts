@@ -1,3 +1,4 @@
+import { groupBy } from "../collections.js";
 import { present, type Location } from "../diagnostics.js";
 import type { FlowGraph } from "../flow.js";
 import type { Operand, Value } from "../values.js";
@@ -105,4 +106,14 @@ export function definitionsOf({ blocks }: { readonly blocks: readonly Block[] })
 export function terminatorOperands(terminator: Terminator): Operand[] {
   if (terminator.kind === "return") return terminator.value ? [terminator.value] : [];
   return terminator.edges.flatMap((edge) => (edge.condition ? [edge.condition, ...edge.arguments] : edge.arguments));
+}
+
+/** All that a block reads. */
+export function operandsOf({ operations, terminator }: Block): Operand[] {
+  return [...operations.flatMap(({ operands }) => operands), ...terminatorOperands(terminator)];
+}
+
+/** For each block, the edges that lead to it. */
+export function entrancesOf({ blocks }: Process): Map<Block, Edge[]> {
+  return groupBy(blocks.flatMap(edgesOf), ({ target }) => target);
 }

@@ -9,6 +9,11 @@ interface Common extends Element {
   operands: Operand[];
 }
 
+interface Conditional extends Common {
+  /** Whether it has one more operand, the last, and does nothing unless that is 1. If-conversion makes these. */
+  readonly isConditional?: boolean;
+}
+
 /** An operation from the table of opcodes. */
 export interface Computation extends Common {
   opcode: Opcode;
@@ -44,7 +49,7 @@ export interface Load extends Common {
 }
 
 /** Writes its second operand at an index. */
-export interface Store extends Common {
+export interface Store extends Conditional {
   readonly opcode: "store";
   readonly storage: Memory;
   readonly result?: undefined;
@@ -56,7 +61,7 @@ export interface Read extends Common {
   readonly result: Value;
 }
 
-export interface Write extends Common {
+export interface Write extends Conditional {
   readonly opcode: "write";
   readonly storage: Variable | Port;
   readonly result?: undefined;
@@ -70,7 +75,7 @@ export interface Call extends Common {
 }
 
 /** Prints, in simulation only. The format is C's, one character to a byte, with no `%s` and no length modifiers. */
-export interface Print extends Common {
+export interface Print extends Conditional {
   readonly opcode: "print";
   readonly format: string;
   readonly result?: undefined;
@@ -95,6 +100,29 @@ export function isComputation(operation: Operation): operation is Computation {
 /** Whether running the operation can be seen other than through its result. */
 export function hasSideEffect({ opcode }: Operation): boolean {
   return opcode === "poke" || opcode === "store" || opcode === "write" || opcode === "call" || opcode === "print";
+}
+
+/** What must be 1 for a conditional effect to take place. */
+export function conditionOf(operation: Operation): Operand | undefined {
+  return "isConditional" in operation && operation.isConditional ? operation.operands.at(-1) : undefined;
+}
+
+/** An operation's operands without its condition. */
+export function argumentsOf(operation: Operation): Operand[] {
+  return conditionOf(operation) ? operation.operands.slice(0, -1) : operation.operands;
+}
+
+/** A copy of an effect with another condition, or with none. */
+export function withCondition<Effect extends Store | Write | Print>(
+  effect: Effect,
+  condition: Operand | undefined,
+): Effect {
+  const operands = [...argumentsOf(effect), ...(condition ? [condition] : [])];
+  return { ...effect, operands, isConditional: condition !== undefined };
+}
+
+export function mayBeConditional(operation: Operation): operation is Store | Write | Print {
+  return operation.opcode === "store" || operation.opcode === "write" || operation.opcode === "print";
 }
 
 /** The storage that an operation names. Pointer accesses name none; points-to analysis finds theirs. */

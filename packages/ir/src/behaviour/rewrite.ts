@@ -1,8 +1,9 @@
+import { present } from "../diagnostics.js";
 import { reversePostorder } from "../flow.js";
-import type { Operand, Value } from "../values.js";
+import { newValue, type Operand, type Value } from "../values.js";
 import { Builder } from "./builder.js";
-import { edgesOf, flowOf, type Block, type Process, type Terminator } from "./module.js";
-import type { Operation } from "./operations.js";
+import { edgesOf, flowOf, valuesOf, type Block, type Process, type Terminator } from "./module.js";
+import { copyOperation, type Operation } from "./operations.js";
 
 /**
  * What becomes of an operation: it is kept, it is dropped, or it is dropped and this operand takes its result's place.
@@ -64,6 +65,19 @@ export function copyTerminator(
     arguments: edge.arguments.map(operandFor),
   }));
   return { ...terminator, edges };
+}
+
+/** Copies of some blocks, on values of their own. An edge between two of them leads to the copy. */
+export function copyBlocks(blocks: readonly Block[]): Map<Block, Block> {
+  const values = new Map<Operand, Value>(blocks.flatMap(valuesOf).map((it) => [it, newValue(it.name, it.width)]));
+  const valueFor = (value: Value): Value => present(values.get(value));
+  const operandFor = (operand: Operand): Operand => values.get(operand) ?? operand;
+  const copies = new Map(blocks.map((block) => [block, { ...block, parameters: block.parameters.map(valueFor) }]));
+  for (const copy of copies.values()) {
+    copy.operations = copy.operations.map((it) => copyOperation(it, it.operands.map(operandFor), valueFor));
+    copy.terminator = copyTerminator(copy.terminator, operandFor, (block) => copies.get(block) ?? block);
+  }
+  return copies;
 }
 
 /** Removes the chosen parameters of all blocks but the entry, with their arguments. Returns whether there were any. */

@@ -39,6 +39,8 @@ export interface Memory extends Element {
   readonly initial: readonly bigint[];
   /** The array argument that it stands for. Such a memory is outside the module. */
   readonly argument?: string;
+  /** Whether it is outside the module without being an argument. Only the design uses it, and it outlives calls. */
+  readonly external?: boolean;
 }
 
 /** A register that processes share and that outlives calls. Reset restores its initial value. */
@@ -59,6 +61,16 @@ export interface Port extends Element {
 }
 
 export type Storage = DataObject | Memory | Variable | Port;
+
+/** Whether the design reaches a memory through pins. */
+export function isOffModule({ argument, external = false }: Memory): boolean {
+  return external || argument !== undefined;
+}
+
+/** All of a memory's words at power-up. */
+export function initialWords({ depth, initial }: Memory): bigint[] {
+  return Array.from({ length: depth }, (_, index) => initial[index] ?? 0n);
+}
 
 /** Reads `count` bytes as a little-endian number. Bytes past the end are 0. */
 export function readBytes(bytes: Uint8Array, offset: number, count: number): bigint {

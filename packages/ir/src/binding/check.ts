@@ -1,15 +1,15 @@
-import { getOrInsert, groupBy } from "../collections.js";
+import { getOrInsert } from "../collections.js";
 import { demand, present, WavestepError } from "../diagnostics.js";
 import { checkChainingOrder } from "../schedule/legality/resources.js";
 import { checkTiming } from "../schedule/legality/timing.js";
 import { occupants } from "../schedule/occupancy.js";
-import { instancesOf, type Instance, type State } from "../schedule/schedule.js";
+import type { Instance, State } from "../schedule/schedule.js";
 import { Timeline, type Flight } from "../schedule/timeline.js";
 import { UnitLibrary, type Resource } from "../target/library.js";
 import type { Target } from "../target/schema.js";
 import { describeOperation } from "../text/describe.js";
 import type { Value } from "../values.js";
-import { storedValues, type Binding } from "./binding.js";
+import { sharingIn, storedValues, type Binding } from "./binding.js";
 
 /**
  * Throws unless everything is bound, within the limits, and no unit or register is needed twice at once. The
@@ -23,13 +23,13 @@ export function checkBinding(binding: Binding, target: Target): void {
     const { resource } = library.timing(instance.source);
     return resource && !resource.memory ? `${resource.name} ${binding.units.get(instance)}` : undefined;
   };
-  const users = groupBy(schedule.machines.flatMap(instancesOf), unitOf);
-  const isShared = (instance: Instance): boolean => (users.get(unitOf(instance) ?? "")?.length ?? 0) > 1;
+  const timelines = schedule.machines.map((machine) => new Timeline(machine));
+  const isShared = sharingIn(binding, timelines, library);
   const addedDelay = (instance: Instance): number =>
     isShared(instance) && !library.timing(instance.source).isShareable ? target.glueDelay : 0;
 
-  for (const machine of schedule.machines) {
-    const timeline = new Timeline(machine);
+  for (const timeline of timelines) {
+    const { machine } = timeline;
     for (const state of machine.states) {
       checkUnits(binding, state, timeline, library);
       checkRegisters(binding.registers.get(machine), state, storedValues(schedule, timeline, state));

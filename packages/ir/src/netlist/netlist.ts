@@ -1,4 +1,5 @@
 import type { Signature } from "../behaviour/signature.js";
+import type { Memory } from "../behaviour/storage.js";
 import type { Location } from "../diagnostics.js";
 import type { Opcode } from "../opcodes.js";
 import type { Operand, Value } from "../values.js";
@@ -9,6 +10,8 @@ export interface Netlist {
   readonly name: string;
   readonly signature: Signature;
   readonly pins: readonly Pin[];
+  /** The memories that whoever uses it must attach, besides those of its array arguments. */
+  readonly externalMemories?: readonly Memory[];
   cells: Cell[];
 }
 
@@ -19,8 +22,9 @@ export type OutputRole =
 
 interface CommonPin {
   readonly name: string;
+  /** The argument or the external memory that it serves. */
   readonly argument?: string;
-  /** Which port of an array argument it belongs to. */
+  /** Which port of an array it belongs to. */
   readonly port?: number;
 }
 

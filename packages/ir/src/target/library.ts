@@ -1,6 +1,6 @@
 import { operationsOf, type Module } from "../behaviour/module.js";
 import { isComputation, type Computation, type Load, type Operation, type Store } from "../behaviour/operations.js";
-import type { Memory } from "../behaviour/storage.js";
+import { isOffModule, type Memory } from "../behaviour/storage.js";
 import { getOrInsert, maximum } from "../collections.js";
 import { demand, present, suggest, WavestepError, type Location } from "../diagnostics.js";
 import { isCast, isDivision, isShift, opcodes, type Opcode } from "../opcodes.js";
@@ -170,7 +170,7 @@ export class UnitLibrary {
     return {
       ...timing,
       resource,
-      latency: memory.argument === undefined ? timing.latency : Math.min(1, timing.latency),
+      latency: isOffModule(memory) ? Math.min(1, timing.latency) : timing.latency,
     };
   }
 

@@ -1,5 +1,5 @@
 import { newBlock, type Block, type Edge, type Process, type Terminator } from "../behaviour/module.js";
-import type { Merge, Operation } from "../behaviour/operations.js";
+import { mayBeConditional, withCondition, type Merge, type Operation } from "../behaviour/operations.js";
 import type { Storage } from "../behaviour/storage.js";
 import { getOrInsert } from "../collections.js";
 import { suggest, type Location } from "../diagnostics.js";
@@ -119,6 +119,13 @@ export class BodyParser {
   }
 
   #operation(): Operation {
+    const operation = this.#plainOperation();
+    return mayBeConditional(operation) && this.reader.accept("if")
+      ? withCondition(operation, this.#operand())
+      : operation;
+  }
+
+  #plainOperation(): Operation {
     const { reader } = this;
     const { location } = reader;
     const result = reader.peek().startsWith("%") ? this.#definition() : undefined;

@@ -141,7 +141,7 @@ class ModuleParser {
         width,
         depth: layout.length,
         initial,
-        argument: argument(),
+        ...(reader.accept("external") ? { external: true } : { argument: argument() }),
         ...reader.tail(location),
       };
     }

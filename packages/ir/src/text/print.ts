@@ -45,7 +45,8 @@ class Printer {
     const keyword = storage.kind === "port" ? storage.direction : storage.kind;
     const argument =
       storage.kind === "variable" || storage.argument === undefined ? "" : ` argument ${quoteName(storage.argument)}`;
-    return `${keyword} ${this.#globals.of("@", storage)}: ${this.#contents(storage)}${argument}${this.#tail(storage)}`;
+    const place = storage.kind === "memory" && storage.external ? " external" : argument;
+    return `${keyword} ${this.#globals.of("@", storage)}: ${this.#contents(storage)}${place}${this.#tail(storage)}`;
   }
 
   process(process: Process): string[] {

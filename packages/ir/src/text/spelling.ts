@@ -1,5 +1,5 @@
 import type { Layout } from "../behaviour/layout.js";
-import { namedBy, type Operation } from "../behaviour/operations.js";
+import { argumentsOf, conditionOf, namedBy, type Operation } from "../behaviour/operations.js";
 import { getOrInsert } from "../collections.js";
 import { isAlways, type Guard } from "../guard.js";
 import { NameScope } from "../names.js";
@@ -40,13 +40,15 @@ export function operationText(operation: Operation, locals: Spelling, globals: S
   const items = [
     ...(named ? [globals.of("@", named)] : []),
     ...(operation.opcode === "print" ? [JSON.stringify(operation.format)] : []),
-    ...operation.operands.map((operand, index) => {
+    ...argumentsOf(operation).map((operand, index) => {
       const guard = operation.opcode === "merge" ? operation.guards[index] : undefined;
       return guard ? `(${locals.operand(operand)}${guardText(guard, locals)})` : locals.operand(operand);
     }),
   ];
   const alignment = "alignment" in operation ? ` align ${operation.alignment}` : "";
-  return `${result}${operation.opcode} ${items.join(", ")}${alignment}`;
+  const condition = conditionOf(operation);
+  const ending = condition ? ` if ${locals.operand(condition)}` : alignment;
+  return `${result}${operation.opcode} ${items.join(", ")}${ending}`;
 }
 
 export function guardText(guard: Guard, locals: Spelling): string {

@@ -52,6 +52,7 @@ export function defineGraphScheduler(definition: GraphSchedulerDefinition<z.ZodO
     name,
     minimisesCost,
     honoursMaxima,
+    isCyclic: false,
     deadline: deadline.parse(options.deadline),
     solve: (problem) => definition.schedule(problem, options, context),
   });
@@ -62,8 +63,11 @@ export function defineGraphScheduler(definition: GraphSchedulerDefinition<z.ZodO
     options: own instanceof z.ZodObject ? own.safeExtend({ deadline }) : own,
     prerequisites: [...prerequisites, "memory-assignment"],
     async run(module, options, context) {
-      const { schedule, results } = await scheduleBlocks(module, context.target, solverFor(options, context));
-      report(results, context);
+      const { schedule, results } = await scheduleBlocks(module, context, solverFor(options, context));
+      report(
+        results.filter(({ interval }) => interval === undefined),
+        context,
+      );
       return schedule;
     },
   });

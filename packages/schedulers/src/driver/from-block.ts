@@ -4,8 +4,14 @@ import type { Link, Sketch, SketchNode } from "./sketch.js";
 
 /** The sketch of some operations of a block, of which only the last may be a call. */
 export function sketchOfBlock(name: string, operations: readonly Operation[], library: UnitLibrary): Sketch {
+  const nodes = nodesOf(operations, library);
+  const links = [...dataFlow(nodes), ...effectOrder(nodes), ...statedDistances(nodes)];
+  return { name, location: operations[0]?.location, library, nodes, links };
+}
+
+export function nodesOf(operations: readonly Operation[], library: UnitLibrary): SketchNode[] {
   const names = new NameScope(".");
-  const nodes = operations.map((operation): SketchNode => {
+  return operations.map((operation): SketchNode => {
     const { opcode, result, location } = operation;
     // A result arrives in a state of its own block, but for a call's, which the next state awaits.
     const implementations = library
@@ -20,12 +26,10 @@ export function sketchOfBlock(name: string, operations: readonly Operation[], li
       implementations,
     };
   });
-  const links = [...dataFlow(nodes), ...effectOrder(nodes), ...statedDistances(nodes)];
-  return { name, location: operations[0]?.location, library, nodes, links };
 }
 
 /** A callee takes over the units and the memories, so a call waits for every result. */
-function dataFlow(nodes: readonly SketchNode[]): Link[] {
+export function dataFlow(nodes: readonly SketchNode[]): Link[] {
   const producers = new Map<Operand | undefined, SketchNode>();
   return nodes.flatMap((to) => {
     const { opcode, operands, result } = present(to.operation);

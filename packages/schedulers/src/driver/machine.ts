@@ -17,37 +17,43 @@ import {
   type Process,
   type Schedule,
   type State,
-  type Target,
   type Terminator,
   type Transition,
 } from "@wavestep/ir";
+import type { PassContext } from "@wavestep/pass-manager";
 import { checkDistances } from "../graph/check.js";
+import { scheduleProcesses } from "../loop-winding/wound.js";
 import { sketchOfBlock } from "./from-block.js";
 import { startOf } from "../graph/problem.js";
-import { solveSketch, type Result, type Solver } from "./result.js";
+import { loopResult, solveSketch, type Result, type Solver } from "./result.js";
 
 /**
  * Schedules each block by itself, so its results all arrive before it is left. The results are named after their
- * process and block. The legality checker is left to judge the machines.
+ * process and block, and those of wound loops follow. The legality checker is left to judge the machines.
  */
 export async function scheduleBlocks(
   module: Module,
-  target: Target,
+  context: PassContext,
   solver: Solver,
 ): Promise<{ schedule: Schedule; results: Result[] }> {
-  const library = new UnitLibrary(target, module);
+  const library = new UnitLibrary(context.target, module);
   const names = new NameScope(".");
-  const [machines, results]: [Machine[], Result[]] = [[], []];
-  for (const process of module.processes) {
-    const stepsOfRun = async (block: Block, operations: readonly Operation[]): Promise<Steps> => {
-      const name = names.claim(`${process.name}.${block.name}`.replace(/[^\w.]/g, "_"));
-      const result = await solveSketch(sketchOfBlock(name, operations, library), solver, checkDistances);
-      results.push(result);
-      return stepsOf(result);
-    };
-    machines.push(await machineOf(process, stepsOfRun));
-  }
-  return { schedule: { form: "schedule", module, machines }, results };
+  const results: Result[] = [];
+  const schedule = await scheduleProcesses(module, context, async (processes, loops) => {
+    const machines: Machine[] = [];
+    for (const process of processes) {
+      const stepsOfRun = async (block: Block, operations: readonly Operation[]): Promise<Steps> => {
+        const name = names.claim(`${process.name}.${block.name}`.replace(/[^\w.]/g, "_"));
+        const result = await solveSketch(sketchOfBlock(name, operations, library), solver, checkDistances);
+        results.push(result);
+        return stepsOf(result);
+      };
+      machines.push(await machineOf(process, stepsOfRun));
+    }
+    results.push(...loops.map(({ problem, solution }) => loopResult(problem, solution)));
+    return machines;
+  });
+  return { schedule, results };
 }
 
 type Steps = State["instances"][];

@@ -2,8 +2,16 @@ import { demand, WavestepError, type Resource } from "@wavestep/ir";
 import type { Awaitable } from "@wavestep/pass-manager";
 import { latencyBounds, leastUnits, type LatencyBounds } from "../graph/bounds.js";
 import { hasChoices, relaxedSelection, selectModules } from "./module-selection.js";
-import { costOf, costTolerance, latencyOf, unitsOf, type Problem, type Solution } from "../graph/problem.js";
-import { initiationInterval, initiationIntervalBound } from "../graph/repetition.js";
+import {
+  costOf,
+  costTolerance,
+  latencyOf,
+  unitsOf,
+  type LoopSolution,
+  type Problem,
+  type Solution,
+} from "../graph/problem.js";
+import { initiationInterval, intervalBounds, type IntervalBounds } from "../graph/repetition.js";
 import { problemOf, type Selection, type Sketch } from "./sketch.js";
 
 /** A graph scheduler with its options set. */
@@ -12,11 +20,13 @@ export interface Solver {
   readonly deadline: number | undefined;
   readonly minimisesCost: boolean;
   readonly honoursMaxima: boolean;
+  /** Whether it takes each graph as a loop, and seeks the least interval. */
+  readonly isCyclic: boolean;
   solve(problem: Problem): Awaitable<Solution>;
 }
 
 /** A solution, with how far it is from the best. */
-export interface Result extends Pick<Solution, "start"> {
+export interface Result extends Pick<Solution, "start" | "interval"> {
   readonly problem: Problem;
   readonly selection: Selection;
   readonly latency: number;
@@ -28,11 +38,11 @@ export interface Result extends Pick<Solution, "start"> {
   /** Under a deadline: no schedule costs less. */
   readonly costBound?: number;
   /** What the scheduler minimised. */
-  readonly objective: "latency" | "cost";
+  readonly objective: "latency" | "cost" | "interval";
   /** Whether it is proved that no schedule is better in that. */
   readonly optimal: boolean;
   /** For a loop: how soon this schedule can start again, and how soon any could. */
-  readonly repetition?: { readonly interval: number; readonly lowerBound: number };
+  readonly repetition?: { readonly interval: number; readonly lowerBound: number; readonly bounds: IntervalBounds };
 }
 
 /** How long an error may take to find the least deadline. */
@@ -60,24 +70,46 @@ export async function solveSketch(
   if (!solution || latencyOf(solution) > (deadline ?? Infinity))
     throw await missedDeadline(problem, relaxed, bound, solver);
 
+  return measure(problem, solution, { relaxed, selection, bounds }, solver);
+}
+
+/** What is known of a problem before it is solved. */
+interface Prospects extends Pick<Result, "selection" | "bounds"> {
+  readonly relaxed: Problem;
+}
+
+/** The result for a loop's schedule that is already known. */
+export function loopResult(problem: Problem, solution: LoopSolution): Result {
+  const prospects = { relaxed: problem, selection: new Map(), bounds: latencyBounds(problem) };
+  return measure(problem, solution, prospects, { minimisesCost: false });
+}
+
+function measure(
+  problem: Problem,
+  solution: Solution,
+  { relaxed, selection, bounds }: Prospects,
+  { minimisesCost }: Pick<Solver, "minimisesCost">,
+): Result {
+  const [{ deadline }, { start, interval }] = [problem, solution];
   const [latency, units] = [latencyOf(solution), unitsOf(solution)];
   const proved = problem === relaxed ? solution.proved : undefined;
-  const lowerBound = Math.max(bound, proved?.latency ?? 0);
+  const lowerBound = Math.max(...Object.values(bounds), proved?.latency ?? 0);
   const cost = costOf(units);
   const costBound =
     deadline === undefined ? undefined : Math.max(costOf(leastUnits(relaxed, deadline)), proved?.cost ?? 0);
+  const isLoop = interval !== undefined || problem.carried.length > 0;
+  const repetition = isLoop ? repetitionOf(problem, { ...solution, proved }, relaxed) : undefined;
   const verdict =
-    costBound !== undefined && solver.minimisesCost
-      ? ({ objective: "cost", optimal: cost <= costBound + costTolerance } as const)
-      : ({ objective: "latency", optimal: latency === lowerBound } as const);
-  const repetition =
-    problem.carried.length > 0
-      ? { interval: initiationInterval(problem, solution), lowerBound: initiationIntervalBound(relaxed) }
-      : undefined;
+    interval !== undefined
+      ? ({ objective: "interval", optimal: interval === repetition?.lowerBound } as const)
+      : costBound !== undefined && minimisesCost
+        ? ({ objective: "cost", optimal: cost <= costBound + costTolerance } as const)
+        : ({ objective: "latency", optimal: latency === lowerBound } as const);
   return {
     problem,
     selection,
-    start: solution.start,
+    start,
+    interval,
     latency,
     lowerBound,
     bounds,
@@ -89,14 +121,26 @@ export async function solveSketch(
   };
 }
 
+function repetitionOf(problem: Problem, solution: Solution, relaxed: Problem): Result["repetition"] {
+  const bounds = intervalBounds(relaxed);
+  const lowerBound = Math.max(
+    problem.leastInterval,
+    bounds.resource,
+    bounds.recurrence,
+    solution.proved?.interval ?? 0,
+  );
+  return { interval: solution.interval ?? initiationInterval(problem, solution), lowerBound, bounds };
+}
+
 function checked(
   problem: Problem,
   solution: Solution,
-  { name }: Solver,
+  { name, isCyclic }: Solver,
   check: (problem: Problem, solution: Solution) => void,
 ): Solution {
   try {
     check(problem, solution);
+    demand(!isCyclic || solution.interval !== undefined, "it must return an interval");
     return solution;
   } catch (fault) {
     if (!(fault instanceof WavestepError)) throw fault;

@@ -27,7 +27,7 @@ export interface Link {
   readonly location?: Location;
 }
 
-/** A block or a bare graph, before its units are chosen and its clock has become lags. */
+/** A block, a loop or a bare graph, before its units are chosen and its clock has become lags. */
 export interface Sketch {
   readonly name: string;
   readonly location?: Location;
@@ -36,6 +36,7 @@ export interface Sketch {
   readonly nodes: readonly SketchNode[];
   readonly links: readonly Link[];
   readonly deadline?: number;
+  readonly leastInterval?: number;
 }
 
 export type Selection = ReadonlyMap<SketchNode, Implementation>;
@@ -64,9 +65,9 @@ export function problemOf({ nodes, links, library, ...details }: Sketch, selecti
       outputDelay,
     });
   }
-  const dependenceOf = ({ kind, min = 0, distance, ...ends }: Link): Dependence => {
+  const dependenceOf = ({ kind, min = 0, ...ends }: Link): Dependence => {
     const [from, to] = [present(tasks.get(ends.from)), present(tasks.get(ends.to))];
-    return { from, to, kind, lag: kind === "data" ? Math.max(min, distance ? from.duration : from.latency) : min };
+    return { from, to, kind, lag: kind === "data" ? Math.max(min, from.latency) : min };
   };
 
   const within = links.filter(({ distance }) => !distance);
@@ -75,8 +76,11 @@ export function problemOf({ nodes, links, library, ...details }: Sketch, selecti
     link.max === undefined ? [] : [{ ...dependenceOf(link), steps: link.max, location: link.location }],
   );
   const carried = links.flatMap((link) => (link.distance ? [{ ...dependenceOf(link), distance: link.distance }] : []));
-  const breaks = chainBreaks([...tasks.values()], dependences, library);
-  return new Problem([...tasks.values()], strongest([...dependences, ...breaks]), { ...details, maxima, carried });
+  for (const { distance, ...dependence } of chainBreaks([...tasks.values()], dependences, carried, library)) {
+    if (distance === 0) dependences.push(dependence);
+    else carried.push({ ...dependence, distance });
+  }
+  return new Problem([...tasks.values()], strongest(dependences), { ...details, maxima, carried });
 }
 
 /** One dependence for each pair of tasks: the first, with the greatest lag of any. */

@@ -1,4 +1,4 @@
-import { limits, WavestepError } from "@wavestep/ir";
+import { counted, demand, limits, WavestepError } from "@wavestep/ir";
 import { startOf, usageOf, type Problem, type Solution, type Task } from "./problem.js";
 
 /** Throws unless every task has a step, and the distances that were stated hold. */
@@ -25,16 +25,28 @@ export function checkDistances(problem: Problem, solution: Solution): void {
 export function checkSolution(problem: Problem, solution: Solution): void {
   checkDistances(problem, solution);
   for (const { from, to, lag } of problem.dependences) checkGap(solution, from, to, lag, Infinity);
+  const { interval: period = Infinity } = solution;
+  if (solution.interval !== undefined) checkInterval(problem, solution, period);
   for (const [resource, levels] of usageOf(solution)) {
     const step = levels.findIndex((level) => level > resource.limit);
     if (step < 0) continue;
     const isBusy = (task: Task): boolean =>
-      startOf(solution, task) <= step && step < startOf(solution, task) + task.interval;
+      Array.from({ length: task.interval }, (_, age) => (startOf(solution, task) + age) % period).includes(step);
     const rivals = problem.tasks
       .filter((task) => task.resource === resource && isBusy(task))
       .slice(0, resource.limit + 1);
     const reason = `${rivals.map(({ name }) => name).join(" and ")} each need ${resource.name}, and the limit is ${resource.limit}`;
     throw new WavestepError(`at step ${step}, ${reason}`, rivals.at(-1)?.location);
+  }
+}
+
+function checkInterval({ carried, leastInterval }: Problem, solution: Solution, interval: number): void {
+  const isValid = Number.isInteger(interval) && interval >= leastInterval;
+  demand(isValid, `its interval is ${interval}, and must be a whole number of at least ${leastInterval}`);
+  for (const { from, to, lag, distance } of carried) {
+    const gap = startOf(solution, to) + distance * interval - startOf(solution, from);
+    const reason = `${to.name} starts ${gap} steps after ${from.name} of ${counted(distance, "iteration")} before`;
+    demand(gap >= lag, `${reason}, but it must be at least ${lag}`, to.location);
   }
 }
 

@@ -46,8 +46,14 @@ export interface CarriedDependence extends Dependence {
 export interface Solution {
   /** The step, from 0, at which each task starts. */
   readonly start: ReadonlyMap<Task, number>;
+  /** For a loop: the steps from the start of one iteration to the start of the next. */
+  readonly interval?: number;
   /** What an exact solver has proved that no schedule can go below. */
-  readonly proved?: { readonly latency?: number; readonly cost?: number };
+  readonly proved?: { readonly latency?: number; readonly cost?: number; readonly interval?: number };
+}
+
+export interface LoopSolution extends Solution {
+  readonly interval: number;
 }
 
 export interface ProblemDetails {
@@ -56,6 +62,7 @@ export interface ProblemDetails {
   readonly deadline?: number;
   readonly maxima?: readonly MaximumDistance[];
   readonly carried?: readonly CarriedDependence[];
+  readonly leastInterval?: number;
 }
 
 interface Vertex {
@@ -68,7 +75,8 @@ interface Vertex {
 
 /**
  * A graph to schedule. The clock is already in it, as lags, so a solution is legal exactly when it meets every
- * dependence, every maximum distance, the deadline and, at every step, every resource's limit.
+ * dependence, every maximum distance, the deadline and, at every step, every resource's limit. One with an interval
+ * must also meet the carried dependences, and the limits with all its iterations together.
  */
 export class Problem {
   readonly name: string;
@@ -79,6 +87,8 @@ export class Problem {
   readonly maxima: readonly MaximumDistance[];
   /** They do not constrain one iteration, only how soon the next can start. */
   readonly carried: readonly CarriedDependence[];
+  /** A loop may not start its iterations more often than this. */
+  readonly leastInterval: number;
   readonly resources: readonly Resource[];
   /** The steps that the dependences alone need. */
   readonly criticalPath: number;
@@ -95,6 +105,7 @@ export class Problem {
     this.deadline = details.deadline;
     this.maxima = details.maxima ?? [];
     this.carried = details.carried ?? [];
+    this.leastInterval = details.leastInterval ?? 1;
     this.resources = [...new Set(tasks.map(({ resource }) => resource))].filter((resource) => resource !== undefined);
     for (const task of tasks)
       this.#vertices.set(task, { incoming: [], outgoing: [], successors: [], depth: 0, height: task.duration });
@@ -160,13 +171,13 @@ export function latencyOf({ start }: Solution): number {
   return maximum(start, ([task, step]) => step + task.duration);
 }
 
-/** For each resource, how many are busy at each step. */
-export function usageOf({ start }: Solution): Map<Resource, number[]> {
+/** For each resource, how many are busy at each step. In a loop, steps that are an interval apart count as one. */
+export function usageOf({ start, interval: period = Infinity }: Solution): Map<Resource, number[]> {
   const usage = new Map<Resource, number[]>();
   for (const [{ resource, interval }, first] of start) {
     if (!resource) continue;
     const levels = usage.get(resource) ?? [];
-    for (let step = first; step < first + interval; step++) levels[step] = (levels[step] ?? 0) + 1;
+    for (let step = first; step < first + interval; step++) levels[step % period] = (levels[step % period] ?? 0) + 1;
     usage.set(resource, levels);
   }
   return usage;

@@ -1,9 +1,10 @@
 import { probabilities, probabilitySource, Region } from "@wavestep/analyses";
-import { liveAtEntries, UnitLibrary, type Block } from "@wavestep/ir";
+import { liveAtEntries, UnitLibrary, type Block, type Machine, type Process } from "@wavestep/ir";
 import { definePass } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { endBlocksAtCalls, narrowBranches } from "../control-flow/blocks.js";
 import { linesOf, refuseDistances, refuseWaits } from "../control-flow/remarks.js";
+import { scheduleProcesses } from "../loop-winding/wound.js";
 import { expectedSteps } from "./jumps.js";
 import { assembleMachine } from "./machine.js";
 import { placeTasks } from "./placement.js";
@@ -42,7 +43,7 @@ export const guardedList = definePass({
     refuseWaits(module, "guarded-list");
     const { ofCondition } = context.analyse(probabilities, module, { from: settings.probabilities });
     const library = new UnitLibrary(context.target, module);
-    const machines = module.processes.map((process) => {
+    const machineOf = (process: Process): Machine => {
       narrowBranches(process);
       const awaited = endBlocksAtCalls(process);
       const { regions, cuts } = divideIntoRegions(process, settings.cases);
@@ -59,8 +60,8 @@ export const guardedList = definePass({
       return assembleMachine(process, regions, awaited, (blocks) =>
         scheduleRegion(blocks, library, tasks, settings.speculate),
       );
-    });
-    return { form: "schedule", module, machines };
+    };
+    return scheduleProcesses(module, context, (processes) => processes.map(machineOf));
   },
 });
 

@@ -26,6 +26,10 @@ export class LinearProgram {
   };
   #isContradictory = false;
 
+  get variables(): number {
+    return this.#columns.length;
+  }
+
   variable(low: number, high: number, cost = 0): Quantity {
     this.#isContradictory ||= low > high;
     return { column: this.#columns.push({ low, high, cost }) - 1 };

@@ -12,6 +12,7 @@ import { z } from "zod";
 import { narrowBranches } from "../control-flow/blocks.js";
 import { oddsOf } from "../control-flow/flow-order.js";
 import { linesOf, refuseDistances } from "../control-flow/remarks.js";
+import { scheduleProcesses } from "../loop-winding/wound.js";
 import { buildMachine, type MarkedState } from "./machine.js";
 import { Marking, type MarkedFlow, type PathLimit } from "./marked-flow.js";
 import { elementAt } from "./places.js";
@@ -51,38 +52,40 @@ export function defineStateMarker(definition: StateMarkerDefinition<z.ZodObject>
     leaves: "schedule",
     options: own instanceof z.ZodObject ? own.safeExtend(markerOptions.shape) : own,
     prerequisites: [...prerequisites, "memory-assignment"],
-    async run(module, options, context) {
-      const built = (await markModule(module, definition, options, context)).map(buildMachine);
-      report(
-        built.flatMap(({ states }) => explained(states)),
-        markerOptions.parse(options).explain,
-        context,
-      );
-      for (const { machine, states } of built) reportCuts(machine.process, states, context);
-      return { form: "schedule", module, machines: built.map(({ machine }) => machine) };
-    },
+    run: (module, options, context) =>
+      scheduleProcesses(module, context, async (processes) => {
+        const built = (await markProcesses(processes, definition, options, { ...context, module })).map(buildMachine);
+        report(
+          built.flatMap(({ states }) => explained(states)),
+          markerOptions.parse(options).explain,
+          context,
+        );
+        for (const { machine, states } of built) reportCuts(machine.process, states, context);
+        return built.map(({ machine }) => machine);
+      }),
   });
 }
 
-export async function markModule<Options extends z.ZodObject>(
-  module: Module,
+export async function markProcesses<Options extends z.ZodObject>(
+  processes: readonly Process[],
   definition: StateMarkerDefinition<Options>,
   options: z.output<Options>,
-  context: PassContext,
+  context: PassContext & { readonly module: Module },
 ): Promise<Marking[]> {
+  const { module } = context;
   refuseDistances(module, definition.name);
   const odds = oddsOf(context.analyse(probabilities, module, { from: markerOptions.parse(options).probabilities }));
   const library = new UnitLibrary(context.target, module);
   const limit = definition.limit?.(options) ?? { paths: 16, excess: "collapse" };
-  for (const process of module.processes) {
+  for (const process of processes) {
     narrowBranches(process);
     await definition.prepare?.(process, library, options);
   }
   context.invalidate();
-  const flows = module.processes.map((process) => new Marking(process, library, odds, limit));
+  const flows = processes.map((process) => new Marking(process, library, odds, limit));
   for (const flow of flows) {
     readMarks(flow);
-    await definition.mark(flow, options, { ...context, module });
+    await definition.mark(flow, options, context);
   }
   return flows;
 }

@@ -1,7 +1,7 @@
 import { printIr } from "@wavestep/ir";
 import { defineTransform } from "@wavestep/pass-manager";
 import { z } from "zod";
-import { defineStateMarker, markerOptions, markModule, type StateMarkerDefinition } from "../marking/define.js";
+import { defineStateMarker, markerOptions, markProcesses, type StateMarkerDefinition } from "../marking/define.js";
 import { buildMachine } from "../marking/machine.js";
 import { writeMarks } from "../marking/stored-marks.js";
 import { Marker } from "./marker.js";
@@ -48,7 +48,7 @@ export const segmentMarks = defineTransform({
   prerequisites: ["memory-assignment"],
   async run(module, settings, context) {
     const before = printIr(module);
-    for (const flow of await markModule(module, definition, settings, context))
+    for (const flow of await markProcesses(module.processes, definition, settings, { ...context, module }))
       writeMarks(flow, buildMachine(flow).states);
     return printIr(module) !== before;
   },

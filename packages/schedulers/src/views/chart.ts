@@ -6,7 +6,7 @@ import { resourceNames } from "./to-graph.js";
 /** One unit's work through the steps. */
 export interface Lane {
   readonly unit: string;
-  /** By step. A task stands in each step for which it occupies the unit. */
+  /** By step, or in a loop by step modulo the interval. A task stands in each step for which it occupies the unit. */
   readonly tasks: (Task | undefined)[];
 }
 
@@ -16,15 +16,17 @@ export interface Lane {
 export function lanesOf(result: Result): Lane[] {
   const names = resourceNames(result.problem);
   const byResource = new Map<Resource, Lane[]>(result.problem.resources.map((resource) => [resource, []]));
-  for (const task of result.problem.tasks.toSorted((a, b) => startOf(result, a) - startOf(result, b))) {
+  const rowOf = (task: Task, age = 0): number => (startOf(result, task) + age) % (result.interval ?? Infinity);
+  for (const task of result.problem.tasks.toSorted((a, b) => rowOf(a) - rowOf(b))) {
     if (!task.resource) continue;
-    const [lanes, start] = [getOrInsert(byResource, task.resource, () => []), startOf(result, task)];
-    const lane = lanes.find(({ tasks }) => tasks.length <= start) ?? {
-      unit: `${names.get(task.resource)} ${lanes.length}`,
-      tasks: [],
-    };
-    if (lane.tasks.length === 0) lanes.push(lane);
-    for (let step = start; step < start + task.interval; step++) lane.tasks[step] = task;
+    const lanes = getOrInsert(byResource, task.resource, () => []);
+    let lane: Lane | undefined;
+    for (let age = 0; age < task.interval; age++) {
+      const row = rowOf(task, age);
+      if (!lane || lane.tasks[row]) lane = lanes.find(({ tasks }) => !tasks[row]);
+      if (!lane) lanes.push((lane = { unit: `${names.get(task.resource)} ${lanes.length}`, tasks: [] }));
+      lane.tasks[row] = task;
+    }
   }
   return [...byResource.values()].flat();
 }

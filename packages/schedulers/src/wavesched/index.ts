@@ -4,6 +4,7 @@ import { definePass } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { oddsOf } from "../control-flow/flow-order.js";
 import { refuseDistances, refuseWaits } from "../control-flow/remarks.js";
+import { scheduleProcesses } from "../loop-winding/wound.js";
 import { Expander } from "./expand.js";
 import { buildMachine } from "./machine.js";
 import { Scopes } from "./scopes.js";
@@ -56,18 +57,21 @@ export const wavesched = definePass({
   leaves: "schedule",
   options,
   prerequisites: ["memory-assignment"],
-  run(module, settings, context) {
+  async run(module, settings, context) {
     refuseDistances(module, "wavesched");
     refuseWaits(module, "wavesched");
     const odds = oddsOf(context.analyse(probabilities, module, { from: settings.probabilities }));
     const library = new UnitLibrary(context.target, module);
-    const built = module.processes.map((process) => {
-      const terrain = new Terrain(process, library, odds);
-      const scopes = new Scopes(terrain, settings);
-      const machine = buildMachine(process, new Expander(terrain, scopes, settings), scopes);
-      return { machine, narrowings: scopes.narrowings.map((narrowing) => ({ process: process.name, ...narrowing })) };
-    });
-    const narrowings = built.flatMap((it) => it.narrowings);
+    const narrowings: (Scopes["narrowings"][number] & { process: string })[] = [];
+    const schedule = await scheduleProcesses(module, context, (processes) =>
+      processes.map((process) => {
+        const terrain = new Terrain(process, library, odds);
+        const scopes = new Scopes(terrain, settings);
+        const machine = buildMachine(process, new Expander(terrain, scopes, settings), scopes);
+        narrowings.push(...scopes.narrowings.map((narrowing) => ({ process: process.name, ...narrowing })));
+        return machine;
+      }),
+    );
     context.figure("narrowings", narrowings);
     for (const { process, loop, changes } of narrowings) {
       const region = loop === undefined ? `${process}, outside its loops,` : `the loop at ${loop}`;
@@ -75,6 +79,6 @@ export const wavesched = definePass({
         `to keep within ${counted(settings.states, "state")}, ${region} is narrowed to ${changes.join(", ")}`,
       );
     }
-    return { form: "schedule", module, machines: built.map(({ machine }) => machine) };
+    return schedule;
   },
 });

@@ -1,4 +1,4 @@
-import { groupBy, present, type InputRole, type Netlist, type OutputRole, type Pin } from "@wavestep/ir";
+import { groupBy, initialWords, present, type InputRole, type Netlist, type OutputRole, type Pin } from "@wavestep/ir";
 import {
   bitsOf,
   defaultMaxCycles,
@@ -33,7 +33,7 @@ class PinGroup {
   }
 }
 
-/** Calls a netlist through its pins, as a test bench would, and plays the memories of its array arguments. */
+/** Calls a netlist through its pins, as a test bench would, and plays the memories outside it. */
 export function simulateNetlist(netlist: Netlist, calls: readonly Call[], options: RunOptions): Outcome[] {
   const { maxCycles = defaultMaxCycles } = options;
   const circuit = new Circuit(netlist);
@@ -44,8 +44,10 @@ export function simulateNetlist(netlist: Netlist, calls: readonly Call[], option
     "the handshake's pins",
   );
 
+  const contents = new Map(netlist.externalMemories?.map((memory) => [memory.name, initialWords(memory)]));
+
   return calls.map((call) => {
-    const contents = new Map(netlist.signature.arguments.map((argument) => [argument.name, bitsOf(call, argument)]));
+    for (const argument of netlist.signature.arguments) contents.set(argument.name, bitsOf(call, argument));
     const served = groups.flatMap((group) => {
       const words = group.argument === undefined ? undefined : contents.get(group.argument);
       return words ? [{ group, words }] : [];

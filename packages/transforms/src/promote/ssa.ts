@@ -1,15 +1,19 @@
 import {
+  Builder,
+  conditionOf,
   constant,
+  DominatorTree,
   edgesOf,
   entryOf,
+  flowOf,
   getOrInsert,
   groupBy,
   isValue,
   newValue,
+  orderBlocks,
   present,
   replaceUses,
   type Block,
-  type DominatorTree,
   type Module,
   type Operand,
   type Process,
@@ -39,7 +43,7 @@ const temporaries = /^(retval|tmp|agg\.tmp|coerce)/;
  * the iterated dominance frontier of its writes, where it is live. Returns whether there were any such variables.
  */
 export function promoteVariables(module: Module, dominatorsOf: (process: Process) => DominatorTree<Block>): boolean {
-  const usages = usagesOf(module);
+  const usages = usagesOf(module.processes);
   const promoted = new Set<Storage>();
   const byProcess = groupBy(usages, ([, { processes }]) => (processes.size === 1 ? [...processes][0] : undefined));
   const constants = [...usages].filter(([, { writers }]) => writers.size === 0).map(([variable]) => variable);
@@ -55,9 +59,19 @@ export function promoteVariables(module: Module, dominatorsOf: (process: Process
   return promoted.size > 0;
 }
 
-function usagesOf(module: Module): Map<Variable, Usage> {
+/** Puts in SSA form some variables that a pass has made for itself. Each must be written before it is read. */
+export function promoteTemporaries(process: Process, variables: ReadonlySet<Variable>): void {
+  orderBlocks(process);
+  const tree = new DominatorTree(flowOf(process));
+  const ranges = [...usagesOf([process])]
+    .filter(([variable]) => variables.has(variable))
+    .map(([variable, usage]) => ({ variable, live: liveBlocks(usage, tree), writers: usage.writers }));
+  rename(process, tree, ranges, []);
+}
+
+function usagesOf(processes: readonly Process[]): Map<Variable, Usage> {
   const usages = new Map<Variable, Usage>();
-  for (const process of module.processes) {
+  for (const process of processes) {
     for (const block of process.blocks) {
       for (const operation of block.operations) {
         if (!("storage" in operation) || operation.storage.kind !== "variable") continue;
@@ -67,8 +81,9 @@ function usagesOf(module: Module): Map<Variable, Usage> {
           readers: new Set(),
         }));
         usage.processes.add(process);
+        const needsContents = operation.opcode === "read" || conditionOf(operation) !== undefined;
+        if (needsContents && !usage.writers.has(block)) usage.readers.add(block);
         if (operation.opcode === "write") usage.writers.add(block);
-        else if (!usage.writers.has(block)) usage.readers.add(block);
       }
     }
   }
@@ -121,18 +136,21 @@ function rename(
   const replacements = new Map<Operand, Operand>();
   const named = new Set<Operand>(process.blocks.flatMap(({ parameters }) => parameters));
   for (const block of tree.order) {
-    block.operations = block.operations.filter((operation) => {
+    const builder = new Builder(process, block);
+    for (const operation of block.operations.splice(0)) {
       const known = "storage" in operation ? contents.get(operation.storage) : undefined;
+      builder.location = operation.location;
+      if (!known) builder.append(operation);
       if (known && operation.opcode === "read") replacements.set(operation.result, contentsAt(block, known, tree));
       if (known && operation.opcode === "write") {
-        const data = present(operation.operands[0]);
+        const [given, condition] = [present(operation.operands[0]), conditionOf(operation)];
+        const data = condition ? builder.select(condition, given, contentsAt(block, known, tree)) : given;
         if (isValue(data) && !named.has(data) && !temporaries.test(operation.storage.name))
           data.name = operation.storage.name;
         named.add(data);
         known.set(block, data);
       }
-      return !known;
-    });
+    }
     for (const edge of edgesOf(block)) {
       const operands = (merged.get(edge.target) ?? []).map((variable) =>
         contentsAt(block, present(contents.get(variable)), tree),

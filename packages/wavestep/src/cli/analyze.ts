@@ -1,5 +1,4 @@
 import { demand } from "@wavestep/ir";
-import { roleOf } from "@wavestep/pass-manager";
 import { analyze } from "../analyze.js";
 import { configure } from "../configure.js";
 import { drawingFor } from "./drawing.js";
@@ -20,9 +19,13 @@ export async function analyzeFiles(files: string[], options: AnalyzeOptions, ter
     pipeline: { steps },
   } = await configure({ plugins, pipeline, scheduler });
   const view = registry.view(analysis);
-  const schedulers = steps.flatMap((step) => ("pass" in step && roleOf(step.pass) === "scheduler" ? [step.pass] : []));
+  const inPipeline = steps.flatMap((step) => ("pass" in step && step.pass.role === "scheduler" ? [step.pass] : []));
+  const schedulers = scheduler === undefined ? inPipeline : [registry.get(scheduler)];
   const isOwn = ([name]: [string, unknown]): boolean =>
-    view.takes === "behaviour" || name in view.options.shape || !schedulers.some((pass) => name in pass.options.shape);
+    !name.includes(".") &&
+    (view.takes === "behaviour" ||
+      name in view.options.shape ||
+      !schedulers.some((pass) => name in pass.options.shape));
   const forScheduler = Object.fromEntries(Object.entries(option).filter((entry) => !isOwn(entry)));
   const { design, configuration, manager } = await prepare(files, { ...options, option: forScheduler }, terminal);
   const { text, data, drawing, records } = await analyze(design, configuration, {

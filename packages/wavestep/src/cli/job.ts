@@ -10,10 +10,12 @@ import {
   type Module,
   type Schedule,
   type Signature,
+  type Warning,
 } from "@wavestep/ir";
 import type { ManagerOptions, PassRecord } from "@wavestep/pass-manager";
 import { parseCall, readCalls, type Call } from "@wavestep/simulator";
 import { configure, type Configuration, type Settings } from "../configure.js";
+import { distinct, formatWarning } from "../warnings.js";
 import type { CommonOptions } from "./options.js";
 import type { Terminal } from "./terminal.js";
 
@@ -30,7 +32,14 @@ export interface Job {
 export function settingsOf(options: CommonOptions): Settings {
   const { plugin: plugins, option, deadline, seed, timeLimit } = options;
   const given = Object.entries({ deadline, seed, timeLimit }).filter(([, value]) => value !== undefined);
-  return { ...options, plugins, schedulerOptions: { ...option, ...Object.fromEntries(given) } };
+  const schedulerOptions: Record<string, unknown> = {};
+  const passOptions: Record<string, object> = {};
+  for (const [path, value] of [...Object.entries(option ?? {}), ...given]) {
+    const [, pass, name = path] = /^(.+)\.(\w+)$/.exec(path) ?? [];
+    if (pass === undefined) schedulerOptions[name] = value;
+    else passOptions[pass] = { ...passOptions[pass], [name]: value };
+  }
+  return { ...options, plugins, schedulerOptions, passOptions };
 }
 
 export async function prepare(
@@ -53,6 +62,7 @@ export async function prepare(
     dropPrints: !options.print,
   });
   const design = source.design();
+  printWarnings(source.warnings(), terminal);
   const signature = signatureOf(design);
   const given = givenCalls(files, options, signature);
   const calls = given ?? (signature.arguments.some(({ kind }) => kind === "value") ? undefined : [{}]);
@@ -104,6 +114,10 @@ export function neededCalls(
     `${user} needs values for the top's arguments (${names.join(", ")}): give --args or --inputs`,
   );
   return calls;
+}
+
+export function printWarnings(warnings: readonly Warning[], terminal: Terminal): void {
+  for (const warning of distinct(warnings)) terminal.error(formatWarning(warning));
 }
 
 export function printTimes(records: readonly PassRecord[], terminal: Terminal): void {

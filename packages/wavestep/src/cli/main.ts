@@ -85,7 +85,7 @@ function program(terminal: Terminal, fail: (reason: string | undefined) => void)
     .option("--block <name>", "only this block of a design")
     .option("--export <path>", "write the graph as .json or .dot, or every block's into a folder")
     .option("--draw <file>", "draw the schedule as .svg or .dot", repeated);
-  addCommonOptions(scheduleCommand, "a graph (.dot or .json), or a design (.c, .ll or .ir)").action(
+  addCommonOptions(scheduleCommand, "a graph (.dot, .json, .graphml or .mlir), or a design (.c, .ll or .ir)").action(
     (files: string[], options: ScheduleOptions) => schedule(files, options, terminal),
   );
 

@@ -1,7 +1,8 @@
 import { resolve } from "node:path";
 import { demand, printIr } from "@wavestep/ir";
 import { runPipeline, type Step } from "@wavestep/pass-manager";
-import { prepare, printTimes } from "./job.js";
+import { warningsOf } from "../warnings.js";
+import { prepare, printTimes, printWarnings } from "./job.js";
 import type { CommonOptions } from "./options.js";
 import { jsonText, writeFiles, type Terminal } from "./terminal.js";
 
@@ -28,6 +29,10 @@ export async function opt(files: string[], options: OptOptions, terminal: Termin
     `opt writes behaviour and schedules; see a ${result.form} with --print-after`,
   );
 
+  printWarnings(
+    result.form === "schedule" ? warningsOf(result.module, records) : records.flatMap((it) => it.warnings),
+    terminal,
+  );
   const text = printIr(result, options);
   if (options.timePasses) printTimes(records, terminal);
   if (options.output !== undefined) writeFiles(new Map([[options.output, text]]));

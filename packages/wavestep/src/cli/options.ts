@@ -73,7 +73,7 @@ function byKind(shape: RegExp): (value: string, earlier?: Record<string, number>
 
 /** A value is a number, true or false if it can be, and otherwise text. */
 function namedValue(item: string, earlier: Record<string, unknown> = {}): Record<string, unknown> {
-  const [, name, text = ""] = /^(\w+)=(.*)$/s.exec(item) ?? [];
+  const [, name, text = ""] = /^([\w.@/-]+)=(.*)$/s.exec(item) ?? [];
   if (name === undefined) throw new InvalidArgumentError("Give a name and a value, such as priority=mobility.");
   return { ...earlier, [name]: /^(true|false|-?(0|[1-9]\d*)(\.\d+)?)$/.test(text) ? JSON.parse(text) : text };
 }
@@ -90,7 +90,11 @@ export function addCommonOptions(command: Command, files = "C (.c), LLVM IR (.ll
     .optionsGroup("Pipeline:")
     .option("--pipeline <name|file>", 'the passes to run (default: "default")')
     .option("--scheduler <name>", "swap this scheduler into the pipeline")
-    .option("--option <name=value>", "set an option of the scheduler or the analysis; repeat it for more", namedValue)
+    .option(
+      "--option <name=value>",
+      "set an option of the scheduler or the analysis, or as PASS.NAME of any pass",
+      namedValue,
+    )
     .option("--deadline <steps>", "the most steps for a graph, or for each block", count)
     .option("--seed <number>", "the seed of a scheduler that takes one", number)
     .option("--time-limit <seconds>", "the time that an exact scheduler has for each graph or block", number)

@@ -1,7 +1,7 @@
 import { extname, join, resolve } from "node:path";
-import { graphToDot, graphToJson, isGraphFile, readGraph } from "@wavestep/frontends";
+import { graphEndings, graphToDot, graphToJson, isGraphFile, readGraph } from "@wavestep/frontends";
 import { demand, present, suggest, table, wholeFile } from "@wavestep/ir";
-import { drawSchedule, graphOf, type Result } from "@wavestep/schedulers";
+import { drawSchedule, graphOf, sspOf, type Result } from "@wavestep/schedulers";
 import { scheduleDesign, scheduleGraph, type Scheduled } from "../schedule.js";
 import { drawingFor } from "./drawing.js";
 import { prepare, settingsOf } from "./job.js";
@@ -16,7 +16,7 @@ export interface ScheduleOptions extends CommonOptions {
 }
 
 export async function schedule(files: string[], options: ScheduleOptions, terminal: Terminal): Promise<void> {
-  const { scheduler, results: all, notes } = await scheduleFiles(files, options, terminal);
+  const { scheduler, loopScheduler = scheduler, results: all, notes } = await scheduleFiles(files, options, terminal);
   const names = all.map(({ problem }) => problem.name);
   const results = all.filter(({ problem: { name } }) => options.block === undefined || name === options.block);
   demand(
@@ -38,7 +38,8 @@ export async function schedule(files: string[], options: ScheduleOptions, termin
     return terminal.out(jsonText({ version: 1, scheduler, ...body, notes, files: written }));
   }
   terminal.out(
-    results.map((result) => resultText(result, scheduler)).join("\n") || "the design has no operations to schedule\n",
+    results.map((result) => resultText(result, result.interval === undefined ? scheduler : loopScheduler)).join("\n") ||
+      "the design has no operations to schedule\n",
   );
   for (const note of notes) terminal.out(`note: ${note}\n`);
   return written.length > 0 ? terminal.out(`wrote\n${table(written.map((file) => [file]))}`) : undefined;
@@ -52,13 +53,13 @@ async function scheduleFiles(
   const [file = ""] = files;
   if (files.some(isGraphFile)) {
     demand(files.length === 1, "give one graph at a time");
-    const result = await scheduleGraph(readGraph(file), settingsOf(options));
+    const result = await scheduleGraph(readGraph(file, options.block), settingsOf(options));
     return { ...result, results: [result] };
   }
   const isDesign = [".c", ".ll", ".ir"].includes(extname(file).toLowerCase());
   demand(
     isDesign,
-    "the kind of this file is unknown: its name must end in .dot, .gv, .json, .c, .ll or .ir",
+    `the kind of this file is unknown: its name must end in ${graphEndings.join(", ")}, .c, .ll or .ir`,
     wholeFile(file),
   );
   const { design, configuration, manager } = await prepare(files, options, terminal);
@@ -75,8 +76,8 @@ function theOnly(results: readonly Result[], file: string): Result {
 /** A file holds one graph, and a folder holds them all as JSON. */
 function exportsOf(results: readonly Result[], path: string): [string, string][] {
   demand(
-    !/\.(svg|png|pdf)$/i.test(path),
-    "a graph is exported as .json or .dot; --draw makes a picture",
+    !/\.(svg|png|pdf|graphml)$/i.test(path),
+    "a graph is exported as .json, .dot or .mlir; --draw makes a picture",
     wholeFile(path),
   );
   if (!isGraphFile(path))
@@ -84,6 +85,7 @@ function exportsOf(results: readonly Result[], path: string): [string, string][]
       join(path, `${problem.name.replace(/[^\w.-]/g, "_")}.json`),
       graphToJson(graphOf(problem)),
     ]);
+  if (/\.(ssp|mlir)$/i.test(path)) return [[path, sspOf(theOnly(results, path))]];
   const graph = graphOf(theOnly(results, path).problem);
   return [[path, extname(path).toLowerCase() === ".json" ? graphToJson(graph) : graphToDot(graph)]];
 }

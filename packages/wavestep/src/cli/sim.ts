@@ -2,7 +2,7 @@ import { demand, type Signature } from "@wavestep/ir";
 import { bitsOf, numberOf, type Call, type Outcome } from "@wavestep/simulator";
 import { synthesise } from "../synthesise.js";
 import { verify, type VerifyOptions } from "../verify.js";
-import { neededCalls, prepare, printTimes } from "./job.js";
+import { neededCalls, prepare, printTimes, printWarnings } from "./job.js";
 import type { CommonOptions } from "./options.js";
 import { summary } from "./summary.js";
 import { jsonText, type Terminal } from "./terminal.js";
@@ -20,6 +20,7 @@ export async function sim(files: string[], options: SimOptions, terminal: Termin
   demand(simulator !== "ghdl", "GHDL runs VHDL, and there is no VHDL back end; choose builtin, icarus or verilator");
   const { source, design, configuration, manager, calls } = await prepare(files, options, terminal);
   const { hdl, report, records } = await synthesise(design, configuration, manager);
+  printWarnings(report.warnings, terminal);
   if (options.timePasses) printTimes(records, terminal);
   const { outcomes, mismatch } = await verify(source, hdl, neededCalls(calls, design, "sim"), { simulator, maxCycles });
 

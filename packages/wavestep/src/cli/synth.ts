@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { testBenchFor } from "@wavestep/backends";
 import { table } from "@wavestep/ir";
 import { synthesise } from "../synthesise.js";
-import { prepare, printTimes } from "./job.js";
+import { prepare, printTimes, printWarnings } from "./job.js";
 import type { CommonOptions } from "./options.js";
 import { summary } from "./summary.js";
 import { jsonText, writeFiles, type Terminal } from "./terminal.js";
@@ -14,6 +14,7 @@ export interface SynthOptions extends CommonOptions {
 export async function synth(files: string[], options: SynthOptions, terminal: Terminal): Promise<void> {
   const { design, configuration, calls = [{}], manager } = await prepare(files, options, terminal);
   const { hdl, report, records } = await synthesise(design, configuration, manager);
+  printWarnings(report.warnings, terminal);
   const stem = join(options.output, report.top.replace(/[^\p{L}\p{N}_$-]/gu, "_"));
   const bench = testBenchFor(hdl, calls, options);
   const outputs = new Map([[`${stem}.${hdl.extension}`, hdl.text]]);

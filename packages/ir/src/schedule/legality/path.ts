@@ -162,13 +162,15 @@ export class Path {
       if (hasSideEffect(source)) cancel?.();
     }
     const rival = this.cycle.find((other) => conflict(other, access) && !mayShareCycle(other.source, source));
-    if (rival) fail(`must come at least a cycle after ${describeOperation(rival.source)}`);
+    // A load that the process has not reached may collide with a store. Its result is then of no use.
+    const isEarlyLoad = !owed && source.opcode === "load";
+    if (rival && !isEarlyLoad) fail(`must come at least a cycle after ${describeOperation(rival.source)}`);
 
-    const isStale = overtaken.length > 0 && !hasSideEffect(source);
+    const isStale = (overtaken.length > 0 || rival !== undefined) && !hasSideEffect(source);
     const result = isStale ? newToken() : (owed ? this.#pay(owed, thread) : this.#speculate(access, operands)).result;
     // A side effect is never early, so a speculated read of what it writes saw the old contents.
     for (const stale of [...this.speculated.conflictsWith(access)]) this.speculated.delete(stale);
-    if (hasSideEffect(source) || source.opcode === "load") this.cycle.push(access);
+    if (hasSideEffect(source) || (source.opcode === "load" && !isEarlyLoad)) this.cycle.push(access);
     if (operation.result) this.machineValues.set(operation.result, result);
   }
 

@@ -1,0 +1,59 @@
+import {
+  edgesOf,
+  getOrInsert,
+  hasSideEffect,
+  isWait,
+  operationsOf,
+  storageOf,
+  type Memory,
+  type Module,
+  type Operation,
+  type Process,
+  type Storage,
+} from "@wavestep/ir";
+
+/** The memories whose contents never change. */
+export function constantTables(module: Module): Set<Memory> {
+  const written = new Set(operationsOf(module).filter(hasSideEffect).map(storageOf));
+  return new Set(
+    module.storage.filter((it) => it.kind === "memory").filter((it) => it.argument === undefined && !written.has(it)),
+  );
+}
+
+interface Use {
+  readonly reads: Set<Storage | undefined>;
+  readonly writes: Set<Storage | undefined>;
+  /** While it waits, anything may be read or written. */
+  waits: boolean;
+}
+
+/** Which memories and variables an operation may touch, through the processes that it calls too. */
+export class StorageUse {
+  readonly #uses = new Map<Process, Use>();
+
+  mayWrite(operation: Operation, storage: Storage): boolean {
+    if (operation.opcode !== "call") return hasSideEffect(operation) && storageOf(operation) === storage;
+    const { writes, waits } = this.#useOf(operation.callee);
+    return waits || writes.has(storage);
+  }
+
+  mayTouch(operation: Operation, storage: Storage): boolean {
+    if (operation.opcode !== "call") return storageOf(operation) === storage;
+    return this.mayWrite(operation, storage) || this.#useOf(operation.callee).reads.has(storage);
+  }
+
+  #useOf(process: Process): Use {
+    return getOrInsert(this.#uses, process, () => {
+      const use: Use = { reads: new Set(), writes: new Set(), waits: process.blocks.flatMap(edgesOf).some(isWait) };
+      for (const operation of operationsOf(process)) {
+        (hasSideEffect(operation) ? use.writes : use.reads).add(storageOf(operation));
+        if (operation.opcode !== "call") continue;
+        const { reads, writes, waits } = this.#useOf(operation.callee);
+        for (const storage of reads) use.reads.add(storage);
+        for (const storage of writes) use.writes.add(storage);
+        use.waits ||= waits;
+      }
+      return use;
+    });
+  }
+}

@@ -1,0 +1,145 @@
+import { inductions, loops, tripCounts, type TripCount } from "@wavestep/analyses";
+import {
+  constant,
+  copyBlocks,
+  edgesOf,
+  isComputation,
+  isConstant,
+  limits,
+  operationsOf,
+  orderBlocks,
+  present,
+  sum,
+  type Block,
+  type Loop,
+  type Operand,
+  type Process,
+} from "@wavestep/ir";
+import { defineTransform } from "@wavestep/pass-manager";
+import { z } from "zod";
+import { isFree } from "../motion.js";
+import { promoteTemporaries } from "../promote/ssa.js";
+import { demoteEscaping } from "./temporaries.js";
+
+const options = z.object({
+  operations: z
+    .int()
+    .nonnegative()
+    .default(128)
+    .describe(
+      "An innermost counted loop is unrolled in full if that makes at most this many operations, besides wiring.",
+    ),
+  factor: z.int().min(1).max(1024).default(1).describe("How many iterations of any other innermost loop become one."),
+});
+
+/** Even a pragma makes no more operations and blocks of one loop than this. */
+const mostCopied = limits.operations / 5;
+
+interface Unrolling {
+  readonly loop: Loop<Block>;
+  readonly copies: number;
+  readonly trips: TripCount | undefined;
+}
+
+/**
+ * Loop unrolling (Gajski et al. 1992, §7.3.3). Each copy keeps the exits that it may take, so the trip count need not be
+ * known, or a multiple of the factor. A header's attribute `unroll`, which a pragma sets, is a factor or `true` for all.
+ * Loops inside one that is to be pipelined are unrolled in full.
+ *
+ * A run takes one level of a nest. In a `repeat` with `constant-propagation` and `simplify-cfg`, it takes them all.
+ */
+export const loopUnrolling = defineTransform({
+  name: "loop-unrolling",
+  summary: "Copies a loop's body for some or all of its iterations.",
+  options,
+  run(module, settings, { analyse }) {
+    let room = limits.operations - operationsOf(module).length;
+    const changed = module.processes.filter((process) => {
+      const nest = analyse(loops, process).loops;
+      const parents = new Set(nest.map(({ parent }) => parent));
+      const [chosen, waiting]: [Unrolling[], Set<Loop<Block> | undefined>] = [[], new Set()];
+      for (const loop of nest.toReversed()) {
+        const isWanted =
+          requestOf(loop) !== undefined || (!parents.has(loop) && (settings.operations > 0 || settings.factor > 1));
+        const isOpen = isWanted && !waiting.has(loop) && loop.headers.length === 1;
+        const trips = isOpen ? analyse(tripCounts, process).get(loop) : undefined;
+        const copies = isOpen ? copiesOf(loop, trips, settings, analyse(inductions, process).get(loop)) : undefined;
+        const growth = sum(loop.nodes, ({ operations }) => operations.length + 1) * (copies ?? Infinity);
+        if (copies !== undefined && growth <= Math.min(room, mostCopied)) {
+          chosen.push({ loop, copies, trips });
+          room -= growth;
+        }
+        if (waiting.has(loop) || chosen.at(-1)?.loop === loop) waiting.add(loop.parent);
+      }
+      if (chosen.length > 0) unroll(process, chosen);
+      return chosen.length > 0;
+    });
+    return changed.length > 0;
+  },
+});
+
+/** The factor that pragmas ask for, which is infinite for all. */
+function requestOf({ headers: [header], parent }: Loop<Block>): number | undefined {
+  const { unroll: own, pipeline } = header?.attributes ?? {};
+  for (let outer = parent; outer; outer = outer.parent) if (outer.headers[0]?.attributes?.pipeline) return Infinity;
+  if (own !== undefined) return own === true ? Infinity : Math.max(1, Math.floor(Number(own) || 1));
+  return pipeline ? 1 : undefined;
+}
+
+function copiesOf(
+  loop: Loop<Block>,
+  trips: TripCount | undefined,
+  settings: z.output<typeof options>,
+  counters: ReadonlyMap<Operand, bigint> = new Map(),
+): number | undefined {
+  const count = trips ? Number(trips.count) : Infinity;
+  const size = sizeOfCopy(loop, counters.keys());
+  const factor = requestOf(loop) ?? (count * Math.max(1, size) <= settings.operations ? Infinity : settings.factor);
+  // A test before the body is passed once more than the body runs.
+  const runs = trips?.block === loop.headers[0] && loop.nodes.size > 1 ? count - 1 : count;
+  const copies = factor >= runs ? count : factor;
+  return factor > 1 && copies < Infinity ? copies : undefined;
+}
+
+/** What is computed from the counters alone is likely to fold away. */
+function sizeOfCopy({ nodes }: Loop<Block>, counters: Iterable<Operand>): number {
+  const folded = new Set(counters);
+  return sum(
+    [...nodes].flatMap(({ operations }) => operations),
+    (operation) => {
+      const folds = isComputation(operation) && operation.operands.every((it) => isConstant(it) || folded.has(it));
+      if (folds) folded.add(operation.result);
+      return Number(!folds && !isFree(operation));
+    },
+  );
+}
+
+function unroll(process: Process, chosen: readonly Unrolling[]): void {
+  orderBlocks(process);
+  const regions = new Map(chosen.flatMap(({ loop }) => [...loop.nodes].map((block) => [block, loop])));
+  const temporaries = demoteEscaping(process, (block) => regions.get(block));
+  for (const { loop, copies, trips } of chosen) {
+    const [header, blocks] = [present(loop.headers[0]), [...loop.nodes]];
+    const { attributes } = header;
+    header.attributes = undefined;
+    const bodies = [
+      new Map(blocks.map((block) => [block, block])),
+      ...Array.from({ length: copies - 1 }, () => copyBlocks(blocks)),
+    ];
+    for (const [index, body] of bodies.entries()) {
+      const [own, next] = [body.get(header), present(bodies[(index + 1) % copies]?.get(header))];
+      for (const edge of [...body.values()].flatMap(edgesOf)) if (edge.target === own) edge.target = next;
+      if (trips) decideTest(present(body.get(trips.block)), trips, index, copies);
+      if (index > 0) for (const block of body.values()) process.blocks.push(block);
+    }
+    if (BigInt(copies) !== trips?.count) header.attributes = { ...attributes, unroll: 1 };
+  }
+  promoteTemporaries(process, temporaries);
+}
+
+/** The counted exit is taken in only one of the copies, and after full unrolling it is certain there. */
+function decideTest(block: Block, { count, leavesOn }: TripCount, index: number, copies: number): void {
+  const edge = present(edgesOf(block)[0]);
+  if (BigInt(index) !== (count - 1n) % BigInt(copies)) edge.condition = constant(1n - leavesOn, 1);
+  else if (count === BigInt(copies)) edge.condition = constant(leavesOn, 1);
+}
