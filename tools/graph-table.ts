@@ -1,10 +1,10 @@
 // Runs `wavestep schedule` with each scheduler on the graphs that a CSV file lists, and tabulates latencies and times.
 // The file has the columns `graph`, `mul`, `alu` and `optimal_latency`, and each GRAPH.dot stands beside it.
 import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { z } from "wavestep";
+import { readCsv, row } from "./tables.js";
 
 const everyScheduler = [
   ...["asap", "alap", "list", "list priority=mobility", "list priority=successors", "static-list"],
@@ -16,11 +16,7 @@ const schedulers = chosen.length > 0 ? chosen : everyScheduler;
 const command = fileURLToPath(new URL("../packages/wavestep/bin/wavestep.js", import.meta.url));
 const resultSchema = z.object({ latency: z.number(), lowerBound: z.number(), optimal: z.boolean() });
 
-const [columns = [], ...records] = readFileSync(file, "utf8")
-  .trim()
-  .split(/\r?\n/)
-  .map((line) => line.split(","));
-const graphs = records.map((cells) => Object.fromEntries(columns.map((column, index) => [column, cells[index]])));
+const graphs = readCsv(file);
 
 type Run = z.output<typeof resultSchema> & { readonly seconds: number };
 
@@ -47,7 +43,6 @@ function run({ graph, mul, alu }: Record<string, string | undefined>, scheduler:
   return { ...resultSchema.parse(JSON.parse(stdout.toString())), seconds: (performance.now() - started) / 1000 };
 }
 
-const row = (...cells: unknown[]): void => console.log(`| ${cells.join(" | ")} |`);
 const sum = (numbers: readonly number[]): number => numbers.reduce((a, b) => a + b, 0);
 const runs = schedulers.map((scheduler) => graphs.map((graph) => run(graph, scheduler)));
 row("Graph", "Optimum", "Bound", ...schedulers);

@@ -1,28 +1,36 @@
-// For each C file given: the simulated cycles, states, estimated area and compile time under several schedulers, on one
-// of the test kit's targets. Each run is checked against its source. The time is that of all passes and their checks.
+// For each C file given: the simulated cycles, states, estimated area and compile time under several schedulers or
+// pipelines, on one of the test kit's targets.
+// Each run is checked against its source. The time is that of all passes and their checks.
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
 import { AnalysisCache } from "@wavestep/pass-manager";
 import { stressTargets } from "@wavestep/testing";
-import { area, configure, loadSource, readCalls, signatureOf, synthesise, verify, z } from "wavestep";
+import { area, configure, loadSource, readCalls, signatureOf, synthesise, verify, z, type Settings } from "wavestep";
+import { row } from "./tables.js";
 
 const { values, positionals: files } = parseArgs({
   allowPositionals: true,
   options: {
     simulator: { type: "string", default: "builtin" },
     schedulers: { type: "string", default: "list,guarded-list" },
+    pipelines: { type: "string" },
     limits: { type: "string", default: "no limits" },
   },
 });
 const simulator = z.enum(["builtin", "icarus", "verilator"]).parse(values.simulator);
 const target = new Map(Object.entries(stressTargets)).get(values.limits);
 if (!target) throw new Error(`--limits is one of: ${Object.keys(stressTargets).join("; ")}`);
-const schedulers = values.schedulers.split(",");
+const schedulers = (values.pipelines ?? values.schedulers).split(",");
+/** A pipeline keeps its own target, unless there are limits. */
+const settingsOf = (name: string): Settings =>
+  values.pipelines === undefined
+    ? { scheduler: name, target }
+    : { pipeline: name, target: values.limits === "no limits" ? undefined : target };
 const figures = ["Cycles", "States", "Area", "Seconds"];
 
 async function measure(file: string, scheduler: string): Promise<number[]> {
-  const [source, configuration] = [await loadSource([file]), await configure({ scheduler, target })];
+  const [source, configuration] = [await loadSource([file]), await configure(settingsOf(scheduler))];
   const inputs = file.replace(/\.c$/, ".inputs.json");
   const calls = existsSync(inputs) ? readCalls(inputs, signatureOf(source.design())) : [{}];
   const [design, started] = [source.design(), performance.now()];
@@ -38,7 +46,6 @@ async function measure(file: string, scheduler: string): Promise<number[]> {
   ];
 }
 
-const row = (...cells: unknown[]): void => console.log(`| ${cells.join(" | ")} |`);
 const columns = figures.flatMap((figure) => schedulers.map((name) => `${figure}, \`${name}\``));
 row("Design", ...columns);
 row("-", ...columns.map(() => "-:"));

@@ -1,7 +1,5 @@
-import { operationsOf, parseIr } from "@wavestep/ir";
-import { runPipeline } from "@wavestep/pass-manager";
 import { describe, expect, it } from "vitest";
-import { configure } from "wavestep";
+import { everyCall, opcodesOf, printing, range, transform } from "../test/modules.js";
 
 const binary = [
   "add",
@@ -20,28 +18,17 @@ const binary = [
   "offset",
 ];
 const comparisons = ["eq", "ne", "ult", "ule", "slt", "sle"];
-const range = (count) => Array.from({ length: count }, (_, index) => index);
-const calls = range(16).flatMap((a) => range(4).map((b) => ({ a: BigInt(a), b: BigInt(b) })));
+const widths = { a: 4, b: 2 };
 
-/** Prints each `[width, operation]` for every input, before the pass and after it. Gives the opcodes that are left. */
-async function simplify(operations, setup = "") {
-  const lines = operations.map(([width, text], index) => `%r${index}: i${width} = ${text}\nprint "%u\\n", %r${index}`);
-  const module = parseIr(
-    `wavestep 1\nmodule f(a: u4, b: u2) top @f\nprocess @f\n^e(%a: i4, %b: i2):\n${setup}\n${lines.join("\n")}\nreturn\nend`,
-    "f.ir",
+async function simplify(operations, setup) {
+  return opcodesOf(
+    await transform(printing(widths, operations, setup), ["algebraic-identities", "dead-code"], everyCall(widths)),
   );
-  const { pipeline, registry } = await configure({
-    pipeline: { version: 1, passes: ["algebraic-identities", "dead-code"] },
-  });
-  await runPipeline(module, pipeline, registry, { checkEach: { calls } });
-  return operationsOf(module)
-    .map(({ opcode }) => opcode)
-    .filter((opcode) => opcode !== "print");
 }
 
 const withEveryOperand = (operand) =>
   [...binary, ...comparisons].flatMap((opcode) =>
-    [operand, ...range(16).map((bits) => `${bits}:i4`)]
+    [operand, "%a", "%wide", ...range(16).map((bits) => `${bits}:i4`)]
       .flatMap((other) => [`${opcode} ${operand}, ${other}`, `${opcode} ${other}, ${operand}`])
       .map((text) => [comparisons.includes(opcode) ? 1 : 4, text]),
   );
@@ -51,6 +38,9 @@ describe("every rule holds for all 4-bit inputs", () => {
     "add %a, 9:i4",
     "offset %a, 7:i4",
     "xor %a, 5:i4",
+    ...["and", "or", "mul"].map((opcode) => `${opcode} %a, 6:i4`),
+    ...["shl", "lshr", "ashr"].map((opcode) => `${opcode} %a, 1:i4`),
+    ...["add", "sub", "xor"].map((opcode) => `${opcode} %a, %wide`),
     "zext %b",
     "sext %b",
     "zext %bit",
@@ -63,8 +53,18 @@ describe("every rule holds for all 4-bit inputs", () => {
       [6, "zext %x"],
       [6, "sext %x"],
     ];
-    const setup = `%bit: i1 = trunc %b\n%low: i2 = trunc %a\n%three: i3 = trunc %a\n%x: i4 = ${inner}`;
+    const setup = `%wide: i4 = sext %b\n%bit: i1 = trunc %b\n%low: i2 = trunc %a\n%three: i3 = trunc %a\n%x: i4 = ${inner}`;
     expect((await simplify(operations, setup)).length).toBeLessThan(operations.length);
+  });
+
+  it("for tests of one bit, and selections on a negated one or of 1 and 0", async () => {
+    const tests = ["eq", "ne"].flatMap((opcode) => [0, 1].map((bit) => [1, `${opcode} %c, ${bit}:i1`]));
+    const selections = [
+      [4, "select %not, %a, 3:i4"],
+      [4, "select %c, 1:i4, 0:i4"],
+    ];
+    const opcodes = await simplify([...tests, ...selections], "%c: i1 = trunc %b\n%not: i1 = xor %c, 1:i1");
+    expect(opcodes).toEqual(["trunc", "xor", "xor", "select", "zext"]);
   });
 
   it("for selections", async () => {

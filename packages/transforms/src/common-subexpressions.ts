@@ -1,5 +1,6 @@
 import { callGraph, dominators } from "@wavestep/analyses";
 import {
+  conditionOf,
   expressionKey,
   getOrInsert,
   isComputation,
@@ -22,10 +23,10 @@ export const commonSubexpressions = defineTransform({
   summary: "Reuses what a dominating operation has computed, and what a block has already read or written.",
   preserves: [dominators, callGraph],
   run: (module, _, context) =>
-    module.processes.filter((process) => reuse(process, context.analyse(dominators, process))).length > 0,
+    module.processes.filter((process) => reuseExpressions(process, context.analyse(dominators, process))).length > 0,
 });
 
-function reuse(process: Process, tree: DominatorTree<Block>): boolean {
+export function reuseExpressions(process: Process, tree: DominatorTree<Block>): boolean {
   const [keys, objects] = [new OperandKeys(), new Numbering<Storage | undefined>()];
   /** In reverse postorder, the block that an expression was last computed in is the likeliest to dominate. */
   const computed = new Map<string, { block: Block; result: Operand }[]>();
@@ -57,7 +58,8 @@ function reuse(process: Process, tree: DominatorTree<Block>): boolean {
 /** Follows the variables through a block. Gives what a read will find, if that is known. */
 function knownContents(operation: Operation, contents: Map<Storage, Operand>): Operand | undefined {
   if (operation.opcode === "call") contents.clear();
-  if (operation.opcode === "write") contents.set(operation.storage, present(operation.operands[0]));
+  if (operation.opcode === "write" && conditionOf(operation)) contents.delete(operation.storage);
+  else if (operation.opcode === "write") contents.set(operation.storage, present(operation.operands[0]));
   if (operation.opcode !== "read" || operation.storage.kind !== "variable") return undefined;
   const known = contents.get(operation.storage);
   if (!known) contents.set(operation.storage, operation.result);

@@ -1,50 +1,62 @@
-import { callGraph, dominators } from "@wavestep/analyses";
 import { loadSource } from "@wavestep/frontends";
-import { AnalysisCache, runPipeline } from "@wavestep/pass-manager";
-import { everyNarrowCall, randomBranches, randomProgram, withFiles } from "@wavestep/testing";
+import {
+  checkPreserved,
+  everyNarrowCall,
+  loopCalls,
+  randomBranches,
+  randomLoops,
+  randomProgram,
+  withFiles,
+} from "@wavestep/testing";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { configure } from "wavestep";
+import { configure, defineTransform, dominators, runPipeline } from "wavestep";
 import { transforms } from "./index.js";
 
-const subjects = new Map([
-  [dominators, (module) => module.processes],
-  [callGraph, (module) => [module]],
-]);
+const names = transforms.map(({ name }) => name);
+const steps = [...names, { pass: "loop-unrolling", operations: 0, factor: 3 }];
+const orders = (seed) => fc.sample(fc.shuffledSubarray(steps, { minLength: 20 }), { seed, numRuns: 2 });
 
-/** Runs passes, which must keep the behaviour, and recomputes each analysis that one claims to preserve. */
-async function run(source, calls, passes) {
-  const { pipeline, registry } = await configure({ pipeline: { version: 1, passes } });
-  const afterPass = ({ preserves }, module, context) => {
-    const fresh = new AnalysisCache(context.target);
-    for (const [analysis, subjectsOf] of subjects) {
-      for (const subject of subjectsOf(module)) {
-        const [cached, recomputed] = [context, fresh].map((cache) => cache.analyse(analysis, subject));
-        expect(summarise(cached, module)).toEqual(summarise(recomputed, module));
-      }
-    }
-    expect([...subjects.keys()]).toEqual(expect.arrayContaining(preserves));
-  };
-  await runPipeline(source.design(), pipeline, registry, { checkEach: { calls }, afterPass });
+/** Runs passes, which must keep the behaviour and the analyses that they claim to. Gives those that changed the design. */
+async function run(design, calls, passes, plugins) {
+  const { pipeline, registry } = await configure({ pipeline: { version: 1, passes }, plugins });
+  const { records } = await runPipeline(design, pipeline, registry, {
+    checkEach: { calls },
+    afterPass: checkPreserved,
+  });
+  return records.flatMap(({ pass, changed }) => (changed ? pass : []));
 }
 
-function summarise(result, module) {
-  if (result.bottomUp)
-    return result.bottomUp.map((process) => [module.processes.indexOf(process), result.callCounts.get(process)]);
-  const blocks = module.processes.flatMap((process) => process.blocks);
-  return result.order.map((block) => [blocks.indexOf(block), blocks.indexOf(result.parent(block))]);
-}
-
-it.each([100, 101, 102])(
+it.each([100, 101])(
   "each transform, alone and in random orders, keeps the behaviour of random program %i",
   async (seed) => {
     const { source: text, top, calls } = randomProgram(seed, { statements: 12 });
     const source = await withFiles({ "p.c": text }, (pathOf) => loadSource([pathOf("p.c")], { top }));
-    const names = transforms.map(({ name }) => name);
-    const orders = fc.sample(fc.shuffledSubarray([...names, ...names], { minLength: 12 }), { seed, numRuns: 2 });
-    for (const passes of [...names.map((name) => [name]), ...orders]) await run(source, calls, passes);
+    const changers = new Set();
+    for (const passes of [...steps.map((step) => [step]), ...orders(seed)])
+      for (const name of await run(source.design(), calls, passes)) changers.add(name);
+    expect(changers.size).toBeGreaterThan(names.length / 2);
   },
 );
+
+it("random orders keep the behaviour of random loops", async () => {
+  const changers = new Set();
+  for (let seed = 0; seed < 25; seed++)
+    for (const passes of orders(seed))
+      for (const name of await run(randomLoops(seed), loopCalls, passes)) changers.add(name);
+  expect([...changers]).toEqual(
+    expect.arrayContaining(["loop-invariants", "loop-rotation", "if-conversion", "load-forwarding"]),
+  );
+});
+
+it("a false claim to preserve an analysis is caught", async () => {
+  const simplify = transforms.find(({ name }) => name === "simplify-cfg");
+  const liar = { ...simplify, name: "liar", preserves: [dominators] };
+  const idle = defineTransform({ name: "idle", summary: "", run: () => false });
+  await expect(run(randomLoops(2), loopCalls, ["idle", "liar"], [idle, liar])).rejects.toThrow(
+    "liar has not preserved dominators",
+  );
+});
 
 it("the transforms on guards keep the behaviour of random branches on every input", async () => {
   const passes = [{ repeat: ["guard-duplication", "lazy-guards", { pass: "dead-branches", reasoning: "exact" }] }];

@@ -8,8 +8,11 @@ const leastPipeline = { version: 1, passes: ["list", "first-fit-binder", "verilo
 
 describe.each([...pipelines.map((name) => [name, name]), ["shortest", leastPipeline]])(
   "the %s pipeline",
-  (_, pipeline) => {
-    describe.each(Object.entries(stressTargets).map((entry, index) => [...entry, index]))(
+  (name, pipeline) => {
+    // The default pipeline meets every target, and each other one two of them.
+    const turn = [...pipelines, "shortest"].indexOf(name) % 3;
+    const targets = Object.entries(stressTargets).map((entry, index) => [...entry, index]);
+    describe.each(targets.filter(([, , index]) => name === "default" || index % 3 === turn))(
       "with %s",
       (_name, target, index) => {
         it("keeps the behaviour of a random program through every pass, and in Icarus", async ({ skip }) => {

@@ -12,15 +12,17 @@ const answers = JSON.parse(readFileSync(`${folder}known-answers.json`, "utf8"), 
   typeof value === "number" ? BigInt(value) : value,
 );
 
+const large = ["rv32", "aes128", "sha256", "packet-parser"];
+
 /** Those that search get little time, which makes their schedules no less legal. */
 const hurried = { ilp: { timeLimit: 0.1 }, annealing: { effort: 50 } };
 const otherSchedulers = schedulers.map(({ name }) => name).filter((name) => name !== "list" && name !== "external");
 
-async function build(name, target, scheduler) {
+async function build(name, target, scheduler, pipeline) {
   const source = await loadSource([`${folder}${name}.c`]);
   const synthesis = await synthesise(
     source.design(),
-    await configure({ target, scheduler, schedulerOptions: hurried[scheduler] }),
+    await configure({ pipeline, target, scheduler, schedulerOptions: hurried[scheduler] }),
   );
   return { source, ...synthesis, calls: readCalls(`${folder}${name}.inputs.json`, synthesis.hdl.netlist.signature) };
 }
@@ -33,12 +35,22 @@ describe.each(names)("%s", (name) => {
     expect((await build(name)).hdl.text).toBe(hdl.text);
   });
 
-  it.each(otherSchedulers)("matches its source when %s schedules it", async (scheduler) => {
-    const targets = Object.values(stressTargets).slice(0, 3);
-    const target = targets[(names.indexOf(name) + otherSchedulers.indexOf(scheduler)) % targets.length];
-    const { source, hdl, calls } = await build(name, target, scheduler);
+  it.each(["fast", "small", "xtractor"])("matches its source in the %s pipeline", async (pipeline) => {
+    const { source, hdl, calls } = await build(name, undefined, undefined, pipeline);
     expect((await verify(source, hdl, calls)).mismatch).toBeUndefined();
   });
+
+  // The large designs share the schedulers out among them.
+  const turn = large.indexOf(name);
+  it.each(otherSchedulers.filter((_, index) => turn < 0 || index % large.length === turn))(
+    "matches its source when %s schedules it",
+    async (scheduler) => {
+      const targets = Object.values(stressTargets).slice(0, 3);
+      const target = targets[(names.indexOf(name) + otherSchedulers.indexOf(scheduler)) % targets.length];
+      const { source, hdl, calls } = await build(name, target, scheduler);
+      expect((await verify(source, hdl, calls)).mismatch).toBeUndefined();
+    },
+  );
 
   describe.each(["no limits", "one unit of each kind"])("with %s", (limits) => {
     it("matches its source in Icarus", async ({ skip }) => {

@@ -25,6 +25,8 @@ const irFlags = [
   ...["-S", "-emit-llvm", "-O1", "-Xclang", "-disable-llvm-passes", "-Xclang", "-disable-lifetime-markers"],
   ...[
     "-fwrapv",
+    // Without this, every loop is marked as one that must not be unrolled.
+    "-funroll-loops",
     "-fno-strict-aliasing",
     "-femit-all-decls",
     "-g",

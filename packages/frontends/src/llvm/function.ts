@@ -51,7 +51,7 @@ export class FunctionLowering {
     private readonly definition: Definition,
   ) {
     this.#reader = scope.reader;
-    this.#hints = new Hints(scope.unit.debug);
+    this.#hints = new Hints(scope.unit.debug, scope.reader.origin !== undefined);
   }
 
   run(warn: (warning: Warning) => void): void {

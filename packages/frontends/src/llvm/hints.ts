@@ -7,7 +7,11 @@ export class Hints {
   /** The source's lines of each loop, by its header. */
   readonly #loops = new Map<Block, { start: Location; end: Location }>();
 
-  constructor(private readonly debug: DebugInfo) {}
+  constructor(
+    private readonly debug: DebugInfo,
+    /** Other LLVM IR than our own Clang's may forbid unrolling where no pragma did. */
+    private readonly isFromC: boolean,
+  ) {}
 
   /** `node` is the `llvm.loop` of an edge that repeats a loop. It has the loop's ends, and Clang's own pragmas. */
   addLoop(header: Block, node: Node): void {
@@ -16,7 +20,10 @@ export class Hints {
       (part) => (part?.kind === "!DILocation" && this.debug.location(part)) || [],
     );
     if (start && end) this.#loops.set(header, { start, end });
-    for (const part of parts) addAttributes(header, attributesOf(part?.fields.get("0"), Number(part?.fields.get("1"))));
+    for (const part of parts) {
+      const attributes = attributesOf(part?.fields.get("0"), Number(part?.fields.get("1")));
+      if (this.isFromC || attributes?.unroll !== 1) addAttributes(header, attributes);
+    }
   }
 
   /** Each pragma goes to the function or the innermost loop that it stands in. */

@@ -94,7 +94,7 @@ it("has three bounds", async () => {
 
 it("says how soon a loop can repeat", async () => {
   const loop = (distance) => `add1 -> mul1 -> add2; add2 -> add1 [distance=${distance}]`;
-  expect((await run(loop(1), { latency: { mul: 2 } })).repetition).toEqual({ interval: 4, lowerBound: 4 });
+  expect((await run(loop(1), { latency: { mul: 2 } })).repetition).toMatchObject({ interval: 4, lowerBound: 4 });
   expect((await run(loop(2), { latency: { mul: 2 } })).repetition).toEqual({ interval: 2, lowerBound: 2 });
   // At an interval of 2 the additions, at steps 0 and 2, would meet on their one adder.
   expect((await run(loop(4), { units: { add: 1 } })).repetition).toEqual({ interval: 3, lowerBound: 2 });

@@ -1,4 +1,4 @@
-import { ranges, type Ranges } from "@wavestep/analyses";
+import { dominators, ranges, type Ranges } from "@wavestep/analyses";
 import {
   Builder,
   constant,
@@ -18,6 +18,7 @@ import {
   type Process,
 } from "@wavestep/ir";
 import type { AnalysisContext } from "@wavestep/pass-manager";
+import { reuseExpressions } from "../common-subexpressions.js";
 import { demandsFrom, observed } from "../narrowing/demand.js";
 import type { RecordPointers } from "./pointers.js";
 import type { Field, Table } from "./records.js";
@@ -82,6 +83,8 @@ export function splitTable(
       }
     }
     replaceUses(process, replacements);
+    // Accesses are known to have one base address by having one index.
+    reuseExpressions(process, context.analyse(dominators, process));
   }
   module.storage.push(...memories.values());
   return [...memories.values()];

@@ -1,12 +1,17 @@
 import {
+  definitionsOf,
   edgesOf,
   flowOf,
+  isComputation,
   isWait,
   LoopForest,
+  present,
   sum,
   type Block,
   type Load,
   type Memory,
+  type Operand,
+  type Operation,
   type Process,
   type Store,
 } from "@wavestep/ir";
@@ -18,7 +23,14 @@ interface Node {
   readonly weight: number;
   /** The accesses at its base address that always come before it, and that nothing may disturb on the way. */
   readonly earlier: readonly Node[];
+  /** The earlier writes with which it makes a write-write case. */
+  readonly partners: readonly Node[];
+  /** The reads that its data comes from. */
+  readonly sources: ReadonlySet<Operation>;
 }
+
+/** Which writes at one base address can be merged: those that the thesis calls parallel, or all. */
+export type Cases = "parallel" | "all";
 
 /**
  * The compatibility graph of Ellervee 2000, §4.6, with its read-read and write-write cases. Its edges join single
@@ -28,7 +40,12 @@ interface Node {
 export class CompatibilityGraph {
   readonly #nodes: Node[] = [];
 
-  constructor(processes: readonly Process[], groups: ReadonlySet<Memory>, weightOf: (block: Block) => number) {
+  constructor(
+    processes: readonly Process[],
+    groups: ReadonlySet<Memory>,
+    weightOf: (block: Block) => number,
+    private readonly cases: Cases,
+  ) {
     for (const process of processes) this.#collect(process, groups, weightOf);
   }
 
@@ -36,30 +53,36 @@ export class CompatibilityGraph {
   accessesOf(cluster: readonly Memory[]): number {
     const isOwn = ({ access }: Node): boolean => cluster.includes(access.storage);
     const own = this.#nodes.filter(isOwn);
-    return sum(own, (node) => {
-      const earlier = node.earlier.filter(isOwn);
-      if (node.access.opcode === "load") return earlier.length > 0 ? 0 : node.weight;
-      if (earlier.some(({ access }) => access.opcode === "store")) return 0;
-      // A write of part of a word needs the rest of it (Table 4.1, case II).
-      const together = own.filter(
-        (it) => it.access.opcode === "store" && it.block === node.block && (it === node || it.earlier.includes(node)),
-      );
-      const isWhole = cluster.every((memory) => together.some(({ access }) => access.storage === memory));
-      return node.weight * (isWhole || earlier.length > 0 ? 1 : 2);
+    const reads = own.filter(({ access, earlier }) => access.opcode === "load" && !earlier.some(isOwn));
+    const writes = own.filter(({ access, partners }) => access.opcode === "store" && !partners.some(isOwn));
+    const partial = writes.filter((write) => {
+      const together = own.filter((it) => it === write || (it.block === write.block && it.partners.includes(write)));
+      return !cluster.every((memory) => together.some(({ access }) => access.storage === memory));
     });
+    // A write of part of a word needs the rest of it (Table 4.1, case II), unless an earlier access has that.
+    const extraReads = partial.filter(({ earlier }) => !earlier.some(isOwn));
+    return sum([...reads, ...writes, ...extraReads], ({ weight }) => weight);
   }
 
   /** Follows the accesses that all paths have made. A write at another address may hit the same record, and ends them. */
   #collect(process: Process, groups: ReadonlySet<Memory>, weightOf: (block: Block) => number): void {
     const [forest, accesses] = [new LoopForest(flowOf(process)), new Accesses(process)];
-    const arrivals = new Map<Block, readonly Node[]>();
+    const [arrivals, definitions] = [new Map<Block, readonly Node[]>(), definitionsOf(process)];
     for (const block of forest.order) {
       let open = forest.headedBy(block) ? [] : (arrivals.get(block) ?? []);
       for (const access of block.operations) {
         if (access.opcode === "call") open = open.filter((it) => !accesses.mayTouch(access, it.access));
         if (!isAccess(access) || !groups.has(access.storage)) continue;
         const earlier = open.filter((it) => accesses.haveOneIndex(it.access, access));
-        const node = { access, block, weight: weightOf(block), earlier };
+        const sources =
+          access.opcode === "store" ? readsBehind(present(access.operands[1]), definitions) : new Set<Operation>();
+        // Parallel accesses have a common predecessor (§4.5): their block's condition, or a read.
+        const isParallel = (it: Node): boolean =>
+          it.block === block || [...it.sources].some((read) => sources.has(read));
+        const partners = earlier.filter(
+          (it) => access.opcode === "store" && it.access.opcode === "store" && (this.cases === "all" || isParallel(it)),
+        );
+        const node = { access, block, weight: weightOf(block), earlier, partners, sources };
         open = [...(access.opcode === "store" ? earlier : open), node];
         this.#nodes.push(node);
       }
@@ -71,42 +94,10 @@ export class CompatibilityGraph {
   }
 }
 
-export interface Merger {
-  readonly fields: readonly Memory[];
-  /** The accesses of all the table's fields after it. */
-  readonly accesses: number;
-}
-
-/**
- * Hierarchical clustering (§4.7): merges the two clusters that save the most accesses, and of those the narrowest, until
- * no pair that fits a word saves any.
- */
-export function cluster(
-  groups: readonly Memory[],
-  graph: CompatibilityGraph,
-  wordWidth: number,
-  most: number,
-): { clusters: Memory[][]; mergers: Merger[] } {
-  const costed = (fields: Memory[]): { fields: Memory[]; cost: number; width: number } => ({
-    fields,
-    cost: graph.accessesOf(fields),
-    width: sum(fields, ({ width }) => width),
-  });
-  let clusters = groups.map((group) => costed([group]));
-  const mergers: Merger[] = [];
-  while (mergers.length < most) {
-    const pairs = clusters.flatMap((a, index) =>
-      clusters
-        .slice(index + 1)
-        .flatMap((b) => (a.width + b.width <= wordWidth ? { a, b, both: costed([...a.fields, ...b.fields]) } : [])),
-    );
-    const gainOf = ({ a, b, both }: (typeof pairs)[number]): number => a.cost + b.cost - both.cost;
-    const [best] = pairs
-      .filter((pair) => gainOf(pair) > 0)
-      .sort((x, y) => gainOf(y) - gainOf(x) || x.both.width - y.both.width);
-    if (!best) break;
-    clusters = clusters.flatMap((it) => (it === best.a ? best.both : it === best.b ? [] : it));
-    mergers.push({ fields: best.both.fields, accesses: sum(clusters, ({ cost }) => cost) });
-  }
-  return { clusters: clusters.map(({ fields }) => fields), mergers };
+function readsBehind(data: Operand, definitions: ReadonlyMap<Operand, Operation>): Set<Operation> {
+  const reached = new Set([definitions.get(data)]);
+  for (const operation of reached)
+    for (const operand of operation && isComputation(operation) ? operation.operands : [])
+      reached.add(definitions.get(operand));
+  return new Set([...reached].filter((it) => it?.opcode === "load"));
 }

@@ -22,13 +22,20 @@ import { replaceMemories } from "../memory/splitting.js";
 import { planByDemand } from "../narrowing/index.js";
 import { rebuild } from "../narrowing/rebuild.js";
 import { splitTable } from "./basic-groups.js";
-import { cluster, CompatibilityGraph } from "./compatibility.js";
+import { cluster } from "./clustering.js";
+import { CompatibilityGraph } from "./compatibility.js";
 import { RecordPointers } from "./pointers.js";
 import { tableOf, type Table } from "./records.js";
 
 const options = z.object({
   width: z.int().positive().default(32).describe("The most bits in a word of several fields."),
   merges: z.int().nonnegative().optional().describe("The most steps of the clustering for each array: its cut-line."),
+  writes: z
+    .enum(["parallel", "all"])
+    .default("parallel")
+    .describe(
+      "Which writes of one record count as one: those with a common predecessor, as in the thesis, or also any that follow one another.",
+    ),
   counts: z
     .enum(["static", "profile"])
     .default("static")
@@ -107,6 +114,7 @@ function pack(
     module.processes,
     new Set(groups),
     settings.counts === "profile" ? runsOf(module, context) : () => 1,
+    settings.writes,
   );
   const { clusters, mergers } = cluster(groups, graph, settings.width, settings.merges ?? Infinity);
   const words = clusters.map((fields) => packWord(module, fields, `${object.name}.${namesOf(fields).join("_")}`));

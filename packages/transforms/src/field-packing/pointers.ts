@@ -6,12 +6,13 @@ import {
   entrancesOf,
   entryOf,
   exactLog2,
-  getOrInsert,
+  hasSideEffect,
   indexWidth,
   isConstant,
   operationsOf,
   pointerWidth,
   present,
+  storageOf,
   trailingZeros,
   zip,
   type Builder,
@@ -36,11 +37,23 @@ export class RecordPointers {
     targetsOf: PointsTo,
   ) {
     this.#definitions = definitionsOf({ blocks: module.processes.flatMap(({ blocks }) => blocks) });
-    const flows = flowsOf(module, table).filter(([to]) => targetsOf(to).includes(table.object));
     const isOurs = (operand: Operand): boolean => targetsOf(operand).includes(table.object);
+    const flows = flowsOf(module).filter(([pointer]) => isOurs(pointer));
+    const writes = operationsOf(module).filter(
+      (it) => hasSideEffect(it) && it.opcode !== "call" && it.opcode !== "print",
+    );
+    const stored = writes.filter((it) => isOurs(present(argumentsOf(it).at(-1))));
+    const relocated = module.storage
+      .flatMap((it) => (it.kind === "object" ? it.relocations : []))
+      .flatMap(({ target, addend }) => (target === table.object ? this.#within(addend) : []));
     for (let changed = true; changed;) {
       changed = false;
-      for (const [pointer, sources] of flows) {
+      for (const [pointer, given] of flows) {
+        const read = this.#definitions.get(pointer);
+        const sources = given ?? [
+          ...relocated,
+          ...stored.flatMap((write) => this.#passed(write, present(read), targetsOf)),
+        ];
         const known = sources.flatMap((it) =>
           typeof it !== "object" ? it : isOurs(it) ? (this.#places.get(it) ?? []) : [],
         );
@@ -81,12 +94,33 @@ export class RecordPointers {
       : shifted;
   }
 
+  /** What a read may get from a write. Within the table, only one at its own place counts. */
+  #passed(write: Operation, read: Operation, targetsOf: PointsTo): Source[] {
+    const data = present(argumentsOf(write).at(-1));
+    if (write.opcode !== "poke" || read.opcode !== "peek")
+      return storageOf(write) && storageOf(write) === storageOf(read) ? [data] : [];
+    const [to, from] = [present(write.operands[0]), present(read.operands[0])];
+    const shared = targetsOf(to).filter((object) => targetsOf(from).includes(object));
+    if (shared.some((object) => object !== this.table.object))
+      return [data.width === read.result.width ? data : "varies"];
+    const [ours, theirs] = [this.#places.get(to), this.#places.get(from)];
+    if (shared.length === 0 || ours === undefined || theirs === undefined) return [];
+    if (ours === "varies" || theirs === "varies") return ["varies"];
+    if (ours === theirs && data.width === read.result.width) return [data];
+    return ours < theirs + read.result.width / 8 && theirs < ours + data.width / 8 ? ["varies"] : [];
+  }
+
+  #within(bytes: number): number {
+    const { size } = this.table;
+    return ((bytes % size) + size) % size;
+  }
+
   #moved(place: Place, pointer: Operand): Place {
     const { opcode, operands: [, bytes] = [] } = this.#definitions.get(pointer) ?? {};
     if (place === "varies" || opcode !== "offset" || !bytes) return place;
     const [{ variable, factor }, { size }] = [this.#scaled(bytes), this.table];
     if (variable) return factor % size === 0 ? place : "varies";
-    return (((place + factor) % size) + size) % size;
+    return this.#within(place + factor);
   }
 
   /** Some bytes as a constant, or as a constant times a variable. */
@@ -102,31 +136,23 @@ export class RecordPointers {
   }
 }
 
-/** For each value, where it may come from: other values, or a known place. */
-function flowsOf(module: Module, { object, size }: Table): [Operand, Source[]][] {
-  const operations = operationsOf(module);
-  const stored = [
-    ...operations.flatMap((it) =>
-      it.opcode === "poke" || it.opcode === "store" || it.opcode === "write" ? argumentsOf(it).slice(-1) : [],
-    ),
-    ...module.storage
-      .flatMap((it) => (it.kind === "object" ? it.relocations : []))
-      .flatMap(({ target, addend }) => (target === object ? ((addend % size) + size) % size : [])),
-  ];
-  const flows = new Map<Operand, Source[]>();
+/** For each value, where it may come from. That of a read depends on where the writes go. */
+function flowsOf(module: Module): [Operand, Source[] | undefined][] {
+  const flows = new Map<Operand, Source[] | undefined>();
   const pass = (parameters: readonly Operand[], operands: readonly Operand[]): void => {
-    for (const [parameter, operand] of zip(parameters, operands)) getOrInsert(flows, parameter, () => []).push(operand);
+    for (const [parameter, operand] of zip(parameters, operands))
+      flows.set(parameter, [...(flows.get(parameter) ?? []), operand]);
   };
   for (const [{ parameters }, edges] of module.processes.flatMap((process) => [...entrancesOf(process)]))
     for (const edge of edges) pass(parameters, edge.arguments);
-  for (const operation of operations) {
+  for (const operation of operationsOf(module)) {
     if (operation.opcode === "call") pass(entryOf(operation.callee).parameters, operation.operands);
-    if (operation.result) flows.set(operation.result, sourcesOf(operation, stored));
+    if (operation.result) flows.set(operation.result, sourcesOf(operation));
   }
   return [...flows];
 }
 
-function sourcesOf(operation: Operation, stored: Source[]): Source[] {
+function sourcesOf(operation: Operation): Source[] | undefined {
   switch (operation.opcode) {
     case "address":
       return [0];
@@ -137,7 +163,7 @@ function sourcesOf(operation: Operation, stored: Source[]): Source[] {
     case "peek":
     case "load":
     case "read":
-      return stored;
+      return undefined;
     case "call":
       return operation.callee.blocks.flatMap(({ terminator }) =>
         terminator.kind === "return" ? (terminator.value ?? []) : [],

@@ -7,6 +7,7 @@ import {
   expressionKey,
   getOrInsert,
   groupBy,
+  hasSideEffect,
   isComputation,
   mayBeConditional,
   newValue,
@@ -101,6 +102,11 @@ export class Flattening {
     if (open?.blocks.some((earlier) => this.#predicates.leadsTo(earlier, block))) this.#openStores.delete(storage);
 
     if (mayBeConditional(operation)) return this.#addEffect(operation, block);
+    if (hasSideEffect(operation)) {
+      // Only the first block may have a call or a write through a pointer. Nothing is reused across one.
+      this.#computed.clear();
+      return this.builder.append(operation);
+    }
     const result = present(operation.result);
     const version = isComputation(operation) ? [] : [storage, this.#lastWrites.get(storage)];
     const key = [

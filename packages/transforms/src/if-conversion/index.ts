@@ -7,7 +7,6 @@ import {
   isPinned,
   LoopForest,
   mayBeConditional,
-  newValue,
   orderBlocks,
   present,
   replaceUses,
@@ -20,6 +19,7 @@ import {
 } from "@wavestep/ir";
 import { defineTransform } from "@wavestep/pass-manager";
 import { z } from "zod";
+import { joinReturns } from "../joins.js";
 import { isFree } from "../motion.js";
 import { Flattening } from "./flattening.js";
 
@@ -63,7 +63,7 @@ function convert(process: Process, sizeOf: (operation: Operation) => number, mos
     );
     if (!region) continue;
     const builder = new Builder(process, head, head.terminator.location);
-    if (region.some(({ terminator }) => terminator.kind === "return")) joinReturns(region, builder);
+    if (region.some(({ terminator }) => terminator.kind === "return")) joinReturns(process, region);
     const exits = region.flatMap(edgesOf).filter(({ target }) => target === head || !region.includes(target));
     const { target } = present(exits[0]);
     const flat = new Flattening(region, builder, values, "originals");
@@ -100,18 +100,4 @@ function regionFrom(
     region.push(next);
   }
   return undefined;
-}
-
-function joinReturns(region: readonly Block[], builder: Builder): void {
-  const { process } = builder;
-  const exit = builder.addBlock(
-    "return",
-    process.resultWidth === undefined ? [] : [newValue("result", process.resultWidth)],
-  );
-  new Builder(process, exit).return(exit.parameters[0]);
-  for (const block of region) {
-    const { terminator } = block;
-    if (terminator.kind === "return")
-      new Builder(process, block, terminator.location).jump(exit, terminator.value ? [terminator.value] : []);
-  }
 }

@@ -1,12 +1,9 @@
 import {
-  Builder,
   edgesOf,
   flowOf,
   getOrInsert,
   isPinned,
   LoopForest,
-  newBlock,
-  newValue,
   present,
   reversePostorder,
   type Block,
@@ -14,6 +11,7 @@ import {
   type Loop,
   type Process,
 } from "@wavestep/ir";
+import { interpose } from "../joins.js";
 
 /** A process's loops, kept up to date as blocks are put before and after them. */
 export class Nest {
@@ -56,13 +54,12 @@ export class Nest {
   /** A block that every entry into a loop passes last. It may also lead elsewhere, so it suits only what has no effect. */
   preheaderOf(loop: Loop<Block>): Block {
     return getOrInsert(this.#preheaders, loop, () => {
-      const [header, entrances] = [present(loop.headers[0]), this.entrancesOf(loop)];
+      const entrances = this.entrancesOf(loop);
       const [only, another] = entrances;
       const around = only && (this.#added.has(only.from) ? this.#added.get(only.from) : this.forest.loopOf(only.from));
       if (only && !another && !isPinned(only.edge) && around === loop.parent) return only.from;
       return this.#interpose(
         entrances.map(({ edge }) => edge),
-        header,
         loop.parent,
       );
     });
@@ -76,19 +73,12 @@ export class Nest {
     return exits.map((edge) => {
       let around = loop.parent;
       while (around && !this.holds(around, edge.target)) around = around.parent;
-      return this.#interpose([edge], edge.target, around);
+      return this.#interpose([edge], around);
     });
   }
 
-  #interpose(edges: readonly Edge[], target: Block, around: Loop<Block> | undefined): Block {
-    const block = newBlock(
-      target.name,
-      target.location,
-      target.parameters.map(({ name, width }) => newValue(name, width)),
-    );
-    new Builder(this.process, block).jump(target, [...block.parameters]);
-    for (const edge of edges) edge.target = block;
-    this.process.blocks.push(block);
+  #interpose(edges: readonly Edge[], around: Loop<Block> | undefined): Block {
+    const block = interpose(this.process, edges);
     this.#added.set(block, around);
     return block;
   }

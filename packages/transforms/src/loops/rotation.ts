@@ -1,19 +1,8 @@
 import { loops } from "@wavestep/analyses";
-import {
-  Builder,
-  copyBlocks,
-  edgesOf,
-  isPinned,
-  newBlock,
-  newValue,
-  orderBlocks,
-  present,
-  type Block,
-  type Loop,
-  type Process,
-} from "@wavestep/ir";
+import { copyBlocks, edgesOf, isPinned, orderBlocks, present, type Block, type Loop, type Process } from "@wavestep/ir";
 import { defineTransform } from "@wavestep/pass-manager";
 import { z } from "zod";
+import { interpose } from "../joins.js";
 import { isFree } from "../motion.js";
 import { promoteTemporaries } from "../promote/ssa.js";
 import { demoteEscaping } from "./temporaries.js";
@@ -61,18 +50,13 @@ function rotate(process: Process, chosen: readonly Loop<Block>[]): void {
   for (const [header, { nodes }] of byHeader) {
     // The new header is a block of its own, in case the body begins with an inner loop.
     const edge = present(edgesOf(header).find(({ target }) => nodes.has(target)));
-    const top = newBlock(
-      edge.target.name,
-      header.location,
-      edge.target.parameters.map((it) => newValue(it.name, it.width)),
-    );
-    new Builder(process, top).jump(edge.target, [...top.parameters]);
-    [edge.target, top.attributes, header.attributes] = [top, header.attributes, undefined];
+    const top = interpose(process, [edge]);
+    [top.location, top.attributes, header.attributes] = [header.location, header.attributes, undefined];
     const guard = present(copyBlocks([header]).get(header));
     guards.set(header, guard);
     origins.set(top, header).set(guard, header);
   }
-  process.blocks.push(...origins.keys());
+  process.blocks = [...process.blocks, ...guards.values()];
   for (const block of process.blocks) {
     for (const edge of edgesOf(block)) {
       const isEntry = byHeader.get(edge.target)?.nodes.has(origins.get(block) ?? block) === false;

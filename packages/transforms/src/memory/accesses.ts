@@ -1,5 +1,6 @@
 import { StorageUse } from "@wavestep/analyses";
 import {
+  Affine,
   AffineForms,
   areApart,
   constant,
@@ -41,12 +42,17 @@ export class Accesses {
     return storageOf(a) === storageOf(b) && this.haveOneIndex(a, b);
   }
 
-  haveOneIndex(a: Operation, b: Operation): boolean {
+  /** `known` has the values that are known to be constants where the question is asked. */
+  haveOneIndex(a: Operation, b: Operation, known: ReadonlyMap<Operand, bigint> = new Map()): boolean {
     const [first, second] = [this.#indexOf(a), this.#indexOf(b)];
     if (!first || !second) return true;
     const index = present(a.operands[0]);
     if (sameOperand(index, present(b.operands[0]))) return true;
-    const { width, offset, terms } = first.sum.plus(second.sum.times(-1n));
+    const valueOf = (atom: Value): Affine<Value> => {
+      const bits = known.get(atom);
+      return bits === undefined ? Affine.of(atom, atom.width) : new Affine(atom.width, bits);
+    };
+    const { width, offset, terms } = first.sum.plus(second.sum.times(-1n)).substituted(valueOf);
     return first.shift === second.shift && width >= index.width + first.shift && offset === 0n && terms.size === 0;
   }
 
