@@ -1,5 +1,5 @@
 import { definePass, type Awaitable, type Declaration, type NoOptions, type PassContext } from "@wavestep/pass-manager";
-import { z } from "zod";
+import type { z } from "zod";
 import type { GraphScheduler } from "../driver/define.js";
 import type { Solver } from "../driver/result.js";
 import type { LoopSolution, Problem } from "../graph/problem.js";

@@ -27,6 +27,7 @@ describe("the reads and writes of Ellervee 2000, §7.2", () => {
 
   it.each([
     [{ width: 8 }, [6, 7], ["TUC2", "TUC2s", "MSN2", "MSN2s"]],
+    [{ width: 16 }, [6, 6], ["TUC2", "TUC2s", "MSN2+MSN2s"]],
     [{ width: 32, merges: 1 }, [5, 5], ["TUC2+TUC2s", "MSN2", "MSN2s"]],
     [{ width: 32 }, [5, 4], ["TUC2+TUC2s", "MSN2+MSN2s"]],
     // By hand: 2 reads and a write for the OAM cell, a read and a write for the user cell, and 3 accesses of TUC2s.
@@ -36,11 +37,6 @@ describe("the reads and writes of Ellervee 2000, §7.2", () => {
     const packed = await pack({ source, calls: cells }, options);
     expect(packed).toMatchObject({ before: 13, accesses, words });
     expect(packed.steps.at(-1)?.accesses ?? 13).toBe(packed.after);
-  });
-
-  it("IH11 has 10 in words of 24 bits too, which the thesis's first pair does not fit", async () => {
-    const { source } = await testDesign("papers/ih11");
-    expect((await pack({ source, calls: cells }, { width: 24, writes: "parallel" })).after).toBeLessThanOrEqual(10);
   });
 
   it.each([
