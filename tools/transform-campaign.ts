@@ -2,7 +2,15 @@
 // behaviour and the analyses that it claims to. Each order ends with a scheduler and a netlist. Lists what fails, and how
 // often each pass had something to do.
 import { parseArgs } from "node:util";
-import { checkPreserved, loopCalls, randomLoops, randomProgram, stressTargets, withFiles } from "@wavestep/testing";
+import {
+  checkPreserved,
+  loopCalls,
+  randomLoops,
+  randomProgram,
+  randomRecords,
+  stressTargets,
+  withFiles,
+} from "@wavestep/testing";
 import { transforms } from "@wavestep/transforms";
 import fc from "fast-check";
 import { configure, loadSource, parseIr, printDesign, runPipeline, z, type Call } from "wavestep";
@@ -22,14 +30,21 @@ const steps = [
   { pass: "strength-reduction", goal: "area" },
   { pass: "loop-winding", loops: "all" },
 ];
-const lowering = ["promote", "inline", "promote", "simplify-cfg", "memory-assignment"];
+/** Most passes find little in the front end's output, and those on memories find nothing before they are assigned. */
+const inSsa = ["promote", "inline", { repeat: ["promote", "simplify-cfg", "dead-code"] }];
+const preparations = [
+  [],
+  inSsa,
+  [...inSsa, "memory-assignment", "constant-propagation", "common-subexpressions", "dead-code"],
+];
 const schedulers = ["list", "segment-based", "guarded-list", "loop-directed"];
 const [changes, targets] = [new Map<string, number>(), Object.values(stressTargets)];
 
 async function sampleOf(seed: number): Promise<{ text: string; calls: readonly Call[] }> {
-  if (z.enum(["c", "loops"]).parse(values.programs) === "loops")
-    return { text: printDesign(randomLoops(seed)), calls: loopCalls };
-  const { source, top, calls } = randomProgram(seed, { statements: Number(values.statements) });
+  const kind = z.enum(["c", "loops", "records"]).parse(values.programs);
+  if (kind === "loops") return { text: printDesign(randomLoops(seed)), calls: loopCalls };
+  const { source, top, calls } =
+    kind === "c" ? randomProgram(seed, { statements: Number(values.statements) }) : randomRecords(seed);
   const loaded = await withFiles({ "p.c": source }, (pathOf) => loadSource([pathOf("p.c")], { top }));
   return { text: printDesign(loaded.design()), calls };
 }
@@ -51,11 +66,10 @@ async function run(
 const [from, count] = [Number(values.from), Number(values.count)];
 let [runs, failures] = [0, 0];
 for (let seed = from; seed < from + count; seed++) {
-  const [{ text, calls }, target] = [await sampleOf(seed), targets[seed % targets.length]];
-  // Half of the programs are lowered first, since the passes on memories find nothing before that.
-  const start = seed % 2 === 0 ? text : await run(text, calls, lowering, target);
+  const [{ text, calls }, target] = [await sampleOf(seed), targets[(seed + Math.floor(seed / 6)) % targets.length]];
+  const start = await run(text, calls, preparations[Math.floor(seed / 2) % preparations.length] ?? [], target);
   const [order = []] = fc.sample(fc.shuffledSubarray(steps, { minLength: steps.length }), { seed, numRuns: 1 });
-  const ending = [schedulers[(seed >> 1) % schedulers.length], "first-fit-binder", "controller"];
+  const ending = [schedulers[Math.floor(seed / targets.length) % schedulers.length], "first-fit-binder", "controller"];
   for (const passes of [...steps.map((step) => [step]), [...order, ...ending]]) {
     runs++;
     await run(start, calls, passes, target).catch((error: unknown) => {

@@ -9,7 +9,7 @@ export function inductionsOf(loop: Loop<Block>, forms: AffineForms): Map<Value, 
   const inductions = new Map<Value, bigint>();
   for (const [index, parameter] of another ? [] : present(header).parameters.entries()) {
     const [stride, ...others] = new Set(
-      repeats.map((edge) => forms.strideOf(parameter, present(edge.arguments[index]))),
+      repeats.map((edge) => forms.gapBetween(parameter, present(edge.arguments[index]))),
     );
     if (stride !== undefined && others.length === 0) inductions.set(parameter, stride);
   }

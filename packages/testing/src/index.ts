@@ -5,5 +5,6 @@ export * from "./preserved.js";
 export * from "./random-branches.js";
 export * from "./random-loops.js";
 export { randomProgram, type RandomProgram } from "./random-program/index.js";
+export * from "./random-records.js";
 export * from "./scratch.js";
 export * from "./tools.js";

@@ -1,11 +1,13 @@
 import { loadSource } from "@wavestep/frontends";
 import {
+  checkAgainstSource,
   checkPreserved,
   everyNarrowCall,
   loopCalls,
   randomBranches,
   randomLoops,
   randomProgram,
+  randomRecords,
   withFiles,
 } from "@wavestep/testing";
 import fc from "fast-check";
@@ -47,6 +49,14 @@ it("random orders keep the behaviour of random loops", async () => {
   expect([...changers]).toEqual(
     expect.arrayContaining(["loop-invariants", "loop-rotation", "if-conversion", "load-forwarding"]),
   );
+});
+
+it.each([0, 1, 2])("the fast pipeline keeps the behaviour of random records %i", async (seed) => {
+  const { source: text, top, calls } = randomRecords(seed);
+  const outcomes = await withFiles({ "p.c": text }, async (pathOf) =>
+    checkAgainstSource(await loadSource([pathOf("p.c")], { top }), calls, await configure({ pipeline: "fast" })),
+  );
+  expect(outcomes.at(-1).printed).toMatch(/^(-?\d+ ){48}$/);
 });
 
 it("a false claim to preserve an analysis is caught", async () => {

@@ -3,7 +3,6 @@ import {
   DominatorTree,
   entrancesOf,
   flowOf,
-  getOrInsert,
   groupBy,
   indexWidth,
   isComparison,
@@ -41,11 +40,10 @@ export class Ranges extends Propagation<Range> {
   /** For each parameter, the numbers that it or its arguments are compared with. A loop's bound is likely near one. */
   readonly #landmarks = new Map<Operand, Constant[]>();
   readonly #widenings = new Map<Value, number>();
-  readonly #words = new Map<Memory, Range>();
 
   constructor(
     process: Process,
-    private readonly tables: ReadonlySet<Memory>,
+    private readonly tables: ReadonlyMap<Memory, Range>,
   ) {
     super(process);
     const tree = new DominatorTree(flowOf(process));
@@ -89,7 +87,7 @@ export class Ranges extends Propagation<Range> {
   }
 
   protected evaluate(operation: Operation, { width }: Value, block: Block): Range | undefined {
-    if (operation.opcode === "load" && this.tables.has(operation.storage)) return this.#wordsOf(operation.storage);
+    if (operation.opcode === "load") return this.tables.get(operation.storage) ?? anything(width);
     if (!isComputation(operation)) return anything(width);
     const ranges = operation.operands.map((operand) => this.read(operand, block));
     if (!ranges.every((range) => range !== undefined)) return undefined;
@@ -172,19 +170,18 @@ export class Ranges extends Propagation<Range> {
         if (operation.result) tighten(operation.result, this.evaluate(operation, operation.result, block));
     }
   }
-
-  #wordsOf(memory: Memory): Range {
-    const { initial, width, depth } = memory;
-    const words = initial.length < 2 ** indexWidth(depth) ? [...initial, 0n] : initial;
-    return getOrInsert(this.#words, memory, () => words.map((word) => exactly(constant(word, width))).reduce(union));
-  }
 }
 
 export const ranges = defineAnalysis({
   name: "ranges",
   summary: "The known bits and the bounds of each value.",
   run(module: Module): ReadonlyMap<Process, Pick<Ranges, "of" | "at">> {
-    const tables = constantTables(module);
+    const tables = new Map([...constantTables(module)].map((table) => [table, rangeOfWords(table)]));
     return new Map(module.processes.map((process) => [process, new Ranges(process, tables)]));
   },
 });
+
+function rangeOfWords({ initial, width, depth }: Memory): Range {
+  const words = new Set(initial.length < 2 ** indexWidth(depth) ? [...initial, 0n] : initial);
+  return [...words].map((word) => exactly(constant(word, width))).reduce(union);
+}

@@ -37,10 +37,10 @@ export class AffineForms {
     return { sum: this.of(pointer).narrowed(index.width + shift), shift };
   }
 
-  /** By how much an argument exceeds the parameter that it is passed to, if that is constant. */
-  strideOf(parameter: Value, argument: Operand): bigint | undefined {
-    const { width, offset, terms } = this.of(argument).plus(this.of(parameter).times(-1n));
-    return terms.size === 0 && width === parameter.width ? BigInt.asIntN(width, offset) : undefined;
+  /** By how much one operand exceeds another, if that is constant. From a parameter to its argument, it is the stride. */
+  gapBetween(from: Operand, to: Operand): bigint | undefined {
+    const { width, offset, terms } = this.of(to).plus(this.of(from).times(-1n));
+    return terms.size === 0 && width === from.width ? BigInt.asIntN(width, offset) : undefined;
   }
 
   #derive({ opcode, operands, result }: Operation): Affine<Value> | undefined {

@@ -6,11 +6,9 @@ import {
   copyTerminator,
   edgesOf,
   exactLog2,
-  groupBy,
   hasSideEffect,
   isConstant,
   newValue,
-  OperandKeys,
   operandsOf,
   orderBlocks,
   present,
@@ -21,6 +19,7 @@ import {
   type Edge,
   type Loop,
   type Operand,
+  type Operation,
   type Process,
   type Value,
 } from "@wavestep/ir";
@@ -28,7 +27,7 @@ import { defineTransform } from "@wavestep/pass-manager";
 import { Nest } from "./nest.js";
 
 /**
- * Two counters that always agree become one, and the product of a counter and an invariant becomes a counter of its own.
+ * Two counters that keep a constant distance become one, and the product of a counter and an invariant becomes a counter of its own.
  * After a counted loop its counters are constants, and a counted loop with nothing else to show is removed.
  */
 export const inductionVariables = defineTransform({
@@ -102,14 +101,21 @@ class Counters {
     return true;
   }
 
+  /** That also lets the dependence analysis compare the indices that come from the two. */
   merge(replacements: Map<Operand, Operand>): boolean {
-    const keys = new OperandKeys();
-    const alike = [
-      ...groupBy(this.#strides, ([counter, stride]) => `${keys.of(this.#startOf(counter))} ${stride}`).values(),
-    ];
-    for (const [first, ...others] of alike)
-      for (const [counter] of others) replacements.set(counter, present(first)[0]);
-    return alike.length < this.#strides.size;
+    const [leaders, operations]: [Value[], Operation[]] = [[], this.header.operations.splice(0)];
+    const builder = new Builder(this.process, this.header);
+    for (const [counter, stride] of this.#strides) {
+      const gapTo = (leader: Value): bigint | undefined => {
+        const isAlike = leader.width === counter.width && this.#strides.get(leader) === stride;
+        return isAlike ? this.forms.gapBetween(this.#startOf(leader), this.#startOf(counter)) : undefined;
+      };
+      const leader = leaders.find((it) => gapTo(it) !== undefined);
+      if (leader) replacements.set(counter, builder.computeWith("add", leader, present(gapTo(leader)), counter.name));
+      else leaders.push(counter);
+    }
+    this.header.operations = [...this.header.operations, ...operations];
+    return leaders.length < this.#strides.size;
   }
 
   reduceProducts(replacements: Map<Operand, Operand>): boolean {

@@ -95,7 +95,7 @@ export class Path {
     thread.pass(edge, this.outline);
     const tokens = operands.map((operand) => thread.tokenOf(operand));
     const strides = zip(target.parameters, operands).map(([parameter, operand]) =>
-      thread.atoms.has(parameter) ? this.outline.forms.strideOf(parameter, operand) : undefined,
+      thread.atoms.has(parameter) ? this.outline.forms.gapBetween(parameter, operand) : undefined,
     );
     this.enter(target, tokens, thread, strides);
   }
