@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { z } from "wavestep";
+import { row } from "./tables.js";
 
 const { values, positionals: files } = parseArgs({
   allowPositionals: true,
@@ -34,7 +35,6 @@ function measure(cache: string, words: readonly string[]): Measurement {
   };
 }
 
-const row = (...cells: unknown[]): void => console.log(`| ${cells.join(" | ")} |`);
 row("File", "Result", "Cycles", "States", "Cold (s)", "Cold (MB)", "Cached (s)", "Cached (MB)");
 row(...Array.from({ length: 8 }, () => "---"));
 process.chdir(process.env.INIT_CWD ?? ".");

@@ -2,6 +2,7 @@
 import { parseArgs } from "node:util";
 import { withFiles } from "@wavestep/testing";
 import { configure, loadSource, synthesise, verify, type PassRecord } from "wavestep";
+import { row } from "./tables.js";
 
 const { values } = parseArgs({ options: { scheduler: { type: "string", default: "segment-based" } } });
 
@@ -17,7 +18,6 @@ const calls = [
   { x: 20n, y: 3n },
 ];
 const configuration = await configure({ scheduler: values.scheduler });
-const row = (...cells: unknown[]): void => console.log(`| ${cells.join(" | ")} |`);
 row("Conditionals", "Count", "States", "Scheduler (ms)", "Checker (ms)");
 row("-", "-:", "-:", "-:", "-:");
 for (const [family, statement] of Object.entries(families)) {

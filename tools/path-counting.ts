@@ -4,6 +4,7 @@ import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { withFiles } from "@wavestep/testing";
 import { z } from "wavestep";
+import { row } from "./tables.js";
 
 const families: { name: string; condition: (index: number) => string; feasible: bigint }[] = [
   { name: "40 thresholds on one number", condition: (index) => `x0 > ${((index * 7) % 40) * 3}`, feasible: 41n },
@@ -37,7 +38,6 @@ const families: { name: string; condition: (index: number) => string; feasible: 
 
 const command = fileURLToPath(new URL("../packages/wavestep/bin/wavestep.js", import.meta.url));
 const countSchema = z.object({ paths: z.coerce.bigint(), feasible: z.coerce.bigint(), exact: z.literal(true) });
-const row = (...cells: unknown[]): void => console.log(`| ${cells.join(" | ")} |`);
 
 row("Conditions", "Paths", "Feasible", "Seconds");
 row("-", "-:", "-:", "-:");

@@ -24,7 +24,7 @@ int fir_taps(int count, int sample, const int16_t taps[CAPACITY]) {
 /* A filter with eight taps, on `count` samples. */
 void fir_samples(int count, const int16_t x[CAPACITY], int y[CAPACITY]) {
   static const int16_t taps[8] = {3, -7, 19, 41, 41, 19, -7, 3};
-  int16_t delay[8] = {0};
+  static int16_t delay[8];
   for (int n = 0; n < count; n++) {
     for (int k = 7; k > 0; k--) delay[k] = delay[k - 1];
     delay[0] = x[n];

@@ -1,17 +1,20 @@
 import { constantTables, Propagation } from "@wavestep/analyses";
 import {
+  conditionOf,
   constant,
   entryOf,
   fold,
   groupBy,
   isComputation,
   isConstant,
+  mayBeConditional,
   operandsOf,
   operationsOf,
   present,
   removeParameters,
   replaceUses,
   sameOperand,
+  withCondition,
   type Block,
   type Constant,
   type Memory,
@@ -40,11 +43,22 @@ export const constantPropagation = defineTransform({
         block.operations = block.operations.filter(({ result }) => !result || !replacements.has(result));
       replaceUses(process, replacements);
       removeParameters(process, (parameter) => replacements.has(parameter));
-      return replacements.size > 0;
+      return process.blocks.filter(decideEffects).length + replacements.size > 0;
     });
     return changed.length > 0;
   },
 });
+
+/** An effect whose condition is a constant either goes, or loses its condition. */
+function decideEffects(block: Block): boolean {
+  const isDecided = (operation: Operation): boolean => conditionOf(operation)?.kind === "constant";
+  if (!block.operations.some(isDecided)) return false;
+  block.operations = block.operations.flatMap((operation) => {
+    if (!mayBeConditional(operation) || !isDecided(operation)) return operation;
+    return sameOperand(present(conditionOf(operation)), constant(1, 1)) ? withCondition(operation, undefined) : [];
+  });
+  return true;
+}
 
 type Fact = Constant | "varies";
 

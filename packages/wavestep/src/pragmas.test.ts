@@ -59,6 +59,15 @@ it("pipelining an outer loop unrolls those inside it", async () => {
   expect([figures.loops.map(({ wound }) => wound), warnings]).toEqual([[true], []]);
 });
 
+it("and a delay line that they shift then becomes registers", async () => {
+  const { figures, warnings } = await build(
+    summing(
+      "#pragma HLS pipeline\nstatic int z[6]; for (int k = 5; k > 0; k--) z[k] = z[k - 1]; z[0] = a[i]; s ^= z[5];",
+    ),
+  );
+  expect([figures.loops[0].interval, warnings]).toEqual([1, []]);
+});
+
 it("inline decides either way", async () => {
   const calling = (pragma) =>
     `static int g(int x) {\n${pragma}\nreturn x * x + 1; }\nint f(int n, int a[32]) { return g(n) + g(a[1]); }`;
@@ -69,8 +78,8 @@ it("inline decides either way", async () => {
 });
 
 it.each([
-  ["#pragma HLS pipline", "", /^5: the pragma "HLS pipline" is unknown, and is ignored; did you mean "pipeline"/],
-  ["", "#pragma omp parallel for", /^3: the pragma "omp parallel for" is unknown/],
+  ["#pragma HLS pipline", "", /^5: the pragma "HLS pipline" is not supported, and is ignored; did you mean "pipeline"/],
+  ["", "#pragma omp parallel for", /^3: the pragma "omp parallel for" is not supported/],
   ["#pragma HLS pipeline rewind", "", /^5: the option "rewind" of this pragma is ignored/],
   ["#pragma HLS unroll factor=0", "", /^5: the factor of this pragma must be a whole number above 0/],
   ["", "#pragma HLS pipeline", /^3: this pragma is ignored: to pipeline a loop, put it inside/],

@@ -50,9 +50,9 @@ function parsePragma(words: string, warn: (reason: string) => void): Omit<Pragma
   const known = vendor === "hls" ? optionsOf.get(name) : undefined;
   if (!known) {
     const advice = /^(array_|bind_storage)/.test(name)
-      ? "a mapping file can place arrays"
+      ? "the fast pipeline splits arrays by itself, and a mapping file can"
       : suggest(name, optionsOf.keys());
-    return void warn(`the pragma "${words}" is unknown, and is ignored${vendor === "hls" ? `; ${advice}` : ""}`);
+    return void warn(`the pragma "${words}" is not supported, and is ignored${vendor === "hls" ? `; ${advice}` : ""}`);
   }
   const options = new Map(
     rest.map((word): [string, string] => [word.replace(/=.*/, ""), word.replace(/^[^=]*=?/, "")]),

@@ -50,11 +50,19 @@ export function bottleneckOf({ problem, repetition }: Result, floor: Bottleneck 
     : present(floor);
 }
 
-export function describeInterval({ repetition, optimal }: Result, bottleneck: Bottleneck, scheduler: string): string {
+export function describeInterval(
+  { problem, repetition, optimal }: Result,
+  bottleneck: Bottleneck,
+  scheduler: string,
+): string {
   const { interval, lowerBound } = present(repetition);
   if (interval === 1) return "an iteration in every cycle";
   const pace = `an iteration every ${interval} cycles`;
-  if (!optimal)
-    return `${pace}; ${scheduler} finds none shorter, and ${bottleneck.text} allows no less than ${lowerBound}`;
-  return bottleneck.kind === "none" ? `${pace}, which is proved least` : `${pace}, bound by ${bottleneck.text}`;
+  const { resource, recurrence } = present(repetition).bounds;
+  const isExplained = interval === Math.max(resource, recurrence, problem.leastInterval);
+  const cause = isExplained
+    ? `bound by ${bottleneck.text}`
+    : `the shortest that ${scheduler} finds under ${bottleneck.text}`;
+  if (!optimal) return `${pace}, ${cause}; the lower bound is ${lowerBound}`;
+  return isExplained ? `${pace}, ${cause}` : `${pace}, which is proved least`;
 }

@@ -90,6 +90,18 @@ describe("the interval, and what bounds it", () => {
     expect(hdl.netlist.cells.filter(({ opcode }) => opcode === "mul")).toHaveLength(1);
   });
 
+  it("a limit on stages proves only what the critical path does", async () => {
+    // Three reads and four products in a row on one unit. At no interval is the bound more than the path's share.
+    const options = { "loop-winding": { loops: "all", stages: 2 } };
+    const result = await wind("b[i] = a[i] * n * i * a[i + 1] * a[i + 2];", {
+      units: { mul: 1 },
+      passOptions: options,
+    });
+    const [{ interval, lowerBound, latency, stages, optimal }] = loopsOf(result);
+    expect([stages, optimal]).toEqual([2, interval === lowerBound]);
+    expect(lowerBound).toBeLessThanOrEqual(Math.max(4, Math.ceil(latency / 2)));
+  });
+
   it("a loop that would be slower is left as it is", async () => {
     const design = await program(
       "int f(int n) { int s = 99; for (int i = 1; i < n; i++) s += __builtin_expect(i == 7, 0) ? s / n : 1; return s; }",

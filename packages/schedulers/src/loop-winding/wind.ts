@@ -1,6 +1,5 @@
-import { farthest, probabilities, probabilitySource, type Probabilities } from "@wavestep/analyses";
+import { probabilities, probabilitySource, type Probabilities } from "@wavestep/analyses";
 import {
-  counted,
   edgesOf,
   flowOf,
   formatLocation,
@@ -21,16 +20,15 @@ import type { PassContext } from "@wavestep/pass-manager";
 import { simplifyFlow } from "@wavestep/transforms";
 import { z } from "zod";
 import { sketchOfBlock } from "../driver/from-block.js";
-import { solveSketch, type Result, type Solver } from "../driver/result.js";
+import type { Solver } from "../driver/result.js";
 import { problemOf } from "../driver/sketch.js";
-import { checkSolution } from "../graph/check.js";
 import { latencyOf } from "../graph/problem.js";
 import { listSchedule } from "../list.js";
-import { bottleneckOf, describeInterval, type Bottleneck } from "./account.js";
-import { loopBodyOf, sketchOfLoop, type LoopBody } from "./body.js";
-import { stagesOf, type WoundLoop } from "./machine.js";
+import { describeInterval } from "./account.js";
+import { loopBodyOf } from "./body.js";
+import { stagesOf } from "./machine.js";
 import { OutlinedLoop } from "./outline.js";
-import { assignUnits } from "./units.js";
+import { searchInterval } from "./search.js";
 import { storeWinding } from "./wound.js";
 
 export const windingOptions = z.object({
@@ -60,13 +58,10 @@ export async function windLoops(
   context: PassContext,
 ): Promise<boolean> {
   const nests = module.processes.map((process) => ({ process, forest: new LoopForest(flowOf(process)) }));
-  const isWanted = ({ headers: [header], nodes }: Loop<Block>, forest: LoopForest<Block>): boolean =>
-    requestedInterval(header) !== undefined ||
-    (settings.loops !== "marked" &&
-      header?.attributes?.pipeline !== false &&
-      [...nodes].every((it) => forest.loopOf(it)?.nodes === nodes));
+  const isWanted = ({ headers: [header] }: Loop<Block>): boolean =>
+    requestedInterval(header) !== undefined || (settings.loops !== "marked" && header?.attributes?.pipeline !== false);
   const chosen = nests.flatMap(({ process, forest }) =>
-    forest.loops.filter((loop) => isWanted(loop, forest)).map((loop) => ({ process, forest, loop })),
+    forest.loops.filter(isWanted).map((loop) => ({ process, forest, loop })),
   );
   if (chosen.length === 0) return false;
 
@@ -117,7 +112,7 @@ class Winder {
     const blocks = forest.order.filter((block) => loop.nodes.has(block));
     const place = header.location;
     const location = formatLocation({ ...place, column: 0 });
-    header.attributes = withoutAttribute(withoutAttribute(header.attributes, "pipeline"), "interval");
+    if (requested) header.attributes = withoutAttribute(withoutAttribute(header.attributes, "pipeline"), "interval");
     const refuse = (reason: string): Account => {
       if (isPragma) this.context.warn(`this loop is not pipelined: ${reason}`, place);
       return { location, wound: false, text: `is not wound: ${reason}` };
@@ -127,7 +122,12 @@ class Winder {
     const outlined = new OutlinedLoop(process, blocks, this.#names.claim(`${process.name}.loop${place.line}`));
     if ((outlined.process.resultWidth ?? 0) > limits.width) return refuse(`its results have over ${limits.width} bits`);
 
-    const { wound, result, bottleneck } = await this.#schedule(present(loopBodyOf(outlined.process)), requested ?? 1);
+    const { wound, result, bottleneck } = await searchInterval(
+      present(loopBodyOf(outlined.process)),
+      this.solver,
+      this.#library,
+      { least: requested ?? 1, stages: this.settings.stages },
+    );
     const [{ interval }, pace] = [wound.solution, describeInterval(result, bottleneck, this.solver.name)];
     const usual = requested || this.settings.loops === "all" ? Infinity : this.#cyclesUnwound(blocks);
     if (interval >= usual) return refuse(`it would gain nothing from ${pace}`);
@@ -148,37 +148,6 @@ class Winder {
       stages: stagesOf(wound.solution),
     };
     return { location, wound: true, machine: outlined.process.name, ...figures, text: `starts ${pace}` };
-  }
-
-  /** The loop scheduler is asked again, for a longer interval, if its schedule cannot be built. */
-  async #schedule(
-    body: LoopBody,
-    least: number,
-  ): Promise<{ wound: WoundLoop; result: Result; bottleneck: Bottleneck }> {
-    const most = this.settings.stages;
-    let floor: Bottleneck = { kind: "pragma", text: "its pragma" };
-    for (let within = farthest; ;) {
-      const sketch = sketchOfLoop(body, this.#library, within);
-      const leastInterval = Math.max(least, sketch.leastInterval ?? 1);
-      const result = await solveSketch({ ...sketch, leastInterval }, this.solver, checkSolution);
-      const solution = { start: result.start, interval: present(result.interval) };
-      const [stages, units] = [stagesOf(solution), assignUnits(result.problem, solution)];
-      if (stages > most) {
-        least = Math.max(solution.interval + 1, Math.ceil(result.problem.criticalPath / most));
-        floor = { kind: "stages", text: `the limit of ${counted(most, "stage")}` };
-      } else if (stages > within) {
-        within = most;
-      } else if (!units) {
-        least = solution.interval + 1;
-        floor = { kind: "binding", text: "the need to keep each operation on one unit" };
-      } else {
-        return {
-          wound: { body, problem: result.problem, solution, units },
-          result,
-          bottleneck: bottleneckOf(result, floor),
-        };
-      }
-    }
   }
 
   /**

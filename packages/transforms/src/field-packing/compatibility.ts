@@ -23,8 +23,10 @@ interface Node {
   readonly weight: number;
   /** The accesses at its base address that always come before it, and that nothing may disturb on the way. */
   readonly earlier: readonly Node[];
-  /** The earlier writes with which it makes a write-write case. */
-  readonly partners: readonly Node[];
+  /** The earlier writes with which it makes a write-write case, each with the fields that are read elsewhere in between. */
+  readonly partners: ReadonlyMap<Node, readonly Memory[]>;
+  /** For a write, the fields that have been read since at other addresses, which may be the same record. */
+  readonly readSince: Memory[];
   /** The reads that its data comes from. */
   readonly sources: ReadonlySet<Operation>;
 }
@@ -54,9 +56,13 @@ export class CompatibilityGraph {
     const isOwn = ({ access }: Node): boolean => cluster.includes(access.storage);
     const own = this.#nodes.filter(isOwn);
     const reads = own.filter(({ access, earlier }) => access.opcode === "load" && !earlier.some(isOwn));
-    const writes = own.filter(({ access, partners }) => access.opcode === "store" && !partners.some(isOwn));
+    const partnersOf = ({ partners }: Node): Node[] =>
+      [...partners].flatMap(([partner, read]) =>
+        isOwn(partner) && !read.some((it) => cluster.includes(it)) ? partner : [],
+      );
+    const writes = own.filter((node) => node.access.opcode === "store" && partnersOf(node).length === 0);
     const partial = writes.filter((write) => {
-      const together = own.filter((it) => it === write || (it.block === write.block && it.partners.includes(write)));
+      const together = own.filter((it) => it === write || (it.block === write.block && partnersOf(it).includes(write)));
       return !cluster.every((memory) => together.some(({ access }) => access.storage === memory));
     });
     // A write of part of a word needs the rest of it (Table 4.1, case II), unless an earlier access has that.
@@ -82,7 +88,10 @@ export class CompatibilityGraph {
         const partners = earlier.filter(
           (it) => access.opcode === "store" && it.access.opcode === "store" && (this.cases === "all" || isParallel(it)),
         );
-        const node = { access, block, weight: weightOf(block), earlier, partners, sources };
+        const between = new Map(partners.map((it) => [it, [...it.readSince]]));
+        const node = { access, block, weight: weightOf(block), earlier, partners: between, sources, readSince: [] };
+        for (const other of access.opcode === "load" ? open : [])
+          if (!earlier.includes(other)) other.readSince.push(access.storage);
         open = [...(access.opcode === "store" ? earlier : open), node];
         this.#nodes.push(node);
       }

@@ -90,6 +90,15 @@ it("pointers may be stored, passed and chosen, and records copied whole", async 
   expect(after).toBeLessThan(before);
 });
 
+it("writes stay apart if a read between them may see the first", async () => {
+  const design = await program(
+    `struct { short a, b; } t[16];
+    int f(int i, int j, int k) { t[i & 15].a = k; int s = t[j & 15].a; t[i & 15].b = j; return s + t[k & 15].b; }`,
+    { i: 1n, j: 1n, k: 1n },
+  );
+  expect(await pack(design, {})).toMatchObject({ words: ["a", "b"], before: 4, after: 4 });
+});
+
 it("an array that is reached as bytes is left whole, with the reason", async () => {
   const design = await program(
     "struct { short a, b; } t[3] = {{1, 2}};\nint f(int n) { t[1].b = n; return ((char *)t)[n]; }",

@@ -2,6 +2,7 @@ import { dominators } from "@wavestep/analyses";
 import {
   Builder,
   conditionOf,
+  constant,
   edgesOf,
   groupBy,
   hasSideEffect,
@@ -120,23 +121,37 @@ class Motion {
     }
     const isEndless = blocks.flatMap(edgesOf).every(({ target }) => this.#nest.holds(loop, target));
     if (words.length === 0 || isEndless) return false;
+    const exiting = blocks.filter((block) => edgesOf(block).some(({ target }) => !this.#nest.holds(loop, target)));
+    const certain = blocks
+      .filter((block) => exiting.every((exit) => this.tree.dominates(block, exit)))
+      .flatMap((block) => block.operations);
     const exits = this.#nest.splitExits(loop);
-    for (const word of words) this.#hold(word, blocks, this.#nest.preheaderOf(loop), exits);
+    for (const word of words) {
+      const isAlwaysStored = word.some((it) => it.opcode === "store" && !conditionOf(it) && certain.includes(it));
+      this.#hold(word, blocks, this.#nest.preheaderOf(loop), exits, isAlwaysStored);
+    }
     return true;
   }
 
+  /** A flag says whether the word has been written, unless it always is, so no store is made that the source would not make. */
   #hold(
     accesses: readonly (Load | Store)[],
     blocks: readonly Block[],
     preheader: Block,
     exits: readonly Block[],
+    isAlwaysStored: boolean,
   ): void {
     const { storage, operands, location } = present(accesses[0]);
     const [index, held] = [present(operands[0]), newTemporary(storage.name, storage.width, location)];
     const builderAt = (block: Block): Builder => new Builder(this.process, block, location);
-    this.#temporaries.add(held);
+    const flag = newTemporary(`${storage.name}.written`, 1, location);
+    this.#temporaries.add(held).add(flag);
+    builderAt(preheader).write(flag, constant(0, 1));
     builderAt(preheader).write(held, builderAt(preheader).load(storage, index));
-    for (const builder of exits.map(builderAt)) builder.store(storage, index, builder.read(held));
+    for (const builder of exits.map(builderAt)) {
+      const store: Store = { opcode: "store", storage, operands: [index, builder.read(held)], location };
+      builder.append(withCondition(store, isAlwaysStored ? undefined : builder.read(flag)));
+    }
     for (const block of blocks) {
       const builder = builderAt(block);
       for (const operation of block.operations.splice(0)) {
@@ -146,9 +161,15 @@ class Motion {
           builder.append({ ...common, opcode: "read", operands: [], result: operation.result });
         else {
           const data = asLoaded(builder, storage, index, present(operation.operands[1]));
-          builder.append(
-            withCondition<Write>({ ...common, opcode: "write", operands: [data] }, conditionOf(operation)),
-          );
+          const write = (variable: Variable, contents: Operand): void =>
+            builder.append(
+              withCondition<Write>(
+                { ...common, opcode: "write", storage: variable, operands: [contents] },
+                conditionOf(operation),
+              ),
+            );
+          write(held, data);
+          if (!isAlwaysStored) write(flag, constant(1, 1));
         }
       }
     }
