@@ -90,16 +90,18 @@ describe("the interval, and what bounds it", () => {
     expect(hdl.netlist.cells.filter(({ opcode }) => opcode === "mul")).toHaveLength(1);
   });
 
-  it("a limit on stages proves only what the critical path does", async () => {
-    // Three reads and four products in a row on one unit. At no interval is the bound more than the path's share.
-    const options = { "loop-winding": { loops: "all", stages: 2 } };
-    const result = await wind("b[i] = a[i] * n * i * a[i + 1] * a[i + 2];", {
+  it("an interval that a limit on stages raised is not called least", async () => {
+    // Eleven reads on two ports, in two chains that compete for them. The path alone allows less than the search finds.
+    const body = `unsigned p = a[a[i & 63] & 63], q = (a[i & 63] ^ 2) * p, v = a[(a[(p + 2) & 63] + 3) & 63];
+      unsigned w = a[(q + 4) & 63], x = a[(a[(w + 5) & 63] + 6) & 63], y = a[(a[(i + 8) & 63] + 9) & 63];
+      s ^= v ^ (x ^ 8) * w ^ (y ^ 11) * q ^ a[(y + 11) & 63];`;
+    const result = await wind(body, {
       units: { mul: 1 },
-      passOptions: options,
+      passOptions: { "loop-winding": { loops: "all", stages: 2 } },
     });
-    const [{ interval, lowerBound, latency, stages, optimal }] = loopsOf(result);
-    expect([stages, optimal]).toEqual([2, interval === lowerBound]);
-    expect(lowerBound).toBeLessThanOrEqual(Math.max(4, Math.ceil(latency / 2)));
+    const [loop] = loopsOf(result);
+    expect(loop).toMatchObject({ stages: 2, optimal: false, boundBy: "stages" });
+    expect(loop.lowerBound).toBeLessThan(loop.interval);
   });
 
   it("a loop that would be slower is left as it is", async () => {
