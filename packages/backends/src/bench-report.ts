@@ -26,3 +26,14 @@ export function readBenchReport(text: string, signature: Signature): Outcome[] {
     return { ...outputs, printed, cycles: Number(cycles) };
   });
 }
+
+/** Reads what a bench of cycles printed: the outputs in each cycle of all the runs. */
+export function readCycleReport(text: string): bigint[][] {
+  return [...text.matchAll(new RegExp(`^${reportMarker} outputs(.*)$`, "gm"))].map(([, line = ""], cycle) => {
+    demand(/^[\da-f ]*$/.test(line), `in cycle ${cycle + 1} of the test bench, an output has undefined bits:${line}`);
+    return line
+      .split(" ")
+      .slice(1)
+      .map((digits) => BigInt(`0x${digits}`));
+  });
+}

@@ -1,41 +1,71 @@
-import { execFile } from "node:child_process";
-import { mkdtemp, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { demand, WavestepError, type Hdl } from "@wavestep/ir";
-import { defaultMaxCycles, type Call, type Outcome, type RunOptions } from "@wavestep/simulator";
-import { readBenchReport } from "./bench-report.js";
-import { benchName, verilogTestBench } from "./verilog/test-bench.js";
-
-type Command = readonly [program: string, ...operands: string[]];
+import { demand, present, type Hdl } from "@wavestep/ir";
+import { defaultMaxCycles, type Call, type Outcome, type RunOptions, type Stimulus } from "@wavestep/simulator";
+import { readBenchReport, readCycleReport } from "./bench-report.js";
+import { waveformFile, type BenchWriter } from "./bench.js";
+import { execute, inScratchFolder, type Command } from "./programs.js";
+import { verilogBenches } from "./verilog/test-bench.js";
+import { vhdlBenches } from "./vhdl/test-bench.js";
 
 interface Simulator {
   readonly language: string;
-  readonly debianPackage: string;
-  readonly compile: (top: string) => Command;
-  readonly run: Command;
+  /** The last of them prints the report. */
+  readonly commands: (hdl: Hdl, top: string, traces: boolean) => Command[];
 }
 
 const simulators = {
   icarus: {
     language: "verilog",
-    debianPackage: "iverilog",
-    compile: (top) => ["iverilog", "-g2005", "-s", top, "-o", "bench", "design.v", "bench.v"],
-    run: ["vvp", "-n", "bench"],
+    commands: (_, top, traces) => [
+      ["iverilog", "-g2005", ...(traces ? ["-DVCD"] : []), "-s", top, "-o", "bench", "design.v", "bench.v"],
+      ["vvp", "-n", "bench"],
+    ],
   },
   verilator: {
     language: "verilog",
-    debianPackage: "verilator",
-    compile: (top) => [
-      "verilator",
-      ...["--binary", "-j", "0", "-Wno-fatal", "-Wno-lint", "--unroll-count", "1", "--output-split", "20000"],
-      ...["-MAKEFLAGS", "OPT_FAST=-O1 OPT_GLOBAL=-O0", "--top-module", top, "-o", "bench", "design.v", "bench.v"],
+    commands: (_, top, traces) => [
+      [
+        "verilator",
+        ...["--binary", "-j", "0", "-Wno-fatal", "-Wno-lint", "--unroll-count", "1", "--output-split", "20000"],
+        ...(traces ? ["--trace", "-DVCD"] : []),
+        ...["-MAKEFLAGS", "OPT_FAST=-O1 OPT_GLOBAL=-O0", "--top-module", top, "-o", "bench", "design.v", "bench.v"],
+      ],
+      ["./obj_dir/bench"],
     ],
-    run: ["./obj_dir/bench"],
+  },
+  ghdl: {
+    language: "vhdl",
+    commands: (hdl, top, traces) => [
+      ["ghdl", "-a", ghdlStandard(hdl), "design.vhd", "bench.vhd"],
+      [
+        "ghdl",
+        "--elab-run",
+        ghdlStandard(hdl),
+        top,
+        "--ieee-asserts=disable-at-0",
+        "--max-stack-alloc=0",
+        ...(traces ? [`--vcd=${waveformFile}`] : []),
+      ],
+    ],
   },
 } satisfies Record<string, Simulator>;
 
 export type HdlSimulator = keyof typeof simulators;
+
+const benchWriters = new Map([
+  ["verilog", verilogBenches],
+  ["vhdl", vhdlBenches],
+]);
+
+export function ghdlStandard({ standard = "93" }: Hdl): string {
+  return `--std=${standard.slice(-2)}`;
+}
+
+/** The language that a simulator runs, which is also the name of its back end. */
+export function languageOf(simulator: HdlSimulator): string {
+  return simulators[simulator].language;
+}
 
 /** The test bench for printed HDL, if there is a writer for its language. */
 export function testBenchFor(
@@ -43,7 +73,7 @@ export function testBenchFor(
   calls: readonly Call[],
   { maxCycles = defaultMaxCycles }: RunOptions = {},
 ): string | undefined {
-  return hdl.language === "verilog" ? verilogTestBench(hdl.netlist, calls, maxCycles) : undefined;
+  return benchWriters.get(hdl.language)?.forCalls(hdl, calls, maxCycles);
 }
 
 /** Runs the emitted text itself, in a simulator on the `PATH`. */
@@ -53,30 +83,36 @@ export async function simulateHdl(
   name: HdlSimulator,
   options: RunOptions = {},
 ): Promise<Outcome[]> {
-  const simulator: Simulator = simulators[name];
-  const bench = testBenchFor(hdl, calls, options);
-  demand(
-    bench !== undefined && hdl.language === simulator.language,
-    `${name} runs ${simulator.language}, not ${hdl.language}`,
+  const { maxCycles = defaultMaxCycles, onWaveform } = options;
+  return readBenchReport(
+    await run(hdl, name, (writer) => writer.forCalls(hdl, calls, maxCycles), onWaveform),
+    hdl.netlist.signature,
   );
-  const folder = await mkdtemp(join(tmpdir(), "wavestep-"));
-  try {
-    await writeFile(join(folder, "design.v"), hdl.text);
-    await writeFile(join(folder, "bench.v"), bench);
-    await execute(simulator.compile(benchName(hdl.netlist)), folder, simulator);
-    return readBenchReport(await execute(simulator.run, folder, simulator), hdl.netlist.signature);
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
 }
 
-function execute([program, ...operands]: Command, cwd: string, { debianPackage }: Simulator): Promise<string> {
-  return new Promise((resolve, reject) => {
-    execFile(program, operands, { cwd, encoding: "latin1", maxBuffer: Infinity }, (error, printed, complaints) => {
-      if (!error) return resolve(printed);
-      const absent = `${program} is not on the PATH; install it, on Debian with "apt-get install ${debianPackage}"`;
-      const failed = `${program} failed:\n${(complaints || error.message).trim().split("\n").slice(0, 20).join("\n")}`;
-      return reject(new WavestepError(error.code === "ENOENT" ? absent : failed));
-    });
-  });
+/** Drives the pins of the emitted text cycle by cycle, as `driveNetlist` does those of a netlist. */
+export async function driveHdl(hdl: Hdl, runs: readonly Stimulus[], name: HdlSimulator): Promise<bigint[][]> {
+  return readCycleReport(await run(hdl, name, (writer) => writer.forCycles(hdl, runs)));
+}
+
+function run(
+  hdl: Hdl,
+  name: HdlSimulator,
+  benchOf: (writer: BenchWriter) => string,
+  onWaveform?: RunOptions["onWaveform"],
+): Promise<string> {
+  const { language, commands }: Simulator = simulators[name];
+  demand(hdl.language === language, `${name} runs ${language}, not ${hdl.language}`);
+  const [writer, extension] = [present(benchWriters.get(language)), language === "vhdl" ? "vhd" : "v"];
+  return inScratchFolder(
+    Object.entries({ [`design.${extension}`]: hdl.text, [`bench.${extension}`]: benchOf(writer) }),
+    async (folder) => {
+      let printed = "";
+      for (const command of commands(hdl, writer.name(hdl), onWaveform !== undefined))
+        printed = await execute(command, folder);
+      onWaveform?.(await readFile(join(folder, waveformFile)));
+      // Icarus says that it has opened the file.
+      return printed.replace(/^VCD info: .*\n/, "");
+    },
+  );
 }

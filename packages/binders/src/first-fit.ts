@@ -1,22 +1,33 @@
-import { Timeline, UnitLibrary } from "@wavestep/ir";
-import { definePass } from "@wavestep/pass-manager";
-import { bindRegisters } from "./first-fit-registers.js";
-import { bindUnits } from "./first-fit-units.js";
+import { defineBinder } from "./binder.js";
+import type { Datapath } from "./datapath/datapath.js";
+import type { Pool } from "./datapath/entities.js";
+import { widthOf, type Group } from "./datapath/group.js";
+import { fitFirst } from "./fit-first.js";
 
 /**
- * Greedy binding in the order of the states. On straight-line code that is the left-edge algorithm, and uses the fewest
- * units, and the fewest registers of each width. It does not weigh multiplexers. Fails if instances that stay in
- * flight round a loop cannot be fitted to the limits in that order.
+ * The plainest binder, and the quickest. It shares only the units that their scheduler expected to be shared, and
+ * registers of equal width. It weighs no multiplexer.
  */
-export const firstFitBinder = definePass({
+export const firstFitBinder = defineBinder({
   name: "first-fit-binder",
   summary: "Gives each operation the first free unit, and each value the first free register.",
-  takes: "schedule",
-  leaves: "binding",
-  run(schedule, _, { target }) {
-    const timelines = schedule.machines.map((machine) => new Timeline(machine));
-    const units = bindUnits(timelines, new UnitLibrary(target, schedule.module));
-    const registers = new Map(timelines.map((timeline) => [timeline.machine, bindRegisters(schedule, timeline)]));
-    return { form: "binding", schedule, units, registers };
+  bind(pools, datapath) {
+    for (const pool of pools) (pool.holds === "values" ? fitValues : fitFirst)(pool, datapath);
   },
 });
+
+/** Values that a move connects share a register first, where they can, since that makes the move vanish. */
+function fitValues(pool: Pool, datapath: Datapath): void {
+  const canJoin = (a: Group, b: Group): boolean => widthOf(a) === widthOf(b) && datapath.canMerge(a, b);
+  for (const { source, sink, isMove } of pool.entities.flatMap(({ inputs }) => inputs)) {
+    if (!source || !isMove) continue;
+    const [host, guest] = [datapath.groupOf(source), datapath.groupOf(sink)];
+    if (canJoin(host, guest)) datapath.merge(host, guest);
+  }
+  const registers: Group[] = [];
+  for (const group of datapath.groupsOf(pool)) {
+    const register = registers.find((candidate) => canJoin(candidate, group));
+    if (register) datapath.merge(register, group);
+    else registers.push(group);
+  }
+}

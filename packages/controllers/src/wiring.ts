@@ -1,16 +1,14 @@
 import {
-  cellInputs,
-  cellOutputs,
   constant,
   ExpressionBuilder,
   expressionKey,
   getOrInsert,
   groupBy,
   isConstant,
+  neededCells,
   newValue,
   OperandKeys,
   present,
-  reversePostorder,
   type Arm,
   type Cell,
   type Location,
@@ -32,12 +30,26 @@ export interface OpenRegister extends Register {
 export class Wiring extends ExpressionBuilder {
   /** Given to the logic that is built next. */
   location: Location | undefined;
+  /** Given to all the cells that are built next. */
+  setting: Pick<Cell, "part" | "purpose"> = {};
   readonly #cells: Cell[] = [];
   readonly #keys = new OperandKeys();
   readonly #logic = new Map<string, Value>();
 
+  get cells(): readonly Cell[] {
+    return this.#cells;
+  }
+
   add(cell: Cell): void {
-    this.#cells.push(cell);
+    this.#cells.push(Object.assign(cell, this.setting));
+  }
+
+  within<T>(setting: Wiring["setting"], build: () => T): T {
+    const outer = this.setting;
+    this.setting = { ...outer, ...setting };
+    const built = build();
+    this.setting = outer;
+    return built;
   }
 
   /** Drives a net that was needed before its source was built. */
@@ -74,32 +86,39 @@ export class Wiring extends ExpressionBuilder {
   }
 
   /** What `data` was in the last cycle in which `select` was 1. */
-  sample(select: Operand, data: Operand, name: string): Value {
+  sample(select: Operand, data: Operand, name: string): Operand {
+    if (isConstant(data)) return data;
     const register = this.register(name, data.width);
     register.arms.push({ select, data });
     return register.output;
   }
 
-  /** The cells that the pins, the controllers and the printers depend on. */
+  /** What `data` was in the last cycle. */
+  delay(data: Operand, name: string, reset?: bigint): Operand {
+    if (isConstant(data) && data.bits === (reset ?? data.bits)) return data;
+    const register = this.register(name, data.width, { reset });
+    register.arms.push({ select: high, data });
+    return register.output;
+  }
+
+  /** The cells that the pins and the printers depend on. */
   finish(pins: readonly Pin[]): Cell[] {
     const closed = [...this.#cells].map((cell) =>
       cell.kind === "register" ? { ...cell, arms: this.#merge(cell.arms, cell.output.name) } : cell,
     );
-    const cells = [...closed, ...this.#cells.slice(closed.length)];
-    const drivers = new Map<Operand, Cell>(cells.flatMap((cell) => cellOutputs(cell).map((net) => [net, cell])));
-    const driversOf = (nets: readonly Operand[]): Cell[] => nets.flatMap((net) => drivers.get(net) ?? []);
-    const roots = [...driversOf(pins.map(({ net }) => net)), ...cells.filter(({ kind }) => kind === "printer")];
-    const successors = (cell: Cell | "outside"): Cell[] => (cell === "outside" ? roots : driversOf(cellInputs(cell)));
-    const needed = new Set(reversePostorder({ entry: "outside", successors }));
-    return cells.filter((cell) => needed.has(cell));
+    return neededCells({ cells: [...closed, ...this.#cells.slice(closed.length)], pins });
   }
 
   protected emit(opcode: Opcode, operands: Operand[], width: number, name: string): Operand {
-    return getOrInsert(this.#logic, `${width} ${expressionKey(opcode, operands, this.#keys)}`, () => {
-      const output = newValue(name, width);
-      this.add({ kind: "logic", opcode, operands, output, location: this.location });
-      return output;
-    });
+    return getOrInsert(
+      this.#logic,
+      `${this.setting.part} ${width} ${expressionKey(opcode, operands, this.#keys)}`,
+      () => {
+        const output = newValue(name, width);
+        this.add({ kind: "logic", opcode, operands, output, location: this.location });
+        return output;
+      },
+    );
   }
 
   /** Arms with the same data become one. */

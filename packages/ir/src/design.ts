@@ -20,12 +20,21 @@ export interface Hdl {
   /** A file name's ending, without the dot. */
   readonly extension: string;
   readonly text: string;
+  /** The edition of the language, such as "2008". */
+  readonly standard?: string;
+  /** The name of the top module in the text. It is the netlist's unless this says otherwise. */
+  readonly top?: string;
+  /** The outputs of the multi-cycle parts, as `instance/port`, with their cycles. */
+  readonly multiCyclePins?: ReadonlyMap<string, number>;
 }
 
 /** A design at any point on the road from behaviour to HDL. */
 export type Design = Module | Schedule | Binding | Netlist | Hdl;
 
 export type Form = Design["form"];
+
+/** The forms, in the order in which a design passes through them. */
+export const road: readonly Form[] = ["behaviour", "schedule", "binding", "netlist", "hdl"];
 
 export type DesignIn<F extends Form> = Extract<Design, { form: F }>;
 

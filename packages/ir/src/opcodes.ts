@@ -158,6 +158,13 @@ export function isShift(opcode: string): boolean {
   return opcode === "shl" || opcode === "lshr" || opcode === "ashr";
 }
 
+/** The opcode whose circuit, and whose output, serves this one too in a shared unit. */
+export function circuitOf<Name extends string>(opcode: Name): Name | Opcode {
+  if (opcode === "offset" || opcode === "sub") return "add";
+  if (opcode === "ule" || opcode === "slt" || opcode === "sle") return "ult";
+  return opcode === "ashr" ? "lshr" : opcode;
+}
+
 export function isCast(opcode: string): boolean {
   return opcode === "trunc" || opcode === "zext" || opcode === "sext";
 }

@@ -4,6 +4,7 @@ import {
   formatVersion,
   JsonInput,
   loadTarget,
+  road,
   suggest,
   targetFileSchema,
   type Location,
@@ -103,14 +104,15 @@ function delegatesOf(pass: Pass, options: JsonInput, registry: Registry): Map<st
 }
 
 /**
- * The pipeline with its scheduler or its back end changed. `change` is a step as a file has it. If it names the pass
- * that is there, or none, the options that it leaves out stay.
+ * The pipeline with its scheduler, its binder or its back end changed. `change` is a step as a file has it. If it names
+ * the pass that is there, or none, the options that it leaves out stay. So do those in `common`, if the new pass has them.
  */
 export function swapPass(
   pipeline: Pipeline,
-  role: "scheduler" | "back end",
+  role: "scheduler" | "binder" | "back end",
   change: { readonly pass?: string; readonly [option: string]: unknown },
   registry: Registry,
+  common: readonly string[] = [],
 ): Pipeline {
   const plays = (pass: Pass): boolean => pass.role === role;
   const old = pipeline.steps.filter((step) => "pass" in step).find(({ pass }) => plays(pass));
@@ -118,11 +120,29 @@ export function swapPass(
   const { pass: name = old.pass.name } = change;
   const names = registry.passes.filter(plays).map((pass) => pass.name);
   demand(names.includes(name), `there is no ${role} "${name}"; ${suggest(name, names)}`);
-  const step =
-    name === old.pass.name
-      ? old.options.with({ ...Object(old.options.value), ...change, pass: name })
-      : new JsonInput(change);
+  const isKept = ([option]: [string, unknown]): boolean =>
+    name === old.pass.name || (common.includes(option) && option in registry.get(name).options.shape);
+  const options = {
+    ...Object.fromEntries(Object.entries(Object(old.options.value)).filter(isKept)),
+    ...change,
+    pass: name,
+  };
+  const step = name === old.pass.name ? old.options.with(options) : new JsonInput(options);
   return { ...pipeline, steps: pipeline.steps.map((other) => (other === old ? readStep(step, registry) : other)) };
+}
+
+/** The pipeline with a pass that keeps its form added after the last step on that form, unless it runs that pass. */
+export function addPass(pipeline: Pipeline, name: string, registry: Registry): Pipeline {
+  const [pass, { steps }] = [registry.get(name), pipeline];
+  demand(pass.takes === pass.leaves, `"${name}" is a ${pass.role}, so it can be swapped into a pipeline but not added`);
+  const passesIn = (step: Step): Pass[] => ("pass" in step ? [step.pass] : step.repeat.flatMap(passesIn));
+  if (steps.flatMap(passesIn).includes(pass)) return pipeline;
+  const isLater = ({ leaves }: Pass): boolean => road.indexOf(leaves) > road.indexOf(pass.takes);
+  const index = steps.findIndex((step) => passesIn(step).some(isLater));
+  return {
+    ...pipeline,
+    steps: steps.toSpliced(index < 0 ? steps.length : index, 0, readStep(new JsonInput(name), registry)),
+  };
 }
 
 /** The pipeline with some options changed in every step that runs a pass. */

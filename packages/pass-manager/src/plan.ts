@@ -1,4 +1,4 @@
-import { demand, JsonInput, WavestepError, type Form } from "@wavestep/ir";
+import { demand, JsonInput, road, WavestepError, type Form } from "@wavestep/ir";
 import type { Pass } from "./pass.js";
 import { readStep, type PassStep, type Step } from "./pipeline.js";
 import type { Registry } from "./registry.js";
@@ -9,8 +9,6 @@ export interface Plan {
   /** The form that the design ends in. */
   readonly leaves: Form;
 }
-
-const road: readonly Form[] = ["behaviour", "schedule", "binding", "netlist", "hdl"];
 
 /** Checks that each step gets the form that it takes, before any of them runs. */
 export function planSteps(steps: readonly Step[], start: Form, registry: Registry): Plan {

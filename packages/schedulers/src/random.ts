@@ -1,6 +1,5 @@
-import { maximum, present } from "@wavestep/ir";
+import { Chance, maximum, present, seedOption } from "@wavestep/ir";
 import { z } from "zod";
-import { Chance, seedOption } from "./graph/chance.js";
 import { defineGraphScheduler } from "./driver/define.js";
 import { latencyOf, type Problem, type Solution, type Task } from "./graph/problem.js";
 import { ReservationTable } from "./graph/reservation-table.js";

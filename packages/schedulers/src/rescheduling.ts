@@ -1,6 +1,6 @@
+import { Chance, seedOption } from "@wavestep/ir";
 import { z } from "zod";
 import { asSoonAsPossible } from "./asap.js";
-import { Chance, seedOption } from "./graph/chance.js";
 import { defineGraphScheduler } from "./driver/define.js";
 import { costHorizon, costOf, latencyOf, unitsOf, type Problem, type Solution } from "./graph/problem.js";
 import { Placement, shorten, type Slot } from "./local-search/placement.js";

@@ -31,6 +31,8 @@ export interface RunOptions {
   readonly onStrayAccess?: (location: Location) => void;
   /** Told of each edge or transition that a behaviour or a schedule takes. */
   readonly onTaken?: (way: Edge | Transition) => void;
+  /** Given the waveforms of a netlist or of HDL, as the pieces of a VCD file. */
+  readonly onWaveform?: (piece: Uint8Array) => void;
 }
 
 export const defaultMaxCycles = 20_000_000;

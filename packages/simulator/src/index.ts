@@ -1,3 +1,4 @@
 export * from "./calls.js";
 export * from "./inputs.js";
 export * from "./simulate.js";
+export * from "./netlist/drive.js";

@@ -1,4 +1,12 @@
-import { atWidth, present, UnitLibrary, WavestepError, type Opcode, type Target } from "@wavestep/ir";
+import {
+  atWidth,
+  multiplexerFigure,
+  present,
+  UnitLibrary,
+  WavestepError,
+  type Opcode,
+  type Target,
+} from "@wavestep/ir";
 
 export interface Cost {
   /** In nanoseconds, with each cycle of latency counted in full. */
@@ -37,7 +45,7 @@ export class Costs {
 
   /** The area of a selection between two values. */
   selection(width: number): number {
-    return width * this.target.estimates.multiplexerArea;
+    return multiplexerFigure(this.target, "area", 2, width);
   }
 }
 

@@ -3,10 +3,11 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { views } from "@wavestep/analyses";
 import { backends } from "@wavestep/backends";
-import { binders } from "@wavestep/binders";
+import { binderOptions, binders } from "@wavestep/binders";
 import { controllers } from "@wavestep/controllers";
 import { demand, JsonInput, loadTarget, suggest, type Target } from "@wavestep/ir";
 import {
+  addPass,
   readPipeline,
   readStep,
   Registry,
@@ -35,6 +36,18 @@ export interface Settings extends UnitSettings {
   readonly schedulerOptions?: Readonly<Record<string, unknown>>;
   /** Options for any passes of the pipeline, by their names. */
   readonly passOptions?: Readonly<Record<string, object>>;
+  /** The name of a binder. It takes over the pins and the fallback of the pipeline's own. */
+  readonly binder?: string;
+  /** A file of pins for the binder. */
+  readonly pins?: string;
+  /** Passes to add, each after the last step on its form. */
+  readonly with?: readonly string[];
+  /** The option of `state-encoding`. That pass is added if the pipeline lacks it. */
+  readonly encoding?: string;
+  /** The `style` of `architecture`, likewise. */
+  readonly architecture?: string;
+  /** The option of `controller`. */
+  readonly reset?: string;
   /** The name of a back end. */
   readonly hdl?: string;
   /** A built-in name, a file, or changes to one of those. */
@@ -60,7 +73,7 @@ export async function configureWith(
   defaultTarget: string,
   adjust: (target: Target) => Target,
 ): Promise<Configuration> {
-  const { plugins = [], scheduler, schedulerOptions = {}, passOptions = {}, hdl } = settings;
+  const { plugins = [], scheduler, schedulerOptions = {}, passOptions = {} } = settings;
   const registry = new Registry(
     [
       ...transforms,
@@ -90,10 +103,30 @@ export async function configureWith(
   } else if (scheduler !== undefined || Object.keys(schedulerOptions).length > 0) {
     pipeline = swapPass(pipeline, "scheduler", { ...schedulerOptions, pass: scheduler }, registry);
   }
+  pipeline = withHardware(pipeline, settings, registry);
   for (const [name, options] of Object.entries(passOptions)) pipeline = setOptions(pipeline, name, options, registry);
-  if (hdl !== undefined) pipeline = swapPass(pipeline, "back end", { pass: hdl }, registry);
   const target = adjust(settings.target === undefined ? pipeline.target : loadTarget(settings.target));
   return { pipeline: { ...pipeline, target }, registry };
+}
+
+/** Applies the settings for what follows the scheduler. */
+function withHardware(pipeline: Pipeline, settings: Settings, registry: Registry): Pipeline {
+  const { binder, pins, encoding, architecture: style, reset, hdl } = settings;
+  if (binder !== undefined || pins !== undefined) {
+    pipeline = swapPass(
+      pipeline,
+      "binder",
+      { pass: binder, ...(pins !== undefined && { pins }) },
+      registry,
+      Object.keys(binderOptions.shape),
+    );
+  }
+  const added = [...(settings.with ?? []), ...(encoding ? ["state-encoding"] : []), ...(style ? ["architecture"] : [])];
+  for (const name of added) pipeline = addPass(pipeline, name, registry);
+  if (encoding) pipeline = setOptions(pipeline, "state-encoding", { encoding }, registry);
+  if (style) pipeline = setOptions(pipeline, "architecture", { style }, registry);
+  if (reset) pipeline = setOptions(pipeline, "controller", { reset }, registry);
+  return hdl === undefined ? pipeline : swapPass(pipeline, "back end", { pass: hdl }, registry);
 }
 
 /** Makes the pipeline wind its loops, with or without pragmas, just before its scheduler. */

@@ -52,8 +52,25 @@ export type {
   TimedPath,
   TripCount,
 } from "@wavestep/analyses";
-export { simulateHdl, testBenchFor, type HdlSimulator } from "@wavestep/backends";
+export {
+  sdcConstraints,
+  simulateHdl,
+  testBenchFor,
+  yosysScript,
+  type HdlSimulator,
+  type Measurement,
+} from "@wavestep/backends";
 export { BddManager, FALSE, NodeBudgetExceeded, not, TRUE, type Bdd } from "@wavestep/bdd";
+export {
+  defineBinder,
+  type Arrangement,
+  type BinderDefinition,
+  type Datapath,
+  type Entity,
+  type Group,
+  type Pool,
+} from "@wavestep/binders";
+export { printKiss2, readKiss2, type Row, type StateTable } from "@wavestep/controllers";
 export { loadSource, readGraph, type Graph, type LoadOptions, type Source } from "@wavestep/frontends";
 export {
   // Behaviour.
@@ -119,6 +136,7 @@ export type {
   Attributes,
   Binding,
   Block,
+  Bus,
   Cell,
   Computation,
   Constant,
@@ -148,6 +166,7 @@ export type {
   Pin,
   Port,
   Process,
+  RegisterFile,
   Resource,
   Rewritten,
   Schedule,
@@ -159,6 +178,7 @@ export type {
   Terminator,
   Timing,
   Transition,
+  Unit,
   Value,
   Variable,
   Warning,
@@ -224,7 +244,9 @@ export { firstDifference, readCalls, simulate, type Call, type Outcome, type Run
 export { z } from "zod";
 export { analyze, type AnalysisRequest } from "./analyze.js";
 export { configure, type Configuration, type Settings } from "./configure.js";
+export { measureSynthesis, type Comparison } from "./measure.js";
 export type { Report } from "./report.js";
 export { scheduleGraph } from "./schedule.js";
+export { synthesiseTable, type TableSettings, type TableSynthesis } from "./state-tables.js";
 export { synthesise, type Synthesis } from "./synthesise.js";
 export { verify, type Verification, type VerifyOptions } from "./verify.js";

@@ -1,5 +1,5 @@
 import { cycleBounds } from "@wavestep/analyses";
-import { getOrInsert, UnitLibrary, type Binding, type Netlist, type Target, type Warning } from "@wavestep/ir";
+import { boundUnits, groupBy, UnitLibrary, type Binding, type Netlist, type Target, type Warning } from "@wavestep/ir";
 import { AnalysisCache, type PassRecord } from "@wavestep/pass-manager";
 import { warningsOf } from "./warnings.js";
 
@@ -59,12 +59,10 @@ export function reportOn(binding: Binding, netlist: Netlist, target: Target, rec
   };
 }
 
-function countUnits({ schedule, units }: Binding, target: Target): Record<string, number> {
-  const library = new UnitLibrary(target, schedule.module);
-  const used = new Map<string, Set<number>>();
-  for (const [{ source }, unit] of units) {
-    const { resource } = library.timing(source);
-    if (resource && !resource.memory) getOrInsert(used, resource.name, () => new Set<number>()).add(unit);
-  }
-  return Object.fromEntries([...used.keys()].sort().map((kind) => [kind, used.get(kind)?.size ?? 0]));
+function countUnits(binding: Binding, target: Target): Record<string, number> {
+  const units = boundUnits(binding, new UnitLibrary(target, binding.schedule.module));
+  const kinds = groupBy(units, ({ resource, kind }) => (resource.memory ? undefined : kind));
+  return Object.fromEntries(
+    [...kinds].sort(([a], [b]) => (a < b ? -1 : 1)).map(([kind, { length }]) => [kind, length]),
+  );
 }

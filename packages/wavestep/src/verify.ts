@@ -3,7 +3,7 @@ import type { Source } from "@wavestep/frontends";
 import { formatLocation, type Hdl, type Location } from "@wavestep/ir";
 import { firstDifference, simulate, type Call, type Outcome, type RunOptions } from "@wavestep/simulator";
 
-export interface VerifyOptions extends Pick<RunOptions, "maxCycles"> {
+export interface VerifyOptions extends Pick<RunOptions, "maxCycles" | "onWaveform"> {
   readonly simulator?: "builtin" | HdlSimulator;
 }
 
@@ -24,10 +24,11 @@ export async function verify(
   calls: readonly Call[],
   options: VerifyOptions = {},
 ): Promise<Verification> {
-  const { simulator = "builtin", maxCycles } = options;
-  const modelled = simulate(hdl, calls, { maxCycles });
+  const { simulator = "builtin", maxCycles, onWaveform } = options;
+  const modelled = simulate(hdl, calls, { maxCycles, onWaveform: simulator === "builtin" ? onWaveform : undefined });
   const expected = await source.reference(calls, { maxCycles });
-  const outcomes = simulator === "builtin" ? modelled : await simulateHdl(hdl, calls, simulator, { maxCycles });
+  const outcomes =
+    simulator === "builtin" ? modelled : await simulateHdl(hdl, calls, simulator, { maxCycles, onWaveform });
 
   const difference = firstDifference(expected, outcomes);
   if (difference) return { outcomes, expected, mismatch: difference + strayAccessHint(source, calls, maxCycles) };

@@ -4,11 +4,15 @@ import {
   isComputation,
   isValue,
   isWiring,
+  maximum,
   present,
+  Routes,
   Timeline,
   UnitLibrary,
   type Binding,
+  type Bus,
   type Computation,
+  type FilePort,
   type Instance,
   type Merge,
   type Operand,
@@ -32,12 +36,14 @@ export class Allocation {
   readonly schedule: Schedule;
   readonly isBound: boolean;
   readonly library: UnitLibrary;
+  readonly routes: Routes | undefined;
   readonly timelines: readonly Timeline[];
   readonly #timelineOf = new Map<State, Timeline>();
   readonly #holders = new Map<Process, Map<Operand, Component>>();
   readonly #servers: Map<Instance, Component>;
   /** The variables, the pins of references, and the registers for the processes' results. */
   readonly #named = new Map<object, Component>();
+  readonly #buses = new Map<Bus | FilePort, Component>();
 
   constructor(
     design: Schedule | Binding,
@@ -46,6 +52,7 @@ export class Allocation {
     const binding = design.form === "binding" ? design : undefined;
     this.schedule = design.form === "binding" ? design.schedule : design;
     this.isBound = binding !== undefined;
+    this.routes = binding && new Routes(binding);
     const { module, machines } = this.schedule;
     this.library = new UnitLibrary(target, module);
     this.timelines = machines.map((machine) => new Timeline(machine));
@@ -59,6 +66,13 @@ export class Allocation {
       const { name, resultWidth, location } = process;
       if (resultWidth) this.#named.set(process, newRegister(`${name}.result`, resultWidth, target, location));
     }
+    for (const [index, bus] of binding?.buses?.entries() ?? [])
+      this.#addBus(bus, `bus${index}`, [...bus.carries.values()]);
+    for (const [index, file] of binding?.registerFiles?.entries() ?? []) {
+      const words = this.routes?.registers.flatMap((it) => (it.file === file ? it.values : [])) ?? [];
+      file.readPorts.forEach((port, number) => this.#addBus(port, `file${index}.read${number}`, words));
+      file.writePorts.forEach((port, number) => this.#addBus(port, `file${index}.write${number}`, words));
+    }
     for (const instance of machines.flatMap(instancesOf).filter((it) => !this.#servers.has(it))) {
       const server = this.#unsharedServer(instance);
       if (server) this.#servers.set(instance, server);
@@ -67,7 +81,7 @@ export class Allocation {
 
   get components(): Component[] {
     const holders = [...this.#holders.values()].flatMap((it) => [...it.values()]);
-    return [...new Set([...holders, ...this.#servers.values(), ...this.#named.values()])];
+    return [...new Set([...holders, ...this.#servers.values(), ...this.#named.values(), ...this.#buses.values()])];
   }
 
   /** What runs an instance, or gives it its result. Wiring and prints have nothing. */
@@ -77,6 +91,15 @@ export class Allocation {
 
   holderOf(process: Process, value: Operand): Component | undefined {
     return this.#holders.get(process)?.get(value);
+  }
+
+  busOf(route: Bus | FilePort | undefined): Component | undefined {
+    return route && this.#buses.get(route);
+  }
+
+  /** The port of a register file through which a state reads or loads a value. */
+  portOf(direction: Bus["direction"], state: State, value: Operand): Component | undefined {
+    return this.busOf(this.routes?.portFor(direction, state, this.routes.registerOf(value)));
   }
 
   resultOf(process: Process): Component | undefined {
@@ -90,6 +113,16 @@ export class Allocation {
       holder: settled && isValue(operand) ? this.holderOf(timeline.machine.process, operand) : undefined,
       producers: [...flights].filter(({ next }) => !next).map(({ instance }) => instance),
     };
+  }
+
+  #addBus(route: Bus | FilePort, name: string, values: readonly Operand[]): void {
+    this.#buses.set(route, {
+      ...newPin(
+        name,
+        maximum(values, ({ width }) => width),
+      ),
+      kind: "bus",
+    });
   }
 
   #unsharedServer({ operation }: Instance): Component | undefined {

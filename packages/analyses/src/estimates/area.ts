@@ -10,7 +10,14 @@ import {
   type Target,
 } from "@wavestep/ir";
 import { defineAnalysis } from "@wavestep/pass-manager";
-import { multiplexerBits, multiplexerCount, type Component, type ComponentKind } from "./components.js";
+import type { Allocation } from "./allocation.js";
+import {
+  multiplexerArea,
+  multiplexerBits,
+  multiplexerCount,
+  type Component,
+  type ComponentKind,
+} from "./components.js";
 import type { ControllerArea } from "./controller-area.js";
 import { floorplan, type BitSlices } from "./floorplan.js";
 import { structure } from "./structure.js";
@@ -59,7 +66,7 @@ export const area = defineAnalysis({
     const ofKind = (wanted: ComponentKind): Component[] => components.filter(({ kind }) => kind === wanted);
     const kinds = [...groupBy(components, ({ resource }) => resource)].sort(([a], [b]) => (a < b ? -1 : 1));
     const listed = components.map((component) => entryFor(component, target));
-    const memories = memoriesOf(allocation.schedule, target);
+    const memories = memoriesOf(allocation, target);
     const parts = {
       units: {
         ...tally(ofKind("unit")),
@@ -85,21 +92,26 @@ function tally(components: readonly Component[]): Tally {
   return added(components.map((it) => ({ count: it.copies, area: it.area })));
 }
 
-function entryFor(component: Component, { estimates }: Target): ComponentArea {
+function entryFor(component: Component, target: Target): ComponentArea {
   const { name, kind, width, inputs, location } = component;
   const multiplexers = {
     count: sum(inputs.values(), multiplexerCount),
-    area: multiplexerBits(component) * estimates.multiplexerArea,
+    area: multiplexerArea(component, target),
   };
   return { name, kind, width, ...tally([component]), multiplexers, location };
 }
 
-function memoriesOf({ machines }: Schedule, { estimates }: Target): (ComponentArea & { bits: number })[] {
-  const used = new Set(machines.flatMap(instancesOf).flatMap(({ operation }) => storageOf(operation) ?? []));
-  return [...used].flatMap((storage) => {
+function memoriesOf(allocation: Allocation, { estimates }: Target): (ComponentArea & { bits: number })[] {
+  const accesses = groupBy(allocation.schedule.machines.flatMap(instancesOf), ({ operation }) => storageOf(operation));
+  return [...accesses].flatMap(([storage, instances]) => {
     if (storage.kind !== "memory" || isOffModule(storage)) return [];
     const { name, kind, width, depth, location } = storage;
-    const bits = width * depth;
-    return { name, kind, width, count: 1, area: bits * estimates.memoryArea, multiplexers: added([]), location, bits };
+    const [bits, ports] = [
+      width * depth,
+      sum(new Set(instances.map((it) => allocation.serverOf(it))), (port) => port?.copies ?? 0),
+    ];
+    const isRom = instances.every(({ operation }) => operation.opcode === "load");
+    const area = bits * (isRom ? ports * estimates.romArea : estimates.memoryArea + (ports - 1) * estimates.portArea);
+    return { name, kind, width, count: 1, area, multiplexers: added([]), location, bits };
   });
 }

@@ -1,8 +1,20 @@
-import { groupBy, maximum, sum, type Location, type Operand, type State, type Target } from "@wavestep/ir";
+import {
+  groupBy,
+  maximum,
+  multiplexerFigure,
+  sum,
+  type Location,
+  type Operand,
+  type State,
+  type Target,
+} from "@wavestep/ir";
 import type { ProductTerm } from "./product-terms.js";
 
-/** A `port` is a memory's. A `selection` is a multiplexer that the schedule itself has, and `logic` is other glue. */
-export type ComponentKind = "unit" | "register" | "port" | "pin" | "selection" | "logic";
+/**
+ * A `port` is a memory's. A `selection` is a multiplexer that the schedule itself has, and `logic` is other glue. A port
+ * of a register file is a `bus`.
+ */
+export type ComponentKind = "unit" | "register" | "port" | "pin" | "selection" | "logic" | "bus";
 
 /** A part of the datapath. Before binding, it may be a pool of units, ports or registers that are not told apart. */
 export interface Component {
@@ -34,6 +46,8 @@ export interface Transfer {
   readonly operand: Operand;
   /** More than one if the paths to the state leave the operand in different places. */
   readonly signals: readonly Signal[];
+  /** The transfer that puts it on a bus first, if it takes one. */
+  readonly via?: Transfer;
   /** When it happens. */
   readonly terms: readonly ProductTerm[];
   readonly location: Location;
@@ -73,6 +87,11 @@ export function multiplexerBits({ inputs }: Component): number {
   return sum(inputs.values(), (input) => multiplexerCount(input) * maximum(input.transfers, (it) => it.operand.width));
 }
 
-export function areaWithMultiplexers(component: Component, { estimates }: Target): number {
-  return component.area + multiplexerBits(component) * estimates.multiplexerArea;
+/** The sources of a pool's input are taken to be spread evenly over its copies. */
+export function multiplexerArea({ inputs, copies }: Component, target: Target): number {
+  return sum(inputs.values(), (input) => {
+    const [count, width] = [multiplexerCount(input), maximum(input.transfers, ({ operand }) => operand.width)];
+    const used = Math.min(copies, count);
+    return used && used * multiplexerFigure(target, "area", 1 + count / used, width);
+  });
 }

@@ -1,5 +1,6 @@
 import {
   always,
+  circuitOf,
   getOrInsert,
   gotosOf,
   groupBy,
@@ -12,6 +13,7 @@ import {
   storedValues,
   zip,
   type Binding,
+  type Bus,
   type Instance,
   type Location,
   type Operand,
@@ -103,7 +105,8 @@ export class Structure {
     const names = server.kind === "port" ? ["address", "data"] : opcode === "write" ? ["data"] : ["a", "b"];
     return operands.slice(0, names.length).map((operand, index) => {
       const needsEnable = opcode === "store" || opcode === "write" || (latency > 0 && index === 0);
-      return this.#connect(server, present(names[index]), operand, occasion, needsEnable);
+      const via = server.kind === "unit" || server.kind === "port" ? this.#onBus("read", operand, occasion) : undefined;
+      return this.#connect(server, present(names[index]), operand, occasion, needsEnable, via);
     });
   }
 
@@ -120,17 +123,26 @@ export class Structure {
         const source = sourceOf(value);
         const { holder, producers } = allocation.originsOf(state, source);
         const isLoad = isConstant(source) || producers.length > 0 || (holder !== undefined && holder !== register);
-        return { goto, register, slot: allocation.isBound ? register : value, source, producers, isLoad };
+        return { goto, value, register, slot: allocation.isBound ? register : value, source, producers, isLoad };
       });
     });
     return [...groupBy(needs, ({ slot }) => slot).values()].flatMap((requests) => {
       const first = present(requests[0]);
       const isAgreed = requests.every(({ isLoad, source }) => isLoad && sameOperand(source, first.source));
       return (isAgreed ? [first] : requests.filter(({ isLoad }) => isLoad)).map(
-        ({ goto, register, source, producers }) => {
+        ({ goto, value, register, source, producers }) => {
           const terms = isAgreed ? this.#terms.of(state, always) : this.termsOf(state, goto);
           const { location } = producers[0]?.operation ?? state;
-          return this.#connect(register, "data", source, { state, terms, location }, true);
+          const [occasion, port] = [{ state, terms, location }, allocation.portOf("write", state, value)];
+          const via = this.#onBus("write", source, occasion);
+          return this.#connect(
+            register,
+            "data",
+            source,
+            occasion,
+            true,
+            port ? this.#connect(port, "data", source, occasion, false, via) : via,
+          );
         },
       );
     });
@@ -146,9 +158,29 @@ export class Structure {
     });
   }
 
-  #connect(component: Component, name: string, operand: Operand, occasion: Occasion, needsEnable: boolean): Transfer {
+  /** Puts an operand on the bus that carries it in this state, if there is one. */
+  #onBus(direction: Bus["direction"], operand: Operand, occasion: Occasion): Transfer | undefined {
+    const bus = this.allocation.busOf(this.allocation.routes?.busFor(direction, occasion.state, operand));
+    return (
+      bus && this.#connect(bus, "data", operand, { ...occasion, terms: this.#terms.of(occasion.state, always) }, false)
+    );
+  }
+
+  #connect(
+    component: Component,
+    name: string,
+    operand: Operand,
+    occasion: Occasion,
+    needsEnable: boolean,
+    via?: Transfer,
+  ): Transfer {
+    const signals = via ? [this.#outputOf(via.input.component, operand)] : this.#signalsOf(occasion.state, operand);
+    return this.#record(component, name, { ...occasion, operand, signals, via }, needsEnable);
+  }
+
+  #record(component: Component, name: string, use: Omit<Transfer, "input">, needsEnable: boolean): Transfer {
     const input = getOrInsert(component.inputs, name, () => ({ component, name, needsEnable, transfers: [] }));
-    const transfer = { ...occasion, input, operand, signals: this.#signalsOf(occasion.state, operand) };
+    const transfer = { ...use, input };
     input.needsEnable ||= needsEnable;
     input.transfers.push(transfer);
     return transfer;
@@ -158,18 +190,36 @@ export class Structure {
     const identity = this.#keys.of(operand);
     if (isConstant(operand)) return [{ net: identity, identity, drivers: [] }];
     const { holder, producers } = this.allocation.originsOf(state, operand);
-    const held = holder ? [{ net: `#${this.#numbers.of(holder)}/${operand.width}`, identity, drivers: [holder] }] : [];
+    const held = holder ? [this.#outputOf(holder, operand)] : [];
+    const port = holder && this.allocation.portOf("read", state, operand);
+    if (port) {
+      this.#record(
+        port,
+        "data",
+        { state, operand, location: state.location, terms: this.#terms.of(state, always), signals: [...held] },
+        false,
+      );
+      held[0] = this.#outputOf(port, operand);
+    }
     return [...held, ...producers.map((producer) => this.#resultOf(state, producer))];
   }
 
+  #outputOf(component: Component, operand: Operand): Signal {
+    return {
+      net: `#${this.#numbers.of(component)}/${operand.width}`,
+      identity: this.#keys.of(operand),
+      drivers: [component],
+    };
+  }
+
   /**
-   * Each function of a unit has an output of its own. Wiring that rearranges the same nets alike gives the same net.
+   * Each circuit of a unit has an output of its own. Wiring that rearranges the same nets alike gives the same net.
    */
   #resultOf(state: State, instance: Instance): Signal {
     return getOrInsert(this.#results, instance, () => {
       const { opcode, operands, result } = instance.operation;
       const server = this.allocation.serverOf(instance);
-      const output = `${opcode === "offset" ? "add" : opcode}/${result?.width}`;
+      const output = `${server ? circuitOf(opcode) : opcode}/${result?.width}`;
       if (server) {
         const net = `#${this.#numbers.of(server)} ${output}`;
         return { net, identity: server.copies > 1 ? `#${this.#numbers.of(instance)}` : net, drivers: [server] };

@@ -1,4 +1,4 @@
-import { conditionsOf, getOrInsert, present, type Instance, type Operand, type State } from "@wavestep/ir";
+import { Catalogue, conditionsOf, getOrInsert, present, type Instance, type Operand, type State } from "@wavestep/ir";
 import { sourceCount, type Component, type Input, type Transfer } from "./components.js";
 import { overheadOf, type Overhead } from "./overhead.js";
 import type { Structure } from "./structure.js";
@@ -12,6 +12,7 @@ import type { WireDelays } from "./wires.js";
 export class TimingGraph {
   readonly ends: TimingNode[] = [];
   readonly #overhead: Overhead;
+  readonly #catalogue: Catalogue;
   readonly #chained = new Map<Instance, TimingNode[]>();
   readonly #controls = new Map<State, TimingNode>();
   readonly #junctions = new Map<Input, TimingNode>();
@@ -21,6 +22,7 @@ export class TimingGraph {
     private readonly structure: Structure,
     private readonly wires: WireDelays,
   ) {
+    this.#catalogue = new Catalogue(structure.allocation.library);
     this.#overhead = overheadOf(structure.allocation.target);
     for (const state of structure.allocation.schedule.machines.flatMap(({ states }) => states)) {
       const place = { state, location: state.location };
@@ -60,10 +62,13 @@ export class TimingGraph {
 
   #issue(place: Place, instance: Instance, server: Component): TimingNode[] {
     const { allocation, feeds } = this.structure;
-    const { glue } = allocation.library;
-    const { delay, latency, isShareable, structure } = allocation.library.timing(instance.source);
-    const own = delay - (isShareable ? glue.delay : 0);
-    const inputs = present(feeds.get(instance)).flatMap((transfer) => this.#operand(transfer, isShareable));
+    const { delay, latency, isShareable, multiplexerDelay, structure } = allocation.library.timing(instance.source);
+    const own = Math.max(
+      delay - multiplexerDelay,
+      this.#catalogue.combinationDelay(server.resource ?? "", server.width),
+    );
+    const allowed = isShareable ? multiplexerDelay : undefined;
+    const inputs = present(feeds.get(instance)).flatMap((transfer) => this.#operand(transfer, allowed));
     const enable = (): TimingNode[] => this.#selects(place, conditionsOf(instance.guard));
     if (server.kind === "port") {
       this.ends.push(node(place, "setup", server.name, own, [...inputs, ...enable()]));
@@ -86,39 +91,41 @@ export class TimingGraph {
     return [];
   }
 
-  /** Before binding, an instance has the one level of multiplexer that its scheduler allowed for. */
-  #operand(transfer: Transfer, isShareable: boolean): TimingNode[] {
-    const { isBound, library } = this.structure.allocation;
+  /** Before binding, an instance has the multiplexer that its scheduler allowed for. */
+  #operand(transfer: Transfer, allowed: number | undefined): TimingNode[] {
+    const { isBound } = this.structure.allocation;
     const { input } = transfer;
-    const selected = this.#select(transfer, isBound ? this.#levelsAt(input) : Number(isShareable), library.glue.delay);
+    const selected = this.#select(transfer, isBound ? this.#delayAt(transfer) : allowed);
     if (!isBound || input.component.kind !== "unit") return [selected];
     const junction = getOrInsert(this.#junctions, input, () => node(transfer, "sharing", input.name, 0, []));
     junction.feeders.push(selected);
     return [selected, junction];
   }
 
-  /** The overhead pays for the first level of a register's multiplexer. */
+  /** The overhead pays for a register's multiplexer, up to the target's `loadDelay`. */
   #load(transfer: Transfer): void {
     const { input, terms } = transfer;
-    const levels = this.structure.allocation.isBound ? this.#levelsAt(input) : 1;
+    const { isBound, library } = this.structure.allocation;
+    const full = isBound ? this.#delayAt(transfer) : 0;
+    const delay = full === undefined ? undefined : this.#overhead.logic + Math.max(0, full - library.target.loadDelay);
     const enable = this.#selects(
       transfer,
       terms.flatMap(({ conditions }) => conditions),
     );
-    this.#capture(transfer, input.component.name, [this.#select(transfer, levels, this.#overhead.logic), ...enable]);
+    this.#capture(transfer, input.component.name, [this.#select(transfer, delay), ...enable]);
   }
 
-  #select(transfer: Transfer, levels: number, firstLevel: number): TimingNode {
-    const { isBound, library } = this.structure.allocation;
-    const { input, operand, terms } = transfer;
-    const data = this.#read(transfer, operand);
-    if (levels === 0) return node(transfer, "wire", "wiring", 0, data);
+  /** Without a delay, there is no multiplexer. */
+  #select(transfer: Transfer, delay: number | undefined): TimingNode {
+    const { isBound } = this.structure.allocation;
+    const { input, operand, terms, via } = transfer;
+    const data = via ? [this.#select(via, this.#delayAt(via))] : this.#read(transfer, operand);
+    if (delay === undefined) return node(transfer, "wire", "wiring", 0, data);
     const selects = this.#selects(
       transfer,
       terms.flatMap(({ conditions }) => conditions),
     );
     const size = isBound ? `, ${this.#sourcesAt(input)} inputs` : "";
-    const delay = firstLevel + (levels - 1) * library.glue.delay;
     return node(transfer, "multiplexer", `${input.component.name}.${input.name}${size}`, delay, [...data, ...selects]);
   }
 
@@ -126,11 +133,9 @@ export class TimingGraph {
     return getOrInsert(this.#sources, input, () => sourceCount(input));
   }
 
-  #levelsAt(input: Input): number {
-    const { multiplexerInputs } = this.structure.allocation.target.estimates;
-    let levels = 0;
-    while (multiplexerInputs ** levels < this.#sourcesAt(input)) levels++;
-    return levels;
+  #delayAt({ input, operand }: Pick<Transfer, "input" | "operand">): number | undefined {
+    const sources = this.#sourcesAt(input);
+    return sources > 1 ? this.#catalogue.multiplexerDelay(sources, operand.width) : undefined;
   }
 
   #read(place: Place, operand: Operand): TimingNode[] {
@@ -139,6 +144,9 @@ export class TimingGraph {
     const held = holder
       ? [this.#output(place, holder, holder.kind === "pin" ? name : `${name} in ${holder.name}`)]
       : [];
+    const input = this.structure.allocation.portOf("read", place.state, operand)?.inputs.get("data");
+    if (holder && input)
+      held[0] = node(place, "multiplexer", input.component.name, this.#delayAt({ input, operand }) ?? 0, [...held]);
     const arriving = producers.flatMap((producer) =>
       producer.latency === 0 ? present(this.#chained.get(producer)) : this.#arrival(place.state, producer),
     );

@@ -1,18 +1,24 @@
 import {
-  atWidth,
+  boundUnits,
+  Catalogue,
   getOrInsert,
   groupBy,
   instancesOf,
+  isConstant,
   maximum,
   Numbering,
   occupants,
   present,
+  sameOperand,
   sum,
+  unitName,
   type Binding,
   type Flight,
   type Instance,
+  type Operand,
   type Resource,
   type Timeline,
+  type Unit,
   type UnitLibrary,
 } from "@wavestep/ir";
 import type { Component } from "./components.js";
@@ -34,12 +40,15 @@ export function allocateUnits(
   binding: Binding | undefined,
 ): Map<Instance, Component> {
   const resources = new Numbering<Resource>();
+  const bound = new Map(
+    (binding ? boundUnits(binding, library) : []).flatMap((unit) => unit.instances.map((it) => [it, unit])),
+  );
   const groups = groupBy(
     timelines.flatMap(({ machine }) => instancesOf(machine)),
     (instance) => {
       const { resource, isShareable, latency } = library.timing(instance.source);
       if (!resource) return undefined;
-      if (binding) return `${resources.of(resource)} unit ${binding.units.get(instance)}`;
+      if (binding) return bound.get(instance);
       return isShareable ? `${resources.of(resource)} pool ${resource.limit < Infinity ? "" : latency}` : instance;
     },
   );
@@ -53,23 +62,28 @@ export function allocateUnits(
           getOrInsert(demands, group, () => ({ copies: 0, widths: new Map() })),
           flights,
           timeline,
-          library,
+          (instance) => logicOf(instance, library, binding?.units.get(instance)),
         );
       }
     }
   }
 
-  const units = new Map<Instance, Component>();
+  const [units, catalogue] = [new Map<Instance, Component>(), new Catalogue(library)];
   for (const [group, demand] of demands) {
-    const component = componentFor(group, demand, library, binding?.units.get(present(group[0])));
+    const component = componentFor(group, demand, catalogue, library, binding?.units.get(present(group[0])));
     for (const instance of group) units.set(instance, component);
   }
   return units;
 }
 
-function raise(demand: Demand, flights: readonly Flight[], timeline: Timeline, library: UnitLibrary): void {
+function raise(
+  demand: Demand,
+  flights: readonly Flight[],
+  timeline: Timeline,
+  kindOf: (instance: Instance) => string | undefined,
+): void {
   demand.copies = Math.max(demand.copies, packedWidths(flights, timeline).length);
-  for (const [kind, users] of groupBy(flights, ({ instance }) => logicOf(instance, library))) {
+  for (const [kind, users] of groupBy(flights, ({ instance }) => kindOf(instance))) {
     const widths = getOrInsert(demand.widths, kind, (): number[] => []);
     for (const [copy, width] of packedWidths(users, timeline).entries())
       widths[copy] = Math.max(widths[copy] ?? 0, width);
@@ -77,9 +91,10 @@ function raise(demand: Demand, flights: readonly Flight[], timeline: Timeline, l
 }
 
 /** An ALU holds the logic of every kind that it runs, unless the target has figures for the ALU itself. */
-function logicOf({ source }: Instance, library: UnitLibrary): string | undefined {
-  const { resource, kind } = library.timing(source);
-  return kind !== undefined && resource && Object.hasOwn(library.target.kinds, resource.name) ? resource.name : kind;
+function logicOf({ source }: Instance, library: UnitLibrary, unit: Unit | undefined): string | undefined {
+  const [{ resource, kind }, { kinds, combinations }] = [library.timing(source), library.target];
+  const whole = unit?.kind ?? resource?.name ?? "";
+  return kind !== undefined && (Object.hasOwn(kinds, whole) || Object.hasOwn(combinations, whole)) ? whole : kind;
 }
 
 /** The widths of the units that one state's flights need, widest first, if exclusive ones share. */
@@ -98,17 +113,31 @@ function widthOf({ operation }: Instance): number {
   return maximum(operation.operands, ({ width }) => width);
 }
 
-function componentFor(group: Instance[], demand: Demand, library: UnitLibrary, number: number | undefined): Component {
-  const { kinds, estimates } = library.target;
+function componentFor(
+  group: Instance[],
+  demand: Demand,
+  catalogue: Catalogue,
+  library: UnitLibrary,
+  unit: Unit | undefined,
+): Component {
   const { source, operation } = present(group[0]);
   const { name, memory } = present(library.timing(source).resource);
   const common = { copies: demand.copies, location: operation.location, inputs: new Map() };
-  if (memory) return { ...common, kind: "port", name: `${name}.port${number ?? ""}`, width: memory.width, area: 0 };
+  if (memory)
+    return { ...common, kind: "port", name: `${name}.port${unit?.index ?? ""}`, width: memory.width, area: 0 };
 
-  const logic = sum(demand.widths, ([kind, widths]) => sum(widths, (it) => atWidth(present(kinds[kind]).area, it)));
-  const multiCycle = group.filter((instance) => library.timing(instance.source).structure === "multi-cycle");
-  const operandBits = 2 * maximum(multiCycle, widthOf) * demand.copies;
-  const area = logic + operandBits * estimates.registerArea;
+  const isFixed = (operand: Operand, position: number): boolean =>
+    isConstant(operand) && group.every((it) => sameOperand(it.operation.operands[position] ?? operand, operand));
+  const hasConstant = operation.operands.some(isFixed);
   const width = maximum(group, widthOf);
-  return { ...common, kind: "unit", name: `${name}${number ?? ""}`, resource: name, width, area };
+  const circuits = [...new Set(group.flatMap((instance) => catalogue.circuitFor(instance.source) ?? []))];
+  const [whole] = demand.widths.size === 1 ? demand.widths.keys() : [];
+  const logic =
+    demand.copies === 1
+      ? catalogue.unitArea(circuits, width, hasConstant, whole)
+      : sum(demand.widths, ([kind, widths]) => sum(widths, (it) => catalogue.logicArea(kind, it, hasConstant)));
+  const multiCycle = group.filter((instance) => library.timing(instance.source).structure === "multi-cycle");
+  const operandBits = (hasConstant ? 1 : 2) * maximum(multiCycle, widthOf) * demand.copies;
+  const area = logic + operandBits * library.target.estimates.registerArea;
+  return { ...common, kind: "unit", name: unit ? unitName(unit) : name, resource: unit?.kind ?? name, width, area };
 }

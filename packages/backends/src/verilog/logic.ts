@@ -1,5 +1,7 @@
 import { fold, isConstant, present, sameOperand, constant, type Logic, type Multiplexer } from "@wavestep/ir";
-import { literal, type Names } from "./names.js";
+import { joined } from "../layout.js";
+import type { Names } from "../names.js";
+import { literal } from "./names.js";
 
 const operators = {
   add: "+",
@@ -80,5 +82,5 @@ export function multiplexerExpression({ arms, output: { width } }: Multiplexer, 
       if (sameOperand(data, one)) return names.net(select);
       return `${width > 1 ? `{${width}{${names.net(select)}}}` : names.net(select)} & ${names.net(data)}`;
     });
-  return terms.length > 0 ? terms.join(terms.join(" | ").length > 80 ? "\n    | " : " | ") : literal(0n, width);
+  return terms.length > 0 ? joined(terms, "|") : literal(0n, width);
 }

@@ -1,4 +1,5 @@
-import { getOrInsert, isConstant, NameScope, type Netlist, type Operand, type Pin } from "@wavestep/ir";
+import { NameScope, type Netlist, type Pin } from "@wavestep/ir";
+import { Names, plain } from "../names.js";
 
 /** The reserved words of SystemVerilog (IEEE 1800-2017), which has all of Verilog's, and those that simulators add. */
 const keywords = new Set(
@@ -26,13 +27,6 @@ const keywords = new Set(
 /** Verilator takes these for its own classes and handles even when they are escaped. */
 const unescapable = ["mailbox", "process", "semaphore", "std", "super", "this"];
 
-const longestName = 100;
-
-function plain(name: string): string {
-  const letters = name.normalize("NFD").replace(/\p{M}/gu, "").replace(/\W/g, "_");
-  return letters.replace(/^(?![A-Za-z_])/, "v").slice(0, longestName);
-}
-
 /** A name that the outside relies on. A keyword is escaped, which leaves it the same name. */
 export function publicName(name: string): string {
   return keywords.has(name) ? `\\${name} ` : name;
@@ -51,17 +45,17 @@ export function range(width: number): string {
   return width > 1 ? `[${width - 1}:0] ` : "";
 }
 
-/** The identifiers of one module. Pins keep their names, and everything else stays as near to its own as it can. */
-export class Names {
+/** Pins keep their names, and everything else stays as near to its own as it can. */
+export class VerilogNames extends Names {
   readonly #scope = new NameScope("_", ["ap_clk", "ap_rst", ...unescapable]);
-  readonly #names = new Map<object, string>();
 
   constructor(netlist: Netlist) {
+    super();
     const isPlain = (pin: Pin): number => Number(plain(pin.name) === pin.name);
     for (const pin of netlist.pins.toSorted((a, b) => isPlain(b) - isPlain(a))) {
       const name = publicName(this.#scope.claim(plain(pin.name)));
-      this.#names.set(pin, name);
-      if (pin.direction === "input") this.#names.set(pin.net, name);
+      this.assign(pin, name);
+      if (pin.direction === "input") this.assign(pin.net, name);
     }
     this.#scope.claim(moduleName(netlist));
   }
@@ -71,11 +65,7 @@ export class Names {
     return this.#scope.claim(keywords.has(name) ? `${name}_` : name);
   }
 
-  of(thing: { readonly name: string }, prefix = ""): string {
-    return getOrInsert(this.#names, thing, () => this.fresh(prefix + thing.name));
-  }
-
-  net(operand: Operand): string {
-    return isConstant(operand) ? literal(operand.bits, operand.width) : this.of(operand);
+  literal(bits: bigint, width: number): string {
+    return literal(bits, width);
   }
 }

@@ -7,10 +7,10 @@ import {
   type Operand,
   type Printer,
 } from "@wavestep/ir";
-import type { Names } from "./names.js";
+import type { Names } from "../names.js";
 
 /** The lines that print, for simulation only. Verilog pads numbers differently from C, so a task does that. */
-export function printingLines(printers: readonly Printer[], names: Names): string[] {
+export function printingLines(printers: readonly Printer[], names: Names, isAsynchronous: boolean): string[] {
   if (printers.length === 0) return [];
   const task = names.fresh("print_integer");
   const body = printers.flatMap(({ enable, format, operands }) => [
@@ -23,12 +23,19 @@ export function printingLines(printers: readonly Printer[], names: Names): strin
   const usesTask = body.some((line) => line.startsWith(`    ${task}(`));
   return [
     "`ifndef SYNTHESIS",
-    ...(usesTask ? integerTask(task) : []),
-    "always @(posedge ap_clk) if (!ap_rst) begin",
+    ...(usesTask ? unlinted(integerTask(task)) : []),
+    `always @(posedge ap_clk) ${isAsynchronous ? "" : "if (!ap_rst) "}begin`,
     ...body,
     "end",
     "`endif",
   ];
+}
+
+/** The task is software: it assigns in sequence, and its variables may have the names of nets. */
+function unlinted(lines: readonly string[]): string[] {
+  const pragmas = (setting: string): string[] =>
+    ["BLKSEQ", "VARHIDDEN"].map((rule) => `// verilator lint_${setting} ${rule}`);
+  return [...pragmas("off"), ...lines, ...pragmas("on")];
 }
 
 function write(text: string): string {

@@ -1,44 +1,89 @@
-import { groupBy, type Argument, type Netlist, type Pin } from "@wavestep/ir";
-import { bitsOf, type Call } from "@wavestep/simulator";
+import type { Netlist, Pin } from "@wavestep/ir";
+import { bitsOf, type Call, type Stimulus } from "@wavestep/simulator";
 import { reportMarker } from "../bench-report.js";
-import { indent } from "./module.js";
-import { literal, moduleName, Names, publicName, range } from "./names.js";
+import { complaints, holdingsOf, inputPinOf, waveformFile, type BenchWriter, type Holding } from "../bench.js";
+import { indent, separated } from "../layout.js";
+import type { Names } from "../names.js";
+import { literal, moduleName, publicName, range, VerilogNames } from "./names.js";
 
-export function benchName(netlist: Netlist): string {
-  return `${moduleName(netlist)}_tb`;
-}
-
-/**
- * A test bench that makes the calls, plays the memories outside the design, and checks the handshake. After each
- * call it prints one line with the cycles, the result and the arguments, in hex. It works on the falling edge.
- */
-export function verilogTestBench(netlist: Netlist, calls: readonly Call[], maxCycles: number): string {
-  const bench = new Bench(netlist);
-  const { pins } = netlist;
-  const connections = ["ap_clk", "ap_rst", ...pins.map((pin) => bench.names.of(pin))].map(
-    (name) => `.${name}(${name})`,
-  );
-  const body = [
-    "reg ap_clk = 1'b0;",
-    "reg ap_rst = 1'b1;",
-    ...bench.declarations(),
-    "",
-    `${publicName(moduleName(netlist))} ${bench.names.fresh("dut")} (`,
-    indent(connections).join(",\n  "),
-    ");",
-    "",
-    "always #5 ap_clk = !ap_clk;",
-    "",
-    ...["always @(posedge ap_clk) begin", ...indent(bench.servers()), "end"],
-    "",
-    ...bench.callTask(maxCycles),
-    "",
-    "initial begin",
-    ...indent([
+export const verilogBenches: BenchWriter = {
+  name: ({ netlist }) => benchName(netlist),
+  forCalls({ netlist }, calls, maxCycles) {
+    const bench = new Bench(netlist);
+    const script = [
       ...bench.powerUp(),
       "repeat (2) @(negedge ap_clk);",
       "ap_rst = 1'b0;",
       ...calls.flatMap((call) => bench.call(call)),
+    ];
+    const servers = ["always @(posedge ap_clk) begin", ...indent(bench.servers()), "end"];
+    return frame(
+      netlist,
+      bench.names,
+      [...bench.declarations(), "", ...servers, "", ...bench.callTask(maxCycles)],
+      script,
+    );
+  },
+  forCycles({ netlist }, runs) {
+    const names = new VerilogNames(netlist);
+    const [inputs = [], outputs = []] = ["input", "output"].map((side) =>
+      netlist.pins.filter(({ direction }) => direction === side),
+    );
+    const [task, format] = [names.fresh("cycle"), `"\\n${reportMarker} outputs${" %h".repeat(outputs.length)}\\n"`];
+    const step = [`#1 $write(${[format, ...outputs.map((pin) => names.of(pin))].join(", ")});`, "@(negedge ap_clk);"];
+    const run = (stimulus: Stimulus): string[] => [
+      "ap_rst = 1'b1; @(negedge ap_clk); ap_rst = 1'b0;",
+      ...stimulus.map((bits) =>
+        [
+          ...inputs.map((pin, index) => `${names.of(pin)} = ${literal(bits[index] ?? 0n, pin.net.width)};`),
+          `${task};`,
+        ].join(" "),
+      ),
+    ];
+    return frame(
+      netlist,
+      names,
+      [`task ${task};`, "begin", ...indent(step), "end", "endtask"],
+      ["@(posedge ap_clk);", ...runs.flatMap(run)],
+    );
+  },
+};
+
+function benchName(netlist: Netlist): string {
+  return `${moduleName(netlist)}_tb`;
+}
+
+/** With the macro `VCD` defined, it dumps its waveforms. */
+function frame(netlist: Netlist, names: Names, items: readonly string[], script: readonly string[]): string {
+  const declare = (pin: Pin): string => {
+    const declared = `${range(pin.net.width)}${names.of(pin)}`;
+    return pin.direction === "input" ? `reg ${declared} = ${literal(0n, pin.net.width)};` : `wire ${declared};`;
+  };
+  const [connected, instance] = [["ap_clk", "ap_rst", ...netlist.pins.map((pin) => names.of(pin))], names.fresh("dut")];
+  const body = [
+    "reg ap_clk = 1'b0;",
+    "reg ap_rst = 1'b1;",
+    ...netlist.pins.map(declare),
+    "",
+    `${publicName(moduleName(netlist))} ${instance} (`,
+    ...indent(
+      separated(
+        connected.map((name) => `.${name}(${name})`),
+        ",",
+      ),
+    ),
+    ");",
+    "",
+    "always #5 ap_clk = !ap_clk;",
+    "",
+    ...items,
+    "",
+    "initial begin",
+    ...indent([
+      "`ifdef VCD",
+      `$dumpfile("${waveformFile}"); $dumpvars(0, ${instance});`,
+      "`endif",
+      ...script,
       "$finish;",
     ]),
     "end",
@@ -48,32 +93,20 @@ export function verilogTestBench(netlist: Netlist, calls: readonly Call[], maxCy
 
 class Bench {
   readonly names: Names;
-  readonly #stored: readonly Argument[];
-  readonly #external: ReadonlyMap<Argument, readonly bigint[]>;
+  readonly #holdings: readonly Holding[];
   readonly #own: Record<"cycles" | "result" | "index" | "readies" | "task", string>;
 
   constructor(private readonly netlist: Netlist) {
-    const names = (this.names = new Names(netlist));
-    this.#stored = netlist.signature.arguments.filter(({ kind }) => kind !== "value");
-    this.#external = new Map(
-      netlist.externalMemories?.map(({ name, width, depth, initial }) => [
-        { name, width, length: depth, kind: "array", signed: false },
-        initial,
-      ]),
-    );
+    const names = (this.names = new VerilogNames(netlist));
+    this.#holdings = holdingsOf(netlist);
     const [cycles, result, index] = [names.fresh("cycles"), names.fresh("result"), names.fresh("index")];
     this.#own = { cycles, result, index, readies: names.fresh("readies"), task: names.fresh("make_call") };
   }
 
   declarations(): string[] {
     const { cycles, result, index, readies } = this.#own;
-    const declare = (pin: Pin): string => {
-      const declared = `${range(pin.net.width)}${this.names.of(pin)}`;
-      return pin.direction === "input" ? `reg ${declared} = ${literal(0n, pin.net.width)};` : `wire ${declared};`;
-    };
     return [
-      ...this.netlist.pins.map(declare),
-      ...[...this.#stored, ...this.#external.keys()].map(
+      ...this.#holdings.map(
         (argument) => `reg ${range(argument.width)}${this.#contents(argument)} [0:${argument.length - 1}];`,
       ),
       `reg ${range(this.netlist.signature.result?.width ?? 1)}${result};`,
@@ -83,15 +116,11 @@ class Bench {
   }
 
   servers(): string[] {
-    return [...this.#stored, ...this.#external.keys()].flatMap((argument) => {
+    return this.#holdings.flatMap((argument) => {
       const contents = this.#contents(argument);
-      const ports = groupBy(
-        this.netlist.pins.filter((pin) => pin.argument === argument.name),
-        ({ port = 0 }) => port,
-      );
-      return [...ports.values()].flatMap((pins) => {
+      return argument.ports.flatMap((pins) => {
         const { valid, output, address, enable, write, data, word } = Object.fromEntries(
-          pins.map((pin) => [pin.role, this.names.of(pin)]),
+          Object.entries(pins).map(([role, pin]) => [role, this.names.of(pin)]),
         );
         if (argument.kind === "reference") return valid ? [`if (${valid}) ${contents}[0] <= ${output};`] : [];
         return [
@@ -109,51 +138,51 @@ class Bench {
       ...indent([`$write("\\n${reportMarker} error: ${reason}\\n");`, "$finish;"]),
       "end",
     ];
-    const dump = (argument: Argument): string[] => [
+    const dump = (argument: Holding): string[] => [
       '$write(" ");',
       `for (${index} = 0; ${index} < ${argument.length}; ${index} = ${index} + 1) $write("%h,", ${this.#contents(argument)}[${index}]);`,
     ];
     const body = [
-      ...failIf("ap_idle !== 1'b1", "ap_idle is low between calls"),
+      ...failIf("ap_idle !== 1'b1", complaints.idle),
       `ap_start = 1'b1; ${cycles} = 0; ${readies} = 0;`,
       "while (ap_done !== 1'b1) begin",
       ...indent([
         "@(negedge ap_clk);",
         `${cycles} = ${cycles} + 1;`,
         `if (ap_ready) ${readies} = ${readies} + 1;`,
-        ...failIf(`${cycles} > 64'd${maxCycles}`, `the call did not end within ${maxCycles} cycles`),
+        ...failIf(`${cycles} > 64'd${maxCycles}`, complaints.endless(maxCycles)),
       ]),
       "end",
       `${result} = ${this.netlist.signature.result ? "ap_return" : "1'b0"};`,
       "@(negedge ap_clk);",
       "ap_start = 1'b0;",
-      ...failIf(
-        `${readies} != 1 || ap_done !== 1'b0 || ap_ready !== 1'b0`,
-        "ap_ready and ap_done are not single pulses",
-      ),
+      ...failIf(`${readies} != 1 || ap_done !== 1'b0 || ap_ready !== 1'b0`, complaints.pulses),
       "@(negedge ap_clk);",
       `$write("\\n${reportMarker} cycles %0d result %h", ${cycles}, ${result});`,
-      ...this.#stored.flatMap(dump),
+      ...this.#holdings.filter(({ initial }) => !initial).flatMap(dump),
       '$write("\\n");',
     ];
     return [`task ${task};`, "begin", ...indent(body), "end", "endtask"];
   }
 
   powerUp(): string[] {
-    return [...this.#external].flatMap(([array, words]) => this.#fill(array, words));
+    return this.#holdings.flatMap((held) => (held.initial ? this.#fill(held, held.initial) : []));
   }
 
   call(call: Call): string[] {
     const settings = this.netlist.signature.arguments.flatMap((argument) => {
       const scalars = bitsOf(call, argument);
-      const pin = this.netlist.pins.find(({ role, argument: owner }) => role === "input" && owner === argument.name);
+      const [pin, held] = [
+        inputPinOf(this.netlist, argument),
+        this.#holdings.find(({ name }) => name === argument.name),
+      ];
       const driving = pin ? [`${this.names.of(pin)} = ${literal(scalars[0] ?? 0n, argument.width)};`] : [];
-      return argument.kind === "value" ? driving : [...driving, ...this.#fill(argument, scalars)];
+      return held ? [...driving, ...this.#fill(held, scalars)] : driving;
     });
     return ["", ...settings, `${this.#own.task};`];
   }
 
-  #fill(argument: Argument, scalars: readonly bigint[]): string[] {
+  #fill(argument: Holding, scalars: readonly bigint[]): string[] {
     const [{ index }, { width, length }, contents] = [this.#own, argument, this.#contents(argument)];
     return [
       `for (${index} = 0; ${index} < ${length}; ${index} = ${index} + 1) ${contents}[${index}] = ${literal(0n, width)};`,
@@ -161,7 +190,7 @@ class Bench {
     ];
   }
 
-  #contents(argument: Argument): string {
+  #contents(argument: Holding): string {
     return this.names.of(argument, "contents_of_");
   }
 }

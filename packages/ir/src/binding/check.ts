@@ -1,61 +1,84 @@
 import { getOrInsert } from "../collections.js";
 import { demand, present, WavestepError } from "../diagnostics.js";
 import { checkChainingOrder } from "../schedule/legality/resources.js";
-import { checkTiming } from "../schedule/legality/timing.js";
 import { occupants } from "../schedule/occupancy.js";
 import type { Instance, State } from "../schedule/schedule.js";
-import { Timeline, type Flight } from "../schedule/timeline.js";
-import { UnitLibrary, type Resource } from "../target/library.js";
+import type { Flight, Timeline } from "../schedule/timeline.js";
+import { UnitLibrary } from "../target/library.js";
 import type { Target } from "../target/schema.js";
 import { describeOperation } from "../text/describe.js";
 import type { Value } from "../values.js";
-import { sharingIn, storedValues, type Binding } from "./binding.js";
+import { boundUnits, sharingIn, storedValues, unitName, type Binding, type BoundUnit } from "./binding.js";
+import { checkInterconnect } from "./check-interconnect.js";
+import { BindingTiming } from "./timing.js";
+import { Transfers } from "./transfers.js";
 
 /**
- * Throws unless everything is bound, within the limits, and no unit or register is needed twice at once. The
- * multiplexers that sharing adds must close no loop, and must fit in the clock where the schedule has not allowed for
- * them.
+ * Throws unless everything is bound, within the limits, and no unit, register or port is needed twice at once. Shared
+ * units must close no loop, and nothing that is shared by choice may slow a path that misses the clock.
  */
 export function checkBinding(binding: Binding, target: Target): void {
   const { schedule } = binding;
   const library = new UnitLibrary(target, schedule.module);
-  const unitOf = (instance: Instance): string | undefined => {
-    const { resource } = library.timing(instance.source);
-    return resource && !resource.memory ? `${resource.name} ${binding.units.get(instance)}` : undefined;
-  };
-  const timelines = schedule.machines.map((machine) => new Timeline(machine));
-  const isShared = sharingIn(binding, timelines, library);
-  const addedDelay = (instance: Instance): number =>
-    isShared(instance) && !library.timing(instance.source).isShareable ? target.glueDelay : 0;
-
-  for (const timeline of timelines) {
-    const { machine } = timeline;
-    for (const state of machine.states) {
-      checkUnits(binding, state, timeline, library);
-      checkRegisters(binding.registers.get(machine), state, storedValues(schedule, timeline, state));
+  const transfers = new Transfers(schedule, library);
+  const units = boundUnits(binding, library);
+  const unitOf = new Map(units.flatMap((unit) => unit.instances.map((instance) => [instance, unit])));
+  for (const unit of units) checkUnit(unit, library);
+  for (const timeline of transfers.timelines) {
+    for (const state of timeline.machine.states) {
+      checkOccupants(unitOf, state, timeline, library);
+      checkRegisters(binding.registers.get(timeline.machine), state, storedValues(schedule, timeline, state));
     }
-    checkTiming(timeline, library, addedDelay);
   }
-  checkChainingOrder(schedule, (instance) => (isShared(instance) ? unitOf(instance) : undefined));
+  const isShared = sharingIn(units, transfers.timelines);
+  checkChainingOrder(schedule, (instance) => {
+    const unit = unitOf.get(instance);
+    return unit && isShared(instance) && !unit.resource.memory ? unitName(unit) : undefined;
+  });
+  checkInterconnect(binding, transfers);
+
+  const [late] = new BindingTiming(binding, transfers).late.values();
+  if (!late) return;
+  const excess = `takes ${late.time.toFixed(2)} ns, and the clock leaves ${library.budget.toFixed(2)} ns`;
+  throw new WavestepError(`with its multiplexers, a path through ${late.what} ${excess}`, late.location);
 }
 
-function checkUnits({ units }: Binding, state: State, timeline: Timeline, library: UnitLibrary): void {
-  const users = new Map<Resource, Map<number, Flight[]>>();
-  for (const flight of occupants(state, timeline, library)) {
-    const { operation, source } = flight.instance;
-    const fail = (reason: string): never => {
-      throw new WavestepError(`${describeOperation(operation)} ${reason}`, operation.location);
-    };
-    const resource = present(library.timing(source).resource);
-    const unit = units.get(flight.instance) ?? fail("is bound to no unit");
-    const place = `${resource.memory ? "port" : "unit"} ${unit} of ${resource.name}`;
-    if (!Number.isInteger(unit) || unit < 0 || unit >= resource.limit)
-      fail(`is bound to ${place}, which does not exist`);
+function placeOf({ kind, index, resource }: BoundUnit): string {
+  return `${resource.memory ? "port" : "unit"} ${index} of ${kind}`;
+}
 
-    const byUnit = getOrInsert(users, resource, () => new Map<number, Flight[]>());
-    const others = getOrInsert(byUnit, unit, (): Flight[] => []);
+function refuse({ operation }: Instance, reason: string): never {
+  throw new WavestepError(`${describeOperation(operation)} ${reason}`, operation.location);
+}
+
+/** Only combinational operations of unlimited kinds may move to a combination. */
+function checkUnit(unit: BoundUnit, library: UnitLibrary): void {
+  const { kind, index } = unit;
+  const combined = new Map(Object.entries(library.target.combinations)).get(kind)?.kinds ?? [];
+  for (const instance of unit.instances) {
+    const { name, limit } = present(library.timing(instance.source).resource);
+    const isCombined = combined.includes(name) && limit === Infinity && instance.latency === 0;
+    if (kind !== name && !isCombined) refuse(instance, `is bound to ${placeOf(unit)}, which cannot run it`);
+    if (!Number.isInteger(index) || index < 0 || index >= limit)
+      refuse(instance, `is bound to ${placeOf(unit)}, which does not exist`);
+  }
+}
+
+function checkOccupants(
+  unitOf: ReadonlyMap<Instance, BoundUnit>,
+  state: State,
+  timeline: Timeline,
+  library: UnitLibrary,
+): void {
+  const users = new Map<BoundUnit, Flight[]>();
+  for (const flight of occupants(state, timeline, library)) {
+    const unit = unitOf.get(flight.instance) ?? refuse(flight.instance, "is bound to no unit");
+    const others = getOrInsert(users, unit, (): Flight[] => []);
     const rival = others.find((other) => !timeline.canShareUnit(other, flight));
-    if (rival) fail(`and ${describeOperation(rival.instance.operation)} both need ${place} in state ${state.name}`);
+    if (rival) {
+      const name = describeOperation(rival.instance.operation);
+      refuse(flight.instance, `and ${name} both need ${placeOf(unit)} in state ${state.name}`);
+    }
     others.push(flight);
   }
 }
@@ -66,8 +89,10 @@ function checkRegisters(registers: ReadonlyMap<Value, number> | undefined, state
     const register = registers?.get(value);
     demand(register !== undefined, `%${value.name} needs a register in state ${state.name}`, state.location);
     const rival = contents.get(register);
-    const reason = `%${rival?.name} and %${value.name} both need register ${register} in state ${state.name}`;
-    demand(!rival, reason, state.location);
+    if (rival) {
+      const reason = `%${rival.name} and %${value.name} both need register ${register} in state ${state.name}`;
+      throw new WavestepError(reason, state.location);
+    }
     contents.set(register, value);
   }
 }

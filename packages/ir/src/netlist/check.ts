@@ -30,6 +30,23 @@ export function checkNetlist(netlist: Netlist): void {
     const isTyped = expectedWidths(cell).every(([net, width]) => net.width === width);
     demand(isTyped, `a net of the ${cell.kind} ${cellOutputs(cell)[0]?.name ?? ""} has the wrong width`, cell.location);
   }
+  for (const { name, states, encoding } of netlist.cells.filter((cell) => cell.kind === "controller")) {
+    const isCoded = (codes: readonly string[]): boolean =>
+      new Set(codes.filter((code) => /^[01]+$/.test(code) && code.length === codes[0]?.length)).size === states.length;
+    demand(
+      typeof encoding !== "object" || isCoded(encoding),
+      `the states of ${name} need different codes of one length`,
+    );
+  }
+  const drivers = driversOf(netlist);
+  for (const lookup of netlist.cells.filter((cell) => cell.kind === "lookup")) {
+    const ram = drivers.get(lookup.contents);
+    const isBeside = ram?.kind === "ram" && ram.contents === lookup.contents && ram.part === lookup.part;
+    demand(
+      isBeside && lookup.address.width === indexWidth(ram.depth),
+      `${lookup.output.name} looks up no RAM of its module and size`,
+    );
+  }
   combinationalOrder(netlist);
 }
 
@@ -52,6 +69,8 @@ function expectedWidths(cell: Cell): Expectation[] {
         if (write) expectations.push([write.enable, 1], [write.data, cell.width]);
         return expectations;
       });
+    case "lookup":
+      return [[cell.output, cell.contents.width]];
     case "controller":
       return [...cellInputs(cell), ...cellOutputs(cell)].map((net) => [net, 1]);
     case "printer":

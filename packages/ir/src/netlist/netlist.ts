@@ -3,8 +3,9 @@ import type { Memory } from "../behaviour/storage.js";
 import type { Location } from "../diagnostics.js";
 import type { Opcode } from "../opcodes.js";
 import type { Operand, Value } from "../values.js";
+import type { Encoding } from "./encoding.js";
 
-/** Hardware with one clock and a synchronous reset. Its nets are values, each driven by one cell or input pin. */
+/** Hardware with one clock and one reset. Its nets are values, each driven by one cell or input pin. */
 export interface Netlist {
   readonly form: "netlist";
   readonly name: string;
@@ -12,6 +13,10 @@ export interface Netlist {
   readonly pins: readonly Pin[];
   /** The memories that whoever uses it must attach, besides those of its array arguments. */
   readonly externalMemories?: readonly Memory[];
+  /** It is synchronous unless this says otherwise. */
+  readonly reset?: "synchronous" | "asynchronous";
+  /** For each part that is a multi-cycle path from its own registers, the cycles that its outputs have to settle. */
+  readonly multiCycleParts?: ReadonlyMap<string, number>;
   cells: Cell[];
 }
 
@@ -38,6 +43,19 @@ interface CommonCell {
   readonly location?: Location;
   /** A remark for whoever reads the HDL. */
   readonly note?: string;
+  /** The module below the top that holds it. That changes how it is printed, and not what it does. */
+  readonly part?: string;
+  /** What it was built for, by which it can be given a part. */
+  readonly purpose?: Purpose;
+}
+
+export interface Purpose {
+  /** The unit whose logic it is part of. The multiplexers before a unit are not. */
+  readonly unit?: string;
+  /** The output of the first state that uses it. */
+  readonly state?: Value;
+  /** Where a partitioner put its operation. */
+  readonly cluster?: number;
 }
 
 export interface Logic extends CommonCell {
@@ -77,6 +95,8 @@ export interface Ram extends CommonCell {
   /** The first words at power-up. The rest are 0. */
   readonly initial: readonly bigint[];
   readonly ports: readonly RamPort[];
+  /** Stands for all its words, as the input of the lookups that read them. It has a word's width, and is no wire. */
+  readonly contents?: Value;
 }
 
 export interface RamPort {
@@ -86,11 +106,22 @@ export interface RamPort {
   readonly write?: { readonly enable: Operand; readonly data: Operand };
 }
 
+/** Reads a RAM within the cycle, as a register file is read. Past the last word it gives 0. */
+export interface Lookup extends CommonCell {
+  readonly kind: "lookup";
+  /** The RAM's `contents`. */
+  readonly contents: Value;
+  readonly address: Operand;
+  readonly output: Value;
+}
+
 /** A state register with its next-state logic. Reset and power-up put it in its first state. */
 export interface Controller extends CommonCell {
   readonly kind: "controller";
   readonly name: string;
   readonly states: readonly ControlState[];
+  /** The codes of its states in their order, in binary digits, or the name of a way to choose them. The default is binary. */
+  readonly encoding?: Encoding | readonly string[];
 }
 
 export interface ControlState {
@@ -111,17 +142,18 @@ export interface Printer extends CommonCell {
   readonly operands: readonly Operand[];
 }
 
-export type Cell = Logic | Multiplexer | Register | Ram | Controller | Printer;
+export type Cell = Logic | Multiplexer | Register | Ram | Lookup | Controller | Printer;
 
 /** A cell whose output follows its inputs within the cycle. */
-export type CombinationalCell = Logic | Multiplexer;
+export type CombinationalCell = Logic | Multiplexer | Lookup;
 
 export function isCombinational(cell: Cell): cell is CombinationalCell {
-  return cell.kind === "logic" || cell.kind === "multiplexer";
+  return cell.kind === "logic" || cell.kind === "multiplexer" || cell.kind === "lookup";
 }
 
 export function cellOutputs(cell: Cell): Value[] {
-  if (cell.kind === "ram") return cell.ports.flatMap(({ read }) => read?.word ?? []);
+  if (cell.kind === "ram")
+    return [...cell.ports.flatMap(({ read }) => read?.word ?? []), ...(cell.contents ? [cell.contents] : [])];
   if (cell.kind === "controller") return cell.states.map(({ output }) => output);
   return cell.kind === "printer" ? [] : [cell.output];
 }
@@ -139,6 +171,8 @@ export function cellInputs(cell: Cell): readonly Operand[] {
         ...(read ? [read.enable] : []),
         ...(write ? [write.enable, write.data] : []),
       ]);
+    case "lookup":
+      return [cell.contents, cell.address];
     case "controller":
       return cell.states.flatMap(({ transitions }) => transitions.map(({ condition }) => condition));
     case "printer":
@@ -147,6 +181,6 @@ export function cellInputs(cell: Cell): readonly Operand[] {
 }
 
 /** The cell that drives each net. Input pins have none. */
-export function driversOf({ cells }: Netlist): Map<Operand, Cell> {
+export function driversOf({ cells }: Pick<Netlist, "cells">): Map<Operand, Cell> {
   return new Map(cells.flatMap((cell) => cellOutputs(cell).map((net) => [net, cell])));
 }

@@ -3,9 +3,9 @@ import { isComputation, type Computation, type Load, type Operation, type Store 
 import { isOffModule, type Memory } from "../behaviour/storage.js";
 import { getOrInsert, maximum } from "../collections.js";
 import { demand, present, suggest, WavestepError, type Location } from "../diagnostics.js";
-import { isCast, isDivision, isShift, opcodes, type Opcode } from "../opcodes.js";
-import { constant, isConstant, sameOperand, type Operand } from "../values.js";
-import { atWidth, type Target } from "./schema.js";
+import { isCast, isComparison, isDivision, isShift, opcodes, type Opcode } from "../opcodes.js";
+import { constant, indexWidth, isConstant, sameOperand, type Operand } from "../values.js";
+import { atWidth, multiplexerFigure, type Target } from "./schema.js";
 
 /** What operations compete for: the units of one kind, or the ports of one memory. */
 export interface Resource {
@@ -31,8 +31,12 @@ export interface Timing {
   readonly delay: number;
   /** With latency: how far into the cycle of its arrival the result is ready. */
   readonly outputDelay: number;
-  /** Whether its delay allows for the multiplexer of a shared unit. */
+  /** Whether it is expected to share its unit. */
   readonly isShareable: boolean;
+  /** The part of its delay that allows for the multiplexers of a shared unit. */
+  readonly multiplexerDelay: number;
+  /** Whether a divider or a memory has registers after its multiplexers, because it does not fit in a cycle with them. */
+  readonly isBuffered?: boolean;
   /** With latency: registers after its logic, registers before a multi-cycle path, or one step that repeats. */
   readonly structure: "pipeline" | "multi-cycle" | "iterative";
 }
@@ -48,7 +52,15 @@ export interface UnitJob {
   readonly location?: Location;
 }
 
-const free: Timing = { latency: 0, interval: 1, delay: 0, outputDelay: 0, isShareable: true, structure: "pipeline" };
+const free: Timing = {
+  latency: 0,
+  interval: 1,
+  delay: 0,
+  outputDelay: 0,
+  isShareable: true,
+  multiplexerDelay: 0,
+  structure: "pipeline",
+};
 
 /** Delays are sums of decimals, so comparisons with the clock forgive rounding. */
 const tolerance = 1e-9;
@@ -62,6 +74,8 @@ export class UnitLibrary {
   readonly #resources = new Map<string | Memory, Resource>();
   /** Any operation may land on a limited unit, so all are timed at the widest of their kind. */
   readonly #widest = new Map<string, number>();
+  /** The operations that each limited pool or memory may have to serve. */
+  readonly #clients = new Map<string | Memory, number>();
   readonly #combinational = new Set<Resource | undefined>();
   readonly #timings = new Map<Operation, Timing>();
 
@@ -71,19 +85,21 @@ export class UnitLibrary {
   ) {
     this.budget = target.clock - target.overhead;
     this.#kinds = Object.entries(target.kinds).sort(([, a], [, b]) => Number(!a.constants) - Number(!b.constants));
-    if (
-      this.budget <= 0 ||
-      (target.chaining && !this.fits(Math.max(target.glueDelay + target.memory.delay, target.memory.outputDelay)))
-    ) {
-      const least = target.overhead + Math.max(target.glueDelay + target.memory.delay, target.memory.outputDelay);
-      throw new WavestepError(
-        `a clock of ${target.clock} ns is too short: ${target.name} needs ${Number(least.toFixed(3))} ns`,
-      );
+    const { overhead, glueDelay, memory } = target;
+    const least = Math.max(glueDelay + atWidth(memory.delay, 1), memory.outputDelay);
+    if (this.budget <= 0 || (target.chaining && !this.fits(least))) {
+      const needed = Number((overhead + least).toFixed(3));
+      throw new WavestepError(`a clock of ${target.clock} ns is too short: ${target.name} needs ${needed} ns`);
+    }
+    const count = (server: string | Memory): unknown => this.#clients.set(server, (this.#clients.get(server) ?? 0) + 1);
+    for (const operation of module ? operationsOf(module) : []) {
+      if (operation.opcode === "load" || operation.opcode === "store") count(operation.storage);
     }
     const operations = module ? operationsOf(module).filter(isComputation).filter(needsUnit) : [];
     for (const operation of operations) {
-      for (const kind of this.#ableKinds(operation))
-        this.#widest.set(kind, Math.max(this.#widest.get(kind) ?? 0, widthOf(operation)));
+      const able = this.#ableKinds(operation);
+      for (const kind of able) this.#widest.set(kind, Math.max(this.#widest.get(kind) ?? 0, widthOf(operation)));
+      new Set(able.map((kind) => this.#poolOf(kind))).forEach(count);
     }
     for (const { resource, latency } of operations.flatMap((operation) => this.choices(operation))) {
       if (latency === 0) this.#combinational.add(resource);
@@ -111,7 +127,10 @@ export class UnitLibrary {
       if (operation.opcode === "call") return { ...free, latency: 1 };
       if (operation.opcode === "merge") return this.glue;
       if (!isComputation(operation) || isWiring(operation)) return free;
-      return needsUnit(operation) ? present(this.choices(operation)[0]) : this.glue;
+      if (needsUnit(operation)) return present(this.choices(operation)[0]);
+      const { chaining, testDelay = 0 } = this.target;
+      const isTest = chaining && (operation.opcode === "match" || isComparison(operation.opcode));
+      return { ...free, delay: Math.max(this.glue.delay, isTest ? atWidth(testDelay, widthOf(operation)) : 0) };
     });
   }
 
@@ -154,19 +173,44 @@ export class UnitLibrary {
     return allowed.map((it) => this.#unitTiming(job, it));
   }
 
-  /** The timing of a memory's port, whichever memory it is. */
-  portTiming(opcode: "load" | "store"): Timing {
-    const { chaining, glueDelay, memory } = this.target;
-    const delays = chaining
-      ? { delay: memory.delay + glueDelay, outputDelay: memory.outputDelay }
-      : { delay: this.budget };
-    return { ...free, ...delays, latency: opcode === "store" ? 0 : memory.latency };
+  /** The timing of a memory's port. Without a memory, it is that of the smallest. */
+  portTiming(opcode: "load" | "store", storage?: Memory): Timing {
+    const { chaining, memory } = this.target;
+    const latency = opcode === "store" ? 0 : memory.latency;
+    if (!chaining) return { ...free, delay: this.budget, latency };
+    const isInside = storage !== undefined && !isOffModule(storage);
+    const own = atWidth(memory.delay, isInside ? storage.depth : 1);
+    const multiplexerDelay = storage
+      ? this.#allowance(storage, storage.width, isInside ? 0 : own)
+      : this.target.glueDelay;
+    const timing = {
+      ...free,
+      delay: own + multiplexerDelay,
+      multiplexerDelay,
+      outputDelay: memory.outputDelay,
+      latency,
+    };
+    if (!isInside || this.fits(timing.delay)) return timing;
+    const reason = `an access to the ${storage.depth} words of ${storage.name} takes ${own.toFixed(2)} ns`;
+    demand(this.fits(own), `${reason}, and the clock leaves ${this.budget.toFixed(2)} ns`, storage.location);
+    return { ...timing, delay: multiplexerDelay, latency: latency && latency + 1, isBuffered: true };
+  }
+
+  /**
+   * The time to leave for the multiplexers of hardware that must be shared, if each of its clients brings a source of
+   * its own. Their number is rounded up, so that a small change to the design seldom changes its timing. Nothing is
+   * allowed that would leave the `logic` no room in a cycle.
+   */
+  #allowance(server: string | Memory, width: number, logic: number): number {
+    const inputs = 2 ** indexWidth(this.#clients.get(server) ?? 1);
+    const needed = multiplexerFigure(this.target, "delay", inputs, width);
+    return Math.max(this.target.glueDelay, Math.min(needed, this.budget - logic));
   }
 
   #accessTiming({ opcode, storage: memory }: Load | Store): Timing {
     const limit = this.target.memory.ports;
     const resource = getOrInsert(this.#resources, memory, () => ({ name: memory.name, limit, cost: 0, memory }));
-    const timing = this.portTiming(opcode);
+    const timing = this.portTiming(opcode, memory);
     return {
       ...timing,
       resource,
@@ -187,6 +231,7 @@ export class UnitLibrary {
     const declared = {
       kind: kindName,
       isShareable: true,
+      multiplexerDelay: 0,
       resource,
       latency: stages,
       interval: intervalAt(stages),
@@ -195,21 +240,42 @@ export class UnitLibrary {
     if (!this.target.chaining) return { ...declared, delay: this.budget, outputDelay: 0 };
 
     const isShareable = isLimited || stages > 0;
-    const multiplexer = isShareable ? this.target.glueDelay : 0;
-    const logic = atWidth(kind.delay, width);
-    const outputDelay = atWidth(kind.outputDelay, width);
+    const combinations = resource.name === kindName ? [] : Object.values(this.target.combinations);
+    // An ALU builds those of its kinds that can be combined as one circuit.
+    const logic = maximum([kind, ...combinations.filter(({ kinds }) => kinds.includes(kindName))], ({ delay }) =>
+      atWidth(delay, width),
+    );
+    const allowing = (before: number): number =>
+      isLimited ? this.#allowance(resource.name, width, before) : this.target.glueDelay;
+    const multiplexer = isShareable ? allowing(logic) : 0;
+    const [outputDelay, leastClock] = [atWidth(kind.outputDelay, width), atWidth(kind.leastClock ?? 0, width)];
+    if (leastClock > this.target.clock + tolerance) {
+      const reason = `this ${width}-bit ${operation.opcode} needs a clock of at least ${leastClock.toFixed(2)} ns`;
+      throw new WavestepError(reason, operation.location);
+    }
     if (this.fits(logic + multiplexer) && this.fits(outputDelay))
-      return { ...declared, isShareable, delay: logic + multiplexer, outputDelay };
+      return { ...declared, isShareable, delay: logic + multiplexer, multiplexerDelay: multiplexer, outputDelay };
+    if (iterates && this.fits(logic) && this.fits(outputDelay)) {
+      const [latency, delay] = [stages + 1, allowing(0)];
+      return { ...declared, latency, interval: latency, delay, multiplexerDelay: delay, outputDelay, isBuffered: true };
+    }
     if (iterates || !this.fits(outputDelay)) {
       // Each step of an iterative divider feeds the next, so more cycles would not shorten one.
-      const reason = `a step of this ${width}-bit ${operation.opcode} takes ${Math.max(logic + multiplexer, outputDelay).toFixed(2)} ns`;
+      const reason = `a step of this ${width}-bit ${operation.opcode} takes ${Math.max(logic, outputDelay).toFixed(2)} ns`;
       throw new WavestepError(`${reason}, and the clock leaves ${this.budget.toFixed(2)} ns`, operation.location);
     }
 
     const cycles = Math.ceil((logic + multiplexer) / this.budget - tolerance);
     if (stages > 0) {
       const latency = stages + cycles - 1;
-      return { ...declared, latency, interval: intervalAt(latency), delay: this.budget, outputDelay };
+      return {
+        ...declared,
+        latency,
+        interval: intervalAt(latency),
+        delay: this.budget,
+        multiplexerDelay: multiplexer,
+        outputDelay,
+      };
     }
     // Logic slower than the clock becomes a multi-cycle path behind operand registers (Gajski et al. 1992, §7.3.1).
     const latency = Math.ceil(logic / this.budget - tolerance);
@@ -218,7 +284,8 @@ export class UnitLibrary {
       ...declared,
       latency,
       interval: latency,
-      delay: this.target.glueDelay,
+      delay: allowing(0),
+      multiplexerDelay: allowing(0),
       outputDelay: rest,
       structure: "multi-cycle",
     };

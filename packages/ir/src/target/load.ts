@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { suggest, WavestepError } from "../diagnostics.js";
+import { demand, suggest, WavestepError } from "../diagnostics.js";
 import { JsonInput } from "../input/json.js";
 import { limits } from "../limits.js";
 import { targetFileSchema, targetSchema, type Target } from "./schema.js";
@@ -56,6 +56,7 @@ function overlay(base: Target, input: JsonInput): Target {
     ...base,
     ...Object.fromEntries(given),
     kinds,
+    combinations: { ...base.combinations, ...changes.combinations },
     memory: { ...base.memory, ...changes.memory },
     units: { ...base.units, ...changes.units },
     estimates: { ...base.estimates, ...changes.estimates },
@@ -67,6 +68,14 @@ function overlay(base: Target, input: JsonInput): Target {
     throw new WavestepError('"wire" needs "layout", which gives the wires their lengths', input.at("wire").location);
   }
 
+  for (const [name, { kinds: parts }] of Object.entries(target.combinations)) {
+    const [stranger, { location }] = [
+      parts.find((kind) => !Object.hasOwn(kinds, kind)),
+      input.at("combinations").at(name),
+    ];
+    demand(!Object.hasOwn(kinds, name) && name !== "alu", `"${name}" is both a kind and a combination`, location);
+    demand(!stranger, `there is no unit kind "${stranger}"; ${suggest(`${stranger}`, Object.keys(kinds))}`, location);
+  }
   const known = [...Object.keys(target.kinds), "alu"];
   const unknown = Object.keys(target.units).find((name) => !known.includes(name));
   if (unknown === undefined) return target;

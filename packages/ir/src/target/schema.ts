@@ -29,22 +29,54 @@ const kindSchema = z.strictObject({
     .default(1)
     .describe('Cycles from one issue to the next; "latency" for a unit that is not pipelined.'),
   area: byWidth.default(1).describe("What one unit costs, in any measure."),
+  constantArea: byWidth.optional().describe("What one costs if an operand is always the same constant."),
   outputDelay: byWidth.default(0).describe("Nanoseconds from its last register to its result."),
+  leastClock: byWidth.optional().describe("The shortest clock period that the paths between its own registers allow."),
 });
+
+const combinationSchema = z.strictObject({
+  kinds: z.array(z.string()).min(2).describe("The kinds whose operations it runs."),
+  delay: byWidth.describe("Nanoseconds from its operands to its result."),
+  area: byWidth.describe("What one costs."),
+});
+
+const multiplexersSchema = z
+  .record(
+    z.string().regex(/^[1-9]\d*$/),
+    z.strictObject({
+      delay: byWidth.describe("Nanoseconds from its selects to its output."),
+      area: byWidth.describe("What one costs."),
+    }),
+  )
+  .refine((table) => Object.keys(table).length > 0, "the table is empty");
+
+const technologySchema = z.discriminatedUnion("flow", [
+  z.strictObject({ flow: z.literal("generic") }),
+  z.strictObject({
+    flow: z.literal("xilinx"),
+    family: z.string().regex(/^\w+$/).describe("As synth_xilinx names it."),
+    areas: z.record(z.string(), figure).describe("The area of the cells whose names start so."),
+  }),
+  z.strictObject({
+    flow: z.literal("liberty"),
+    library: z.string().describe("The Liberty file of the cells."),
+    driver: z.string().regex(/^\w+$/).describe("A cell that is as strong as a flip-flop's output."),
+  }),
+]);
 
 const memorySchema = z.strictObject({
   ports: z.int().positive().describe("Accesses to one memory in one cycle."),
   latency: z.int().positive().describe("Clock edges from an address to its word. Array arguments always have 1."),
-  delay: figure.describe("Nanoseconds that an address and its data need before the clock edge."),
+  delay: byWidth.describe("Nanoseconds that an address and its data need before the clock edge. A table is by words."),
   outputDelay: figure.describe("Nanoseconds from the clock edge to the word."),
 });
 
 const estimatesSchema = z.strictObject({
   registerArea: figure.describe("The area of one bit of a register, in the measure of the kinds' areas."),
-  multiplexerArea: figure.describe("The area of one bit of a 2:1 multiplexer."),
-  memoryArea: figure.describe("The area of one bit of a memory."),
+  memoryArea: figure.describe("The area of one bit of a RAM with one port."),
+  portArea: figure.describe("What each further port adds to that."),
+  romArea: figure.describe("The area of one bit of a ROM, for each port."),
   transistors: z.number().positive().describe("The transistors of CMOS logic that an area of 1 stands for."),
-  multiplexerInputs: z.int().min(2).describe("The most inputs that a multiplexer selects from in one glueDelay."),
   clockToOutput: figure.describe("Nanoseconds of the overhead from the clock edge to a register's output."),
   setup: figure.describe("Nanoseconds of the overhead that a register's input needs before the clock edge."),
   gateDelay: figure.describe("Nanoseconds through an average gate."),
@@ -76,13 +108,22 @@ export const targetSchema = z.strictObject({
   clock: z.number().positive().describe("The clock period in nanoseconds."),
   overhead: figure.describe("Nanoseconds of each cycle spent in registers, their multiplexers and the controller."),
   chaining: z.boolean().describe("Whether one unit may feed another within a cycle."),
+  loadDelay: figure.describe("Nanoseconds of the overhead that are for the multiplexer before a register."),
   glueDelay: figure.describe(
-    "Nanoseconds for a selection, a switch's decoder, a test for zero, 1-bit logic or a shared unit's multiplexer.",
+    "Nanoseconds for a selection, for 1-bit logic, or for a shared unit's multiplexer at least.",
   ),
+  testDelay: byWidth
+    .optional()
+    .describe("Nanoseconds for a test for zero or a switch's decoder, if more than glueDelay."),
   kinds: z.record(z.string(), kindSchema).describe("The kinds of unit, by name."),
+  combinations: z
+    .record(z.string(), combinationSchema)
+    .describe("Units that do the work of several unlimited kinds, by name. Only binders choose them."),
+  multiplexers: multiplexersSchema.describe("Multiplexers by their inputs. Other sizes are interpolated."),
   memory: memorySchema.describe("The memories."),
   units: z.record(z.string(), z.int().nonnegative()).describe("The most units of each kind in the whole design."),
   estimates: estimatesSchema.describe("Figures that only the area, delay and power estimates use."),
+  technology: technologySchema.describe("What Yosys maps a design to."),
   layout: layoutSchema.optional().describe("The geometry of a CMOS layout. Without it, none is estimated."),
   wire: wireSchema.optional().describe("The wires of that layout. Without it, the other delays include wiring."),
 });
@@ -121,4 +162,15 @@ export function atWidth(figures: ByWidth, width: number): number {
   const [low, high] = [points[index - 1], points[index]];
   if (!low || !high) return high?.value ?? 0;
   return Math.max(0, low.value + ((high.value - low.value) * (width - low.bits)) / (high.bits - low.bits));
+}
+
+/** The delay or the area of a multiplexer, between the sizes that the target lists. With one input there is none. */
+export function multiplexerFigure(
+  { multiplexers }: Target,
+  figure: "delay" | "area",
+  inputs: number,
+  width: number,
+): number {
+  const bySize = Object.entries(multiplexers).map(([size, figures]) => [size, atWidth(figures[figure], width)]);
+  return inputs < 2 ? 0 : atWidth(Object.fromEntries(bySize), inputs);
 }

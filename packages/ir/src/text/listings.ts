@@ -1,23 +1,38 @@
-import type { Binding } from "../binding/binding.js";
+import { unitName, type Binding } from "../binding/binding.js";
 import { groupBy } from "../collections.js";
+import { formatLocation } from "../diagnostics.js";
 import type { Cell, Netlist } from "../netlist/netlist.js";
-import type { Operand } from "../values.js";
-import { describeOperation } from "./describe.js";
+import type { Operand, Value } from "../values.js";
+import { valueNames } from "./print.js";
 import { quoteName, Spelling } from "./spelling.js";
 
-/** A binding for people to read, as comments that can follow its schedule. */
-export function listBinding({ schedule, units, registers }: Binding): string {
-  const lines = schedule.machines.flatMap((machine) => [
-    `binding of ${machine.process.name}`,
-    ...[...groupBy(registers.get(machine) ?? [], ([, register]) => register)].map(
-      ([register, values]) => `  register ${register}: ${values.map(([{ name }]) => `%${name}`).join(", ")}`,
-    ),
-    ...machine.states.flatMap(({ name, instances }) =>
-      instances
-        .filter((instance) => units.has(instance))
-        .map((instance) => `  unit ${units.get(instance)} in ^${name}: ${describeOperation(instance.operation)}`),
-    ),
-  ]);
+/** A binding for people to read, as comments that can follow its schedule. Its names are those that pins use. */
+export function listBinding({ schedule, units, registers, buses = [], registerFiles = [] }: Binding): string {
+  const nameOf = valueNames(schedule);
+  const lines = schedule.machines.flatMap((machine) => {
+    const names = (values: readonly Value[]): string => values.map((value) => nameOf(machine, value)).join(", ");
+    const instances = machine.states.flatMap((state) =>
+      state.instances.map((instance) => ({ state, ...instance, unit: units.get(instance) })),
+    );
+    return [
+      `binding of ${machine.process.name}`,
+      ...[...groupBy(registers.get(machine) ?? [], ([, register]) => register)].map(
+        ([register, bound]) => `  r${register}: ${names(bound.map(([value]) => value))}`,
+      ),
+      ...instances.flatMap(({ unit, state, operation: { opcode, result, location } }) =>
+        unit
+          ? `  ${unitName(unit)} in ^${state.name}: ${result ? `${names([result])} = ` : ""}${opcode} at ${formatLocation(location)}`
+          : [],
+      ),
+      ...buses.flatMap(({ direction, carries }, index) => {
+        const values = machine.states.flatMap((state) => carries.get(state) ?? []);
+        return values.length > 0 ? `  ${direction} bus ${index}: ${names([...new Set(values)])}` : [];
+      }),
+      ...registerFiles
+        .filter((file) => file.machine === machine)
+        .map((file) => `  register file: ${file.registers.map((register) => `r${register}`).join(", ")}`),
+    ];
+  });
   return lines.map((line) => `; ${line}\n`).join("");
 }
 
@@ -42,6 +57,8 @@ function cellLines(cell: Cell, spelling: Spelling): string[] {
       const reset = cell.kind === "register" && cell.reset !== undefined ? ` reset ${cell.reset}` : "";
       return [`${spelling.definition(cell.output)} = ${cell.kind} ${arms}${reset}`];
     }
+    case "lookup":
+      return [`${spelling.definition(cell.output)} = lookup ${net(cell.contents)}, ${net(cell.address)}`];
     case "ram":
       return [
         `ram ${quoteName(cell.name)}: [${cell.depth} x i${cell.width}]`,
@@ -52,7 +69,7 @@ function cellLines(cell: Cell, spelling: Spelling): string[] {
       ];
     case "controller":
       return [
-        `controller ${quoteName(cell.name)}`,
+        `controller ${quoteName(cell.name)} ${[cell.encoding ?? "binary"].flat().join(" ")}`,
         ...cell.states.map(({ output, transitions }) => {
           const targets = transitions.map(({ condition, target }) => `${net(target.output)} if ${net(condition)}`);
           return `  state ${net(output)}: ${targets.join(", ")}`;

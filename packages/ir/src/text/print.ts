@@ -6,6 +6,7 @@ import type { Storage } from "../behaviour/storage.js";
 import { groupBy } from "../collections.js";
 import { present } from "../diagnostics.js";
 import type { Instance, Machine, Schedule, State, Transition } from "../schedule/schedule.js";
+import type { Value } from "../values.js";
 import { guardText, layoutText, operationText, quoteName, Spelling, textVersion } from "./spelling.js";
 
 export interface PrintOptions {
@@ -15,24 +16,35 @@ export interface PrintOptions {
 
 /** The text form of a behaviour or a schedule. `parseIr` reads it back. */
 export function printIr(design: Module | Schedule, { locations = true }: PrintOptions = {}): string {
-  const printer = new Printer(locations);
-  const module = design.form === "schedule" ? design.module : design;
-  const sections = [
-    [`wavestep ${textVersion}`, printer.header(module)],
-    module.storage.map((storage) => printer.storage(storage)),
-    ...module.processes.map((process) => printer.process(process)),
-    ...(design.form === "schedule" ? design.machines.map((machine) => printer.machine(machine)) : []),
-  ];
-  return `${sections.flatMap((lines) => (lines.length > 0 ? [lines.join("\n")] : [])).join("\n\n")}\n`;
+  return new Printer(locations).design(design);
+}
+
+/** Gives the values of a schedule's machines the names that its text gives them, such as `%sum.1`. */
+export function valueNames(schedule: Schedule): (machine: Machine, value: Value) => string {
+  const printer = new Printer(false);
+  printer.design(schedule);
+  return (machine, value) => present(printer.spellings.get(machine)).operand(value);
 }
 
 class Printer {
+  readonly spellings = new Map<Machine, Spelling>();
   readonly #globals = new Spelling();
   /** Where each operation stands in its process, which is how an instance names its source. */
   readonly #places = new Map<Operation, string>();
   readonly #labels = new Map<Block, string>();
 
   constructor(private readonly locations: boolean) {}
+
+  design(design: Module | Schedule): string {
+    const module = design.form === "schedule" ? design.module : design;
+    const sections = [
+      [`wavestep ${textVersion}`, this.header(module)],
+      module.storage.map((storage) => this.storage(storage)),
+      ...module.processes.map((process) => this.process(process)),
+      ...(design.form === "schedule" ? design.machines.map((machine) => this.machine(machine)) : []),
+    ];
+    return `${sections.flatMap((lines) => (lines.length > 0 ? [lines.join("\n")] : [])).join("\n\n")}\n`;
+  }
 
   header(module: Module): string {
     const { name, signature, top } = module;
@@ -60,8 +72,9 @@ class Printer {
     return [`process ${this.#globals.of("@", process)}${result}${this.#tail(process)}`, ...body, "end"];
   }
 
-  machine({ process, parameters, clock, states }: Machine): string[] {
-    const locals = new Spelling();
+  machine(machine: Machine): string[] {
+    const [{ process, parameters, clock, states }, locals] = [machine, new Spelling()];
+    this.spellings.set(machine, locals);
     const header = `machine ${this.#globals.of("@", process)}(${parameters.map((value) => locals.definition(value)).join(", ")})`;
     const body = states.flatMap((state) => [
       this.#label(state, locals),

@@ -1,5 +1,5 @@
+import { Chance, seedOption } from "@wavestep/ir";
 import { z } from "zod";
-import { Chance, seedOption } from "../graph/chance.js";
 import { defineGraphScheduler } from "../driver/define.js";
 import { costHorizon, latencyOf, type Solution } from "../graph/problem.js";
 import { listSchedule } from "../list.js";

@@ -1,5 +1,4 @@
-import { groupBy } from "@wavestep/ir";
-import type { Chance } from "../graph/chance.js";
+import { groupBy, type Chance } from "@wavestep/ir";
 import type { Placement, Slot } from "../local-search/placement.js";
 import type { Profile } from "../local-search/profile.js";
 

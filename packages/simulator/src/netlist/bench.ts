@@ -9,6 +9,7 @@ import {
   type RunOptions,
 } from "../calls.js";
 import { Circuit } from "./circuit.js";
+import { Waveform } from "./waveform.js";
 
 /** The pins of the handshake, of one scalar or reference, or of one port of an array. */
 class PinGroup {
@@ -37,6 +38,7 @@ class PinGroup {
 export function simulateNetlist(netlist: Netlist, calls: readonly Call[], options: RunOptions): Outcome[] {
   const { maxCycles = defaultMaxCycles } = options;
   const circuit = new Circuit(netlist);
+  const waveform = options.onWaveform && new Waveform(netlist, circuit, options.onWaveform);
   const pins = groupBy(netlist.pins.entries(), ([, { argument, port }]) => JSON.stringify([argument, port]));
   const groups = [...pins.values()].map((members) => new PinGroup(circuit, members));
   const handshake = present(
@@ -57,11 +59,15 @@ export function simulateNetlist(netlist: Netlist, calls: readonly Call[], option
 
     let cycles = -1;
     do {
-      if (++cycles > maxCycles) throw endlessError(`${maxCycles} cycles`, circuit.location);
-      circuit.clock();
+      if (++cycles > maxCycles) {
+        waveform?.flush();
+        throw endlessError(`${maxCycles} cycles`, circuit.location);
+      }
+      (waveform ?? circuit).clock();
       for (const { group, words } of served) serve(group, words);
     } while (handshake.sample("done") === 0n);
 
+    waveform?.flush();
     const outputs = readOutputs(netlist.signature, handshake.sample("result"), ({ name }) =>
       present(contents.get(name)),
     );

@@ -79,6 +79,21 @@ export class Circuit implements Wiring {
     this.#slots[this.slotOf(net)] = bits;
   }
 
+  /** What a register or an input pin holds. */
+  peek(net: Operand): bigint {
+    return this.#slots[this.slotOf(net)] ?? 0n;
+  }
+
+  stateOf(controller: Controller): ControlState {
+    return present(this.#states[this.#controllers.indexOf(controller)]);
+  }
+
+  reset(): void {
+    for (const [index, { states }] of this.#controllers.entries()) this.#states[index] = present(states[0]);
+    for (const cell of this.netlist.cells)
+      if (cell.kind === "register" && cell.reset !== undefined) this.drive(cell.output, cell.reset);
+  }
+
   /** What the output pin at `index` carried just before the last clock edge. */
   sample(index: number): bigint {
     return this.#samples[index] ?? 0n;
@@ -95,6 +110,10 @@ export class Circuit implements Wiring {
     const slot = this.#slotNumbers.of(net);
     this.#slots[slot] ??= 0n;
     return slot;
+  }
+
+  wordsOf(contents: Operand): bigint[] {
+    return present([...this.#rams].find(([ram]) => ram.contents === contents))[1];
   }
 
   armsOf(cell: Multiplexer, states: readonly Operand[]): Arm[] {

@@ -19,6 +19,7 @@ export interface Wiring {
   readonly drivers: ReadonlyMap<Operand, Cell>;
   /** Where a register's output, a RAM's word or an input pin is kept. */
   slotOf(net: Operand): number;
+  wordsOf(contents: Operand): bigint[];
   armsOf(multiplexer: Multiplexer, states: readonly Operand[]): Arm[];
 }
 
@@ -61,6 +62,7 @@ export class CycleExpressions {
     if (cell?.kind === "multiplexer") {
       return this.wiring.armsOf(cell, this.states).map(({ select, data }) => (mayBeSet(select) ? data : select));
     }
+    if (cell?.kind === "lookup") return [cell.address];
     if (cell?.kind !== "logic") return [];
     const first = present(cell.operands[0]);
     return cell.opcode === "and" && !mayBeSet(first) ? [first] : cell.operands;
@@ -72,6 +74,10 @@ export class CycleExpressions {
     if (cell?.kind === "controller") return this.states.includes(net) ? 1n : 0n;
     if (cell?.kind === "logic") return this.#logic(cell);
     if (cell?.kind === "multiplexer") return this.#multiplexer(cell);
+    if (cell?.kind === "lookup") {
+      const words = this.capture(this.wiring.wordsOf(cell.contents));
+      return this.#declare(`${words}[Number(${spell(this.#known(cell.address))})] ?? 0n`);
+    }
     return this.#declare(`slots[${this.wiring.slotOf(net)}]`);
   }
 

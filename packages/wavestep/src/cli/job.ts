@@ -42,12 +42,17 @@ export function settingsOf(options: CommonOptions): Settings {
   return { ...options, plugins, schedulerOptions, passOptions };
 }
 
+export function isStateTable(file: string): boolean {
+  return /\.kiss2?$/i.test(file);
+}
+
 export async function prepare(
   files: readonly string[],
   options: CommonOptions,
   terminal: Terminal,
   pipeline?: object,
 ): Promise<Job> {
+  for (const file of files) demand(!isStateTable(file), 'a state table goes to "wavestep fsm"', wholeFile(file));
   const configuration = await configure({ ...settingsOf(options), pipeline: pipeline ?? options.pipeline });
   const printed = (options.printAfter ?? []).map((name) =>
     name === "all" ? name : configuration.registry.get(name).name,

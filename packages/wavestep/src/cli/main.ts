@@ -2,6 +2,7 @@ import { fileURLToPath } from "node:url";
 import { JsonInput, messageOf, WavestepError } from "@wavestep/ir";
 import { Command, CommanderError, Option } from "commander";
 import { analyzeFiles, type AnalyzeOptions } from "./analyze.js";
+import { fsm, type FsmOptions } from "./fsm.js";
 import { opt, type OptOptions } from "./opt.js";
 import { addCommonOptions, commaSeparated, repeated } from "./options.js";
 import { passes, type PassesOptions } from "./passes.js";
@@ -41,18 +42,23 @@ export function reportFailure(error: unknown, words: readonly string[], terminal
 function program(terminal: Terminal, fail: (reason: string | undefined) => void): Command {
   const manifest = JsonInput.read(fileURLToPath(new URL("../../package.json", import.meta.url)));
   const wavestep = new Command("wavestep")
-    .description("High-level synthesis from pluggable passes: C in, working Verilog out.")
+    .description("High-level synthesis from pluggable passes: C in, working Verilog or VHDL out.")
     .version(String(manifest.at("version").value))
     .configureOutput({ writeOut: terminal.out, writeErr: terminal.error })
     .exitOverride();
 
-  const synthCommand = wavestep.command("synth").description("write a design's HDL, a test bench and report.json");
+  const synthCommand = wavestep
+    .command("synth")
+    .description("write a design's HDL, a test bench, scripts and report.json");
   synthCommand.option("-o, --output <folder>", "where to write them", "out");
+  synthCommand.option("--measure", "run Yosys, and show its cell counts beside the estimates");
   addCommonOptions(synthCommand).action((files: string[], options: SynthOptions) => synth(files, options, terminal));
 
   const simCommand = wavestep.command("sim").description("synthesise, run the RTL, and compare it with the source");
   const simulators = ["builtin", "icarus", "verilator", "ghdl"];
-  simCommand.addOption(new Option("--simulator <name>", "what runs the RTL").choices(simulators).default("builtin"));
+  const simulatorOption = (): Option =>
+    new Option("--simulator <name>", "what runs the RTL").choices(simulators).default("builtin");
+  simCommand.addOption(simulatorOption()).option("--vcd <file>", "write the waveforms here");
   addCommonOptions(simCommand).action(async (files: string[], options: SimOptions) =>
     fail(await sim(files, options, terminal)),
   );
@@ -87,6 +93,17 @@ function program(terminal: Terminal, fail: (reason: string | undefined) => void)
     .option("--draw <file>", "draw the schedule as .svg or .dot", repeated);
   addCommonOptions(scheduleCommand, "a graph (.dot, .json, .graphml or .mlir), or a design (.c, .ll or .ir)").action(
     (files: string[], options: ScheduleOptions) => schedule(files, options, terminal),
+  );
+
+  const fsmCommand = wavestep
+    .command("fsm")
+    .description("minimise and encode a state table or a design's controller, and write it as KISS2 or HDL")
+    .option("--minimize", "merge states, using whatever the table leaves unspecified")
+    .option("--machine <name>", "which of a design's controllers (default: the top's)")
+    .option("-o, --output <file>", "write the result here")
+    .addOption(simulatorOption());
+  addCommonOptions(fsmCommand, "a state table (.kiss2 or .kiss), or a design (.c, .ll or .ir)").action(
+    (files: string[], options: FsmOptions) => fsm(files, options, terminal),
   );
 
   wavestep

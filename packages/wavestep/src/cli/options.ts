@@ -1,4 +1,5 @@
-import { InvalidArgumentError, type Command } from "commander";
+import { encodings } from "@wavestep/ir";
+import { InvalidArgumentError, Option, type Command } from "commander";
 
 /** The options that `synth`, `sim` and `opt` share, as commander gives them. */
 export interface CommonOptions {
@@ -9,6 +10,12 @@ export interface CommonOptions {
   readonly pipeline?: string;
   readonly plugin?: string[];
   readonly scheduler?: string;
+  readonly binder?: string;
+  readonly pins?: string;
+  readonly with?: string[];
+  readonly encoding?: string;
+  readonly architecture?: string;
+  readonly reset?: string;
   readonly hdl?: string;
   readonly target?: string;
   readonly clock?: number;
@@ -98,10 +105,28 @@ export function addCommonOptions(command: Command, files = "C (.c), LLVM IR (.ll
     .option("--deadline <steps>", "the most steps for a graph, or for each block", count)
     .option("--seed <number>", "the seed of a scheduler that takes one", number)
     .option("--time-limit <seconds>", "the time that an exact scheduler has for each graph or block", number)
-    .option("--hdl <language>", "swap this back end into the pipeline")
+    .option(
+      "--with <passes>",
+      "add passes, such as buses, register-files, port-registers or a partitioner",
+      commaSeparated,
+    )
     .option("--plugin <file|package>", "load more passes", repeated)
+    .optionsGroup("Hardware:")
+    .option("--binder <name>", "swap this binder into the pipeline")
+    .option("--pins <file>", "fix the units of some operations and the registers of some values")
+    .addOption(new Option("--encoding <name>", "the codes of the states").choices(encodings))
+    .addOption(
+      new Option("--architecture <style>", "the division into modules").choices([
+        "merged",
+        "separate",
+        "units",
+        "sliced",
+      ]),
+    )
+    .addOption(new Option("--reset <kind>", "how ap_rst acts").choices(["synchronous", "asynchronous"]))
+    .option("--hdl <language>", "swap this back end into the pipeline: verilog or vhdl")
     .optionsGroup("Target:")
-    .option("--target <name|file>", "the technology: xc7, unit, or a file (default: xc7, but unit for a graph)")
+    .option("--target <name|file>", "the technology: xc7, osu018, unit, or a file (default: xc7, but unit for a graph)")
     .option("--clock <ns>", "the clock period", nanoseconds)
     .option("--units <limits>", "the most units of each kind, as in mul=2,alu=1", byKind(/^\d+$/))
     .option("--latency <cycles>", "the cycles that kinds take, as in mul=2", byKind(/^\d+$/))

@@ -1,14 +1,15 @@
-import { demand, type Signature } from "@wavestep/ir";
+import type { Signature } from "@wavestep/ir";
 import { bitsOf, numberOf, type Call, type Outcome } from "@wavestep/simulator";
 import { synthesise } from "../synthesise.js";
 import { verify, type VerifyOptions } from "../verify.js";
 import { neededCalls, prepare, printTimes, printWarnings } from "./job.js";
 import type { CommonOptions } from "./options.js";
 import { summary } from "./summary.js";
-import { jsonText, type Terminal } from "./terminal.js";
+import { jsonText, writeFiles, type Terminal } from "./terminal.js";
 
 export interface SimOptions extends CommonOptions {
-  readonly simulator: NonNullable<VerifyOptions["simulator"]> | "ghdl";
+  readonly simulator: NonNullable<VerifyOptions["simulator"]>;
+  readonly vcd?: string;
 }
 
 /** The scalars of an array that a line shows. */
@@ -16,13 +17,25 @@ const shown = 16;
 
 /** Gives the reason if the hardware does not match its source. */
 export async function sim(files: string[], options: SimOptions, terminal: Terminal): Promise<string | undefined> {
-  const { simulator, maxCycles } = options;
-  demand(simulator !== "ghdl", "GHDL runs VHDL, and there is no VHDL back end; choose builtin, icarus or verilator");
-  const { source, design, configuration, manager, calls } = await prepare(files, options, terminal);
+  const { simulator, maxCycles, vcd } = options;
+  const language = options.hdl ?? (simulator === "ghdl" ? "vhdl" : undefined);
+  const { source, design, configuration, manager, calls } = await prepare(
+    files,
+    { ...options, hdl: language },
+    terminal,
+  );
   const { hdl, report, records } = await synthesise(design, configuration, manager);
   printWarnings(report.warnings, terminal);
   if (options.timePasses) printTimes(records, terminal);
-  const { outcomes, mismatch } = await verify(source, hdl, neededCalls(calls, design, "sim"), { simulator, maxCycles });
+  const pieces: Uint8Array[] = [];
+  const onWaveform = vcd === undefined ? undefined : (piece: Uint8Array) => void pieces.push(piece);
+  const { outcomes, mismatch } = await verify(source, hdl, neededCalls(calls, design, "sim"), {
+    simulator,
+    maxCycles,
+    onWaveform,
+  }).finally(() => {
+    if (vcd !== undefined && pieces.length > 0) writeFiles(new Map([[vcd, Buffer.concat(pieces)]]));
+  });
 
   const cycles = outcomes.reduce((sum, outcome) => sum + (outcome.cycles ?? 0), 0);
   if (options.json) {

@@ -1,6 +1,7 @@
 import { join } from "node:path";
-import { testBenchFor } from "@wavestep/backends";
+import { sdcConstraints, testBenchFor, yosysScript } from "@wavestep/backends";
 import { table } from "@wavestep/ir";
+import { measureSynthesis, type Comparison } from "../measure.js";
 import { synthesise } from "../synthesise.js";
 import { prepare, printTimes, printWarnings } from "./job.js";
 import type { CommonOptions } from "./options.js";
@@ -9,17 +10,27 @@ import { jsonText, writeFiles, type Terminal } from "./terminal.js";
 
 export interface SynthOptions extends CommonOptions {
   readonly output: string;
+  readonly measure?: boolean;
 }
 
 export async function synth(files: string[], options: SynthOptions, terminal: Terminal): Promise<void> {
   const { design, configuration, calls = [{}], manager } = await prepare(files, options, terminal);
-  const { hdl, report, records } = await synthesise(design, configuration, manager);
-  printWarnings(report.warnings, terminal);
-  const stem = join(options.output, report.top.replace(/[^\p{L}\p{N}_$-]/gu, "_"));
-  const bench = testBenchFor(hdl, calls, options);
-  const outputs = new Map([[`${stem}.${hdl.extension}`, hdl.text]]);
-  if (bench !== undefined) outputs.set(`${stem}_tb.${hdl.extension}`, bench);
-  outputs.set(join(options.output, "report.json"), jsonText(report));
+  const [synthesis, { target }] = [await synthesise(design, configuration, manager), configuration.pipeline];
+  const { hdl, records } = synthesis;
+  printWarnings(synthesis.report.warnings, terminal);
+  const comparison = options.measure ? await measureSynthesis(synthesis, target) : undefined;
+  const report = { ...synthesis.report, ...comparison };
+  const stem = report.top.replace(/[^\p{L}\p{N}_$-]/gu, "_");
+  const texts = {
+    [`${stem}.${hdl.extension}`]: hdl.text,
+    [`${stem}_tb.${hdl.extension}`]: testBenchFor(hdl, calls, options),
+    [`${stem}.ys`]: yosysScript(hdl, target, stem),
+    [`${stem}.sdc`]: sdcConstraints(hdl, target),
+    "report.json": jsonText(report),
+  };
+  const outputs = new Map(
+    Object.entries(texts).flatMap(([name, text]) => (text === undefined ? [] : [[join(options.output, name), text]])),
+  );
   writeFiles(outputs);
 
   if (options.timePasses) printTimes(records, terminal);
@@ -27,6 +38,16 @@ export async function synth(files: string[], options: SynthOptions, terminal: Te
   terminal.out(
     options.json
       ? jsonText({ ...report, files: written })
-      : `${summary(report)}wrote\n${table(written.map((file) => [file]))}`,
+      : `${summary(report)}${comparison ? sideBySide(comparison) : ""}wrote\n${table(written.map((file) => [file]))}`,
   );
+}
+
+function sideBySide({ estimated, measured }: Comparison): string {
+  const cells = Object.entries(measured.cells).sort(([, a], [, b]) => b - a);
+  return `after Yosys\n${table([
+    ["", "estimated", "measured"],
+    ["area", estimated.area.toFixed(0), measured.area?.toFixed(0) ?? "-"],
+    ["slack, ns", estimated.slack.toFixed(2), measured.slack?.toFixed(2) ?? "-"],
+    ...cells.map(([cell, count]) => [cell, "", `${count}`]),
+  ])}`;
 }

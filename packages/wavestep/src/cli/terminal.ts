@@ -16,7 +16,7 @@ export function jsonText(value: unknown): string {
 }
 
 /** Writes all the files beside their places before it replaces any, so that a failure leaves the earlier ones whole. */
-export function writeFiles(files: ReadonlyMap<string, string>): void {
+export function writeFiles(files: ReadonlyMap<string, string | Uint8Array>): void {
   const drafts = new Map<string, string>();
   let current = "";
   try {

@@ -3,7 +3,7 @@ import { demand, WavestepError, type Location } from "../../diagnostics.js";
 import type { UnitLibrary } from "../../target/library.js";
 import { describeOperation } from "../../text/describe.js";
 import type { Operand } from "../../values.js";
-import { decisionsOf, inputsOf, type Instance, type State } from "../schedule.js";
+import { decisionsOf, inputsOf, type State } from "../schedule.js";
 import type { Timeline } from "../timeline.js";
 
 /** How far into the cycle a value is ready, and the operation that starts its slowest chain. */
@@ -12,18 +12,15 @@ interface Arrival {
   readonly head?: Operation;
 }
 
-/** The nanoseconds that a binding adds before an instance's unit. */
-type AddedDelay = (instance: Instance) => number;
-
 /** Throws if an instance has the wrong latency, a value is read in flight, or a chain misses the clock. */
-export function checkTiming(timeline: Timeline, library: UnitLibrary, addedDelay: AddedDelay = () => 0): void {
+export function checkTiming(timeline: Timeline, library: UnitLibrary): void {
   for (const state of timeline.machine.states) {
-    checkState(state, timeline, library, addedDelay);
+    checkState(state, timeline, library);
     checkCalls(state, timeline);
   }
 }
 
-function checkState(state: State, timeline: Timeline, library: UnitLibrary, addedDelay: AddedDelay): void {
+function checkState(state: State, timeline: Timeline, library: UnitLibrary): void {
   const chained = new Map<Operand, Arrival>();
   const arrivalOf = (operand: Operand, reader: () => string, location: Location): Arrival => {
     const arrivals = [...timeline.whereabouts(state, operand).flights].map(({ instance, origin, age, next }) => {
@@ -43,7 +40,7 @@ function checkState(state: State, timeline: Timeline, library: UnitLibrary, adde
       throw new WavestepError(`${name()} takes ${cycles(timing.latency)}, not ${latency}`, operation.location);
     }
     const start = latest(inputsOf(instance).map((operand) => arrivalOf(operand, name, operation.location)));
-    const end = { time: start.time + addedDelay(instance) + timing.delay, head: start.head ?? operation };
+    const end = { time: start.time + timing.delay, head: start.head ?? operation };
     if (!library.fits(end.time)) {
       const chain = `in state ${state.name}, the chain from ${describeOperation(end.head)} to ${name()}`;
       const excess = library.target.chaining

@@ -1,0 +1,31 @@
+import { getOrInsert, isConstant, type Operand } from "@wavestep/ir";
+
+/** The identifiers of one design. A net has the same name in every module that it passes. */
+export abstract class Names {
+  readonly #names = new Map<object, string>();
+
+  /** An identifier that nothing has yet, as near to the wanted one as the language allows. */
+  abstract fresh(wanted: string): string;
+
+  abstract literal(bits: bigint, width: number): string;
+
+  of(thing: { readonly name: string }, prefix = ""): string {
+    return getOrInsert(this.#names, thing, () => this.fresh(prefix + thing.name));
+  }
+
+  net(operand: Operand): string {
+    return isConstant(operand) ? this.literal(operand.bits, operand.width) : this.of(operand);
+  }
+
+  protected assign(thing: object, name: string): void {
+    this.#names.set(thing, name);
+  }
+}
+
+const longestName = 100;
+
+/** A name in ASCII letters, digits and underscores, which does not start with a digit. */
+export function plain(name: string): string {
+  const letters = name.normalize("NFD").replace(/\p{M}/gu, "").replace(/\W/g, "_");
+  return letters.replace(/^(?![A-Za-z_])/, "v").slice(0, longestName);
+}

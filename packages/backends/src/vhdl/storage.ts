@@ -1,0 +1,83 @@
+import { isConstant, type Operand, type Ram, type Register } from "@wavestep/ir";
+import { indent, inRows, remark, separated } from "../layout.js";
+import { multiplexerExpression } from "./logic.js";
+import { typeOf, zeroOf, type VhdlNames } from "./names.js";
+
+export function clocked(body: readonly string[], declarations: readonly string[] = []): string[] {
+  const heading =
+    declarations.length > 0 ? ["process (ap_clk)", ...indent(declarations), "begin"] : ["process (ap_clk) begin"];
+  return [...heading, ...indent(["if rising_edge(ap_clk) then", ...indent(body), "end if;"]), "end process;"];
+}
+
+/** A process whose registers have a reset. */
+export function resettable(reset: string, body: readonly string[], isAsynchronous: boolean): string[] {
+  const choice = (otherwise: string): string[] => [
+    "if ap_rst = '1' then",
+    ...indent([reset]),
+    otherwise,
+    ...indent(body),
+    "end if;",
+  ];
+  if (!isAsynchronous) return clocked(choice("else"));
+  return ["process (ap_clk, ap_rst) begin", ...indent(choice("elsif rising_edge(ap_clk) then")), "end process;"];
+}
+
+/** VHDL has no case without a priority, so the arms are ORed. */
+export function registerProcess(
+  { output, arms, reset }: Register,
+  names: VhdlNames,
+  isAsynchronous: boolean,
+): string[] {
+  const [name, [only, another]] = [names.of(output), arms];
+  const load = another
+    ? [
+        `if (${arms.map(({ select }) => names.net(select)).join(" or ")}) = '1' then`,
+        ...indent([`${name} <= ${multiplexerExpression({ kind: "multiplexer", arms, output }, names)};`]),
+        "end if;",
+      ]
+    : only
+      ? [`if ${names.holds(only.select)} then ${name} <= ${names.net(only.data)}; end if;`]
+      : [];
+  if (reset !== undefined) return resettable(`${name} <= ${names.literal(reset, output.width)};`, load, isAsynchronous);
+  return only ? clocked(load) : [];
+}
+
+/** A RAM is a variable of its process, unless lookups must see it. */
+export function declareRam(cell: Ram, names: VhdlNames): string[] {
+  const { width, depth, initial, contents } = cell;
+  const type = names.fresh(`${cell.name}_words`);
+  const words = initial.map((bits, at) => `${at} => ${names.literal(bits, width)}`);
+  const all = separated([...words, ...(initial.length < depth ? [`others => ${zeroOf(width)}`] : [])], ",");
+  return [
+    `type ${type} is array (0 to ${depth - 1}) of ${typeOf(width)};`,
+    `${contents ? "signal" : "variable"} ${names.of(cell)} : ${type} := (${remark("--", cell)}`,
+    ...indent(inRows(all, 4)),
+    ");",
+  ];
+}
+
+export function wordAt(cell: Ram, address: Operand, names: VhdlNames): { word: string; inside?: string } {
+  const word = `${names.of(cell)}(to_integer(${names.vector(address)}))`;
+  const isAlwaysInside = isConstant(address) ? address.bits < cell.depth : cell.depth === 2 ** address.width;
+  return { word, inside: isAlwaysInside ? undefined : `${names.vector(address)} < ${cell.depth}` };
+}
+
+/** All reads come before all writes, so that they see the old words. */
+export function ramProcess(cell: Ram, names: VhdlNames): string[] {
+  const within = (condition: string | undefined, statement: string, otherwise?: string): string =>
+    condition ? `if ${condition} then ${statement}${otherwise ? ` else ${otherwise}` : ""} end if;` : statement;
+  const reads = cell.ports.flatMap(({ address, read }) => {
+    if (!read) return [];
+    const [{ word, inside }, name] = [wordAt(cell, address, names), names.of(read.word)];
+    return within(names.holds(read.enable), within(inside, `${name} <= ${word};`, `${name} <= ${zeroOf(cell.width)};`));
+  });
+  const writes = cell.ports.flatMap(({ address, write }) => {
+    if (!write) return [];
+    const { word, inside } = wordAt(cell, address, names);
+    return within(
+      names.holds(write.enable),
+      within(inside, `${word} ${cell.contents ? "<=" : ":="} ${names.net(write.data)};`),
+    );
+  });
+  return clocked([...reads, ...writes], cell.contents ? [] : declareRam(cell, names));
+}
