@@ -2,7 +2,7 @@
 // does not measure, such as the clock and the technology, stays as the file has it.
 import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { Chance, loadTarget, maximum, sum, targetSchema } from "@wavestep/ir";
+import { additionsFor, Chance, loadTarget, maximum, sum, targetSchema } from "@wavestep/ir";
 import { format, resolveConfig } from "prettier";
 import { z } from "zod";
 import { withFigures, type Figures } from "./laboratory.js";
@@ -17,7 +17,7 @@ const arms = isFpga ? 3 : 6;
 
 const rounded = (figure: number): number => Number(figure.toPrecision(3));
 /** The constants of real programs are mostly small. */
-const smallConstant = (width: number): string => `${width}'d${0x5b % 2 ** Math.min(width, 8)}`;
+const smallConstant = (width: number): bigint => BigInt.asUintN(width, 0x5bn);
 
 /** No figure is less than that of a smaller size. */
 function table(sizes: readonly number[], figureOf: (size: number) => number): Record<string, number> {
@@ -36,12 +36,11 @@ function describe(measure: (probe: Probe) => Figures): object {
     return {
       delay: table(widths, (width) => maximum(all(width), ({ delay }) => delay)),
       area: table(widths, (width) => mean(all(width))),
-      constantArea: table(widths, (width) => mean(all(width, smallConstant(width)))),
+      constantArea: table(widths, (width) => mean(all(width, `${width}'d${smallConstant(width)}`))),
     };
   };
   const flop = measure(flipFlop);
   const setup = isFpga ? 0.109 : flop.delay;
-  const registerArea = measure(register(32)).area / 32;
   const loadDelay = measure(multiplexer(arms, 32)).delay;
   const negation = (width: number): Figures => measure(operator(width, "s ? -a : a"));
   const [mul, shift] = [kind(["a * b"]), kind(["a << b", "$signed(a) >>> b"])];
@@ -63,6 +62,10 @@ function describe(measure: (probe: Probe) => Figures): object {
       mul: {
         ...target.kinds.mul,
         ...mul,
+        constantArea: table(
+          widths,
+          (width) => (mul.constantArea[width] ?? 0) / additionsFor(smallConstant(width), width),
+        ),
         delay: table(widths, (width) => (mul.delay[width] ?? 0) / (isFpga && width > 32 ? 2 : 1)),
       },
       div: {
@@ -72,7 +75,7 @@ function describe(measure: (probe: Probe) => Figures): object {
         leastClock: table(widths, (width) => flop.outputDelay + measure(dividerStep(width)).delay + setup),
         area: table(
           widths,
-          (width) => measure(dividerStep(width)).area + 3 * negation(width).area + 3 * width * registerArea,
+          (width) => measure(dividerStep(width)).area + 3 * negation(width).area + 3 * measure(register(width)).area,
         ),
       },
       shift: { ...target.kinds.shift, delay: shift.delay, area: shift.area },
@@ -109,9 +112,9 @@ function describe(measure: (probe: Probe) => Figures): object {
     },
     estimates: {
       ...target.estimates,
-      registerArea: rounded(registerArea),
+      registerArea: rounded(flop.area),
       memoryArea: rounded(oneRam),
-      portArea: rounded(twoRams - oneRam),
+      portArea: rounded((twoRams - oneRam) / 2),
       romArea: rounded((roms.get(256)?.area ?? 0) / 256 / 8),
       clockToOutput: rounded(flop.outputDelay),
       setup: rounded(setup),

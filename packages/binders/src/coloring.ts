@@ -34,8 +34,8 @@ export const coloringBinder = defineBinder({
     budget: z
       .int()
       .positive()
-      .default(20_000)
-      .describe("The most nodes that H3 or H5 places in one pool, over all its orders."),
+      .default(10_000)
+      .describe("About how many nodes H3 or H5 may place in one pool, over all its orders."),
     seed: seedOption,
   }),
   bind(pools, datapath, { order, extraEdges, trials, budget, seed }, { note }) {
@@ -122,7 +122,8 @@ class Coloring {
       if (excess === 0 && saving + sum(rest, (node) => present(ceilings.get(node))) <= record) return;
       const before = datapath.arrangementOf(pool.entities);
       for (const node of rest) {
-        if (--budget < 0) return;
+        // To go back, the whole design must be timed again.
+        if ((budget -= Math.ceil(datapath.size / 32)) < 0) return;
         const palette = new Palette([], datapath, this.preferences);
         palette.hostsOf(node).push(...colors);
         const choice = palette.bestBinding(node);

@@ -70,3 +70,7 @@ export function lowBits(count: number): bigint {
 export function trailingZeros(bits: bigint): number {
   return exactLog2(bits & -bits) ?? Infinity;
 }
+
+export function countOnes(bits: bigint): number {
+  return bits.toString(2).replaceAll("0", "").length;
+}

@@ -15,6 +15,7 @@ import {
   multiplexerArea,
   multiplexerBits,
   multiplexerCount,
+  ownArea,
   type Component,
   type ComponentKind,
 } from "./components.js";
@@ -76,7 +77,9 @@ export const area = defineAnalysis({
       memories: { ...added(memories), bits: sum(memories, ({ bits }) => bits) },
       multiplexers: { ...added(listed.map((it) => it.multiplexers)), bits: sum(components, multiplexerBits) },
       logic: tally(ofKind("logic")),
-      control: added(controllers.map((it) => ({ count: 1, area: it.transistors / target.estimates.transistors }))),
+      control: added(
+        controllers.map((it) => ({ count: 1, area: it.oneHotTransistors / target.estimates.transistors })),
+      ),
     };
     const sizeOf = (entry: ComponentArea): number => entry.area + entry.multiplexers.area;
     const ranked = [...listed, ...memories].filter((it) => sizeOf(it) > 0).sort((a, b) => sizeOf(b) - sizeOf(a));
@@ -89,7 +92,7 @@ function added(tallies: readonly Tally[]): Tally {
 }
 
 function tally(components: readonly Component[]): Tally {
-  return added(components.map((it) => ({ count: it.copies, area: it.area })));
+  return added(components.map((it) => ({ count: it.copies, area: ownArea(it) })));
 }
 
 function entryFor(component: Component, target: Target): ComponentArea {
@@ -106,12 +109,16 @@ function memoriesOf(allocation: Allocation, { estimates }: Target): (ComponentAr
   return [...accesses].flatMap(([storage, instances]) => {
     if (storage.kind !== "memory" || isOffModule(storage)) return [];
     const { name, kind, width, depth, location } = storage;
-    const [bits, ports] = [
-      width * depth,
-      sum(new Set(instances.map((it) => allocation.serverOf(it))), (port) => port?.copies ?? 0),
-    ];
-    const isRom = instances.every(({ operation }) => operation.opcode === "load");
-    const area = bits * (isRom ? ports * estimates.romArea : estimates.memoryArea + (ports - 1) * estimates.portArea);
+    const portsFor = (opcode: string): number => {
+      const servers = new Set(
+        instances.filter(({ operation }) => operation.opcode === opcode).map((it) => allocation.serverOf(it)),
+      );
+      return sum(servers, (port) => port?.copies ?? 0);
+    };
+    const [bits, reads, writes] = [width * depth, portsFor("load"), portsFor("store")];
+    const further = Math.max(0, reads - 1) + writes - 1;
+    const area =
+      bits * (writes === 0 ? reads * estimates.romArea : estimates.memoryArea + further * estimates.portArea);
     return { name, kind, width, count: 1, area, multiplexers: added([]), location, bits };
   });
 }

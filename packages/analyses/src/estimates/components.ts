@@ -1,4 +1,5 @@
 import {
+  countOnes,
   groupBy,
   maximum,
   multiplexerFigure,
@@ -60,6 +61,10 @@ export interface Signal {
   readonly identity: string;
   /** None for a constant, and several for a concatenation. */
   readonly drivers: readonly Component[];
+  /** Those that are not constant, as a mask. */
+  readonly varying: bigint;
+  /** If it is a constant. */
+  readonly bits?: bigint;
 }
 
 /**
@@ -87,11 +92,32 @@ export function multiplexerBits({ inputs }: Component): number {
   return sum(inputs.values(), (input) => multiplexerCount(input) * maximum(input.transfers, (it) => it.operand.width));
 }
 
-/** The sources of a pool's input are taken to be spread evenly over its copies. */
-export function multiplexerArea({ inputs, copies }: Component, target: Target): number {
+/** A unit or a register needs no logic for the bits that are constant in all that it takes. */
+export function ownArea({ kind, area, inputs, width, copies }: Component): number {
+  const sources = [...inputs.values()].map(({ transfers }) => transfers.flatMap(({ signals }) => signals));
+  const share = (signals: readonly Signal[]): number => {
+    const isOneConstant = signals.every(({ net, drivers }) => drivers.length === 0 && net === signals[0]?.net);
+    return isOneConstant
+      ? 0
+      : countOnes(signals.reduce((all, { varying, bits = 0n }) => all | varying | bits, 0n)) / width;
+  };
+  return (kind === "unit" || kind === "register") && copies === 1 && sources.length > 0
+    ? area * maximum(sources, share)
+    : area;
+}
+
+/** The sources of a pool's input are taken to be spread evenly over its copies. Constant bits need no gates. */
+export function multiplexerArea({ kind, inputs, copies }: Component, target: Target): number {
+  const holds = kind === "register" && !target.estimates.hasEnable ? copies : 0;
   return sum(inputs.values(), (input) => {
-    const [count, width] = [multiplexerCount(input), maximum(input.transfers, ({ operand }) => operand.width)];
+    const [count, width] = [multiplexerCount(input) + holds, maximum(input.transfers, ({ operand }) => operand.width)];
     const used = Math.min(copies, count);
-    return used && used * multiplexerFigure(target, "area", 1 + count / used, width);
+    const arms = new Map(
+      input.transfers.flatMap(({ signals }) => signals).map(({ net, varying }) => [net, countOnes(varying)]),
+    );
+    const share =
+      (sum(arms.values(), (bits) => bits) + holds * maximum(arms.values(), (bits) => bits)) /
+      ((arms.size + holds) * width);
+    return used && share * used * multiplexerFigure(target, "area", 1 + count / used, width);
   });
 }

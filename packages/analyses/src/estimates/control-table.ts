@@ -19,6 +19,8 @@ export interface ControlTable {
   readonly stateBits: number;
   /** The terms of each bit of the next state, and of each control signal. */
   readonly outputs: readonly (readonly ProductTerm[])[];
+  /** The same with a bit for each state, where a term holds only its own state's. */
+  readonly oneHotOutputs: readonly (readonly ProductTerm[])[];
 }
 
 export function controlTables(structure: Structure): ControlTable[] {
@@ -30,8 +32,19 @@ export function controlTables(structure: Structure): ControlTable[] {
   return machines.map((machine) => {
     const states = machine.states.length + 1;
     const controls = (byMachine.get(machine) ?? []).map(([, terms]) => distinctTerms(terms));
-    const outputs = [...nextStateLogic(machine, structure), ...controls];
-    return { name: machine.process.name, states, stateBits: indexWidth(states), outputs };
+    const [rows, stateBits] = [nextStates(machine, structure), indexWidth(states)];
+    const termsOf = (some: readonly NextState[]): ProductTerm[] => some.map(({ term }) => term);
+    const bits = Array.from({ length: stateBits }, (_, bit) =>
+      termsOf(rows.filter(({ code }) => (present(code) >> bit) & 1)),
+    );
+    const entries = [...groupBy(rows, ({ code }) => code).values()].map(termsOf);
+    return {
+      name: machine.process.name,
+      states,
+      stateBits,
+      outputs: [...bits, ...controls],
+      oneHotOutputs: [...entries, ...controls],
+    };
   });
 }
 
@@ -50,11 +63,16 @@ function controlSignals(input: Input): ProductTerm[][] {
   return signals.map((group) => group.flatMap(({ terms }) => terms));
 }
 
+interface NextState {
+  readonly term: ProductTerm;
+  readonly code: number | undefined;
+}
+
 /**
- * The states are numbered in binary, in their order, after a state 0 that follows a return. So a transition is a term
- * of each bit that is 1 in its target's number. A state that waits has one more condition, and a term for staying.
+ * The states are numbered in their order, after a state 0 that follows a return. A state that waits has one more
+ * condition, and a term for staying.
  */
-function nextStateLogic(machine: Machine, structure: Structure): ProductTerm[][] {
+function nextStates(machine: Machine, structure: Structure): NextState[] {
   const first = firstStateOf(machine);
   const isTop = machine.process === structure.allocation.schedule.module.top;
   const codes = new Map(machine.states.map((state, index) => [state, index + 1]));
@@ -76,7 +94,5 @@ function nextStateLogic(machine: Machine, structure: Structure): ProductTerm[][]
     return [...staying, ...leaving];
   });
   rows.push({ term: { state: first, key: "from state 0", conditions: isTop ? [] : [start] }, code: 1 });
-  return Array.from({ length: indexWidth(codes.size + 1) }, (_, bit) =>
-    rows.filter(({ code }) => (present(code) >> bit) & 1).map(({ term }) => term),
-  );
+  return rows;
 }

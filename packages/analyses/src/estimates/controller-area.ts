@@ -1,5 +1,6 @@
-import { maximum, sum, type Target } from "@wavestep/ir";
+import { maximum, Numbering, sum, type State, type Target } from "@wavestep/ir";
 import { distinctTerms, type ControlTable } from "./control-table.js";
+import type { ProductTerm } from "./product-terms.js";
 
 /** In micrometres, and square micrometres. */
 export interface Rectangle {
@@ -19,6 +20,8 @@ export interface ControllerArea {
   readonly terms: number;
   /** As standard cells, which share no term. */
   readonly transistors: number;
+  /** With a flip-flop for each state, and each different term and output built once. The total area counts this. */
+  readonly oneHotTransistors: number;
   /** Null, as `pla` is, if the target has no `layout`. */
   readonly standardCells: Rectangle | null;
   readonly pla: Rectangle | null;
@@ -39,7 +42,17 @@ export function controllerArea(table: ControlTable, { estimates, layout }: Targe
     return 2 * literals + 4 * products.length + 2;
   });
   const transistors = logic + stateBits * estimates.registerArea * estimates.transistors;
-  const counts = { name, states, stateBits, conditions, outputs: outputs.length, terms: terms.length, transistors };
+  const oneHotTransistors = oneHotLogic(table) + states * estimates.registerArea * estimates.transistors;
+  const counts = {
+    name,
+    states,
+    stateBits,
+    conditions,
+    outputs: outputs.length,
+    terms: terms.length,
+    transistors,
+    oneHotTransistors,
+  };
   if (!layout) return { ...counts, standardCells: null, pla: null };
 
   const inputs = stateBits + conditions;
@@ -50,4 +63,17 @@ export function controllerArea(table: ControlTable, { estimates, layout }: Targe
     standardCells: rectangle(layout.transistorPitch * transistors, layout.cellHeight + layout.wirePitch * tracks),
     pla: rectangle(plaWidth, layout.plaLatches + layout.plaRow * terms.length),
   };
+}
+
+/** An AND or an OR of n inputs has 2n + 2 transistors, and one of a single input is a wire. */
+function oneHotLogic({ oneHotOutputs }: ControlTable): number {
+  const gate = (inputs: number): number => (inputs > 1 ? 2 * inputs + 2 : 0);
+  const states = new Numbering<State>();
+  const keyOf = (terms: readonly ProductTerm[]): string =>
+    terms.map(({ state, key }) => `${states.of(state)} ${key}`).join();
+  const outputs = new Map(oneHotOutputs.map((terms) => [keyOf(terms), terms.length]));
+  return (
+    sum(distinctTerms(oneHotOutputs.flat()), ({ conditions }) => gate(1 + conditions.length)) +
+    sum(outputs.values(), gate)
+  );
 }

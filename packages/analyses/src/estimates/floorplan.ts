@@ -1,6 +1,6 @@
 import { getOrInsert, maximum, sum, type Binding, type Schedule, type Target } from "@wavestep/ir";
 import { defineAnalysis } from "@wavestep/pass-manager";
-import { multiplexerArea, type Component, type Input } from "./components.js";
+import { multiplexerArea, ownArea, type Component, type Input } from "./components.js";
 import { controlTables } from "./control-table.js";
 import { controllerArea, rectangle, type ControllerArea, type Rectangle } from "./controller-area.js";
 import { placeInRow } from "./placement.js";
@@ -43,7 +43,7 @@ export const floorplan = defineAnalysis({
     const { order, density } = placeInRow(stack, nets);
 
     const transistorsOf = (component: Component): number =>
-      ((component.area + multiplexerArea(component, target)) * target.estimates.transistors) / component.width;
+      ((ownArea(component) + multiplexerArea(component, target)) * target.estimates.transistors) / component.width;
     const heights = new Map<Component, number>();
     let top = 0;
     for (const component of order) {

@@ -1,10 +1,15 @@
 import {
   always,
   circuitOf,
+  constant,
+  fold,
   getOrInsert,
   gotosOf,
   groupBy,
+  isComputation,
   isConstant,
+  isShift,
+  lowBits,
   Numbering,
   OperandKeys,
   present,
@@ -188,7 +193,7 @@ export class Structure {
 
   #signalsOf(state: State, operand: Operand): Signal[] {
     const identity = this.#keys.of(operand);
-    if (isConstant(operand)) return [{ net: identity, identity, drivers: [] }];
+    if (isConstant(operand)) return [{ net: identity, identity, drivers: [], varying: 0n, bits: operand.bits }];
     const { holder, producers } = this.allocation.originsOf(state, operand);
     const held = holder ? [this.#outputOf(holder, operand)] : [];
     const port = holder && this.allocation.portOf("read", state, operand);
@@ -204,11 +209,24 @@ export class Structure {
     return [...held, ...producers.map((producer) => this.#resultOf(state, producer))];
   }
 
+  /** Wiring moves the mask of the varying bits just as it moves the bits. */
+  #varyingIn(state: State, { operation }: Instance): bigint {
+    if (!isComputation(operation)) return 0n;
+    const masks = operation.operands.map((operand, position) => {
+      const mask = this.#signalsOf(state, operand).reduce((all, { varying }) => all | varying, 0n);
+      return isShift(operation.opcode) && position === 1 && isConstant(operand)
+        ? operand
+        : constant(mask, operand.width);
+    });
+    return fold(operation.opcode, operation.result.width, masks).bits;
+  }
+
   #outputOf(component: Component, operand: Operand): Signal {
     return {
       net: `#${this.#numbers.of(component)}/${operand.width}`,
       identity: this.#keys.of(operand),
       drivers: [component],
+      varying: lowBits(operand.width),
     };
   }
 
@@ -221,14 +239,21 @@ export class Structure {
       const server = this.allocation.serverOf(instance);
       const output = `${server ? circuitOf(opcode) : opcode}/${result?.width}`;
       if (server) {
+        const mask = opcode === "and" ? operands.find(isConstant)?.bits : undefined;
+        const varying = mask ?? lowBits(result?.width ?? 0);
         const net = `#${this.#numbers.of(server)} ${output}`;
-        return { net, identity: server.copies > 1 ? `#${this.#numbers.of(instance)}` : net, drivers: [server] };
+        return {
+          net,
+          identity: server.copies > 1 ? `#${this.#numbers.of(instance)}` : net,
+          drivers: [server],
+          varying,
+        };
       }
       const parts = operands.flatMap((operand) => this.#signalsOf(state, operand));
       const keyOf = (field: "net" | "identity"): string =>
         `#${this.#numbers.of([output, ...parts.map((part) => part[field])].join())}`;
       const drivers = [...new Set(parts.flatMap((part) => part.drivers))];
-      return { net: keyOf("net"), identity: keyOf("identity"), drivers };
+      return { net: keyOf("net"), identity: keyOf("identity"), drivers, varying: this.#varyingIn(state, instance) };
     });
   }
 }

@@ -13,6 +13,7 @@ import {
   sum,
   unitName,
   type Binding,
+  type Constant,
   type Flight,
   type Instance,
   type Operand,
@@ -126,18 +127,18 @@ function componentFor(
   if (memory)
     return { ...common, kind: "port", name: `${name}.port${unit?.index ?? ""}`, width: memory.width, area: 0 };
 
-  const isFixed = (operand: Operand, position: number): boolean =>
+  const isFixed = (operand: Operand, position: number): operand is Constant =>
     isConstant(operand) && group.every((it) => sameOperand(it.operation.operands[position] ?? operand, operand));
-  const hasConstant = operation.operands.some(isFixed);
+  const constant = operation.operands.find(isFixed)?.bits;
   const width = maximum(group, widthOf);
   const circuits = [...new Set(group.flatMap((instance) => catalogue.circuitFor(instance.source) ?? []))];
   const [whole] = demand.widths.size === 1 ? demand.widths.keys() : [];
   const logic =
     demand.copies === 1
-      ? catalogue.unitArea(circuits, width, hasConstant, whole)
-      : sum(demand.widths, ([kind, widths]) => sum(widths, (it) => catalogue.logicArea(kind, it, hasConstant)));
+      ? catalogue.unitArea(circuits, width, constant, whole)
+      : sum(demand.widths, ([kind, widths]) => sum(widths, (it) => catalogue.logicArea(kind, it, constant)));
   const multiCycle = group.filter((instance) => library.timing(instance.source).structure === "multi-cycle");
-  const operandBits = (hasConstant ? 1 : 2) * maximum(multiCycle, widthOf) * demand.copies;
+  const operandBits = (constant === undefined ? 2 : 1) * maximum(multiCycle, widthOf) * demand.copies;
   const area = logic + operandBits * library.target.estimates.registerArea;
   return { ...common, kind: "unit", name: unit ? unitName(unit) : name, resource: unit?.kind ?? name, width, area };
 }

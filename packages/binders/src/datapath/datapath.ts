@@ -29,6 +29,11 @@ export class Datapath {
     }
   }
 
+  /** How many entities it has. */
+  get size(): number {
+    return this.entities.all.length;
+  }
+
   /** The area of all units, registers and multiplexers. */
   get cost(): number {
     return this.#interconnect.totalCost(this.#interconnect.groups);

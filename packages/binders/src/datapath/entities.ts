@@ -63,7 +63,7 @@ export interface Wire {
   readonly shape: number;
   readonly sink: Entity;
   readonly position: number;
-  readonly isConstant: boolean;
+  readonly constant?: bigint;
   /** From a register to a register, unchanged. It vanishes if they are the same. */
   readonly isMove: boolean;
 }
@@ -98,7 +98,7 @@ export class Entities {
           shape,
           sink,
           position,
-          isConstant: !isValue(operand),
+          constant: isValue(operand) ? undefined : operand.bits,
           isMove: isPlain && isRegister(receiver),
         };
         sink.inputs.push(wire);

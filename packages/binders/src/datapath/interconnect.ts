@@ -2,7 +2,7 @@ import { present, sum, type Catalogue, type Target } from "@wavestep/ir";
 import type { Entity, Wire } from "./entities.js";
 import { combined, needsOf, type Group, type Needs } from "./group.js";
 
-/** For each input of a group, how many wires bring each different signal. A constant's key is negative. */
+/** For each input of a group, how many wires bring each different signal. */
 type Sources = Map<number, number>[];
 
 /** Which group each entity is in, and so the multiplexers before every group, and what all that costs. */
@@ -67,15 +67,17 @@ export class Interconnect {
   cost(group: Group): number {
     const { pool, needs, number, members } = group;
     if (!pool && members[0]?.timing) return 0;
-    let [multiplexers, hasConstant] = [0, false];
+    const holds = Number(pool?.holds === "values" && !this.target.estimates.hasEnable);
+    let multiplexers = 0;
+    let constant: bigint | undefined;
     present(this.#sources[number]).forEach((sources, position) => {
-      multiplexers += this.catalogue.multiplexerArea(sources.size, needs.widths[position] ?? 0);
-      hasConstant ||= sources.size === 1 && (sources.keys().next().value ?? 0) < 0;
+      multiplexers += this.catalogue.multiplexerArea(sources.size + holds, needs.widths[position] ?? 0);
+      if (sources.size === 1) constant ??= members[0]?.inputs.find((wire) => wire.position === position)?.constant;
     });
-    return multiplexers + this.hardwareCost(group, needs, hasConstant);
+    return multiplexers + this.hardwareCost(group, needs, constant);
   }
 
-  hardwareCost({ pool, members }: Group, { widths: [width = 0], circuits, pin }: Needs, hasConstant = false): number {
+  hardwareCost({ pool, members }: Group, { widths: [width = 0], circuits, pin }: Needs, constant?: bigint): number {
     const { registerArea, memoryArea } = this.target.estimates;
     if (pool?.holds === "values") return width * registerArea;
     const timing = members[0]?.timing;
@@ -86,17 +88,17 @@ export class Interconnect {
     const whole =
       pool.limit < Infinity ? (Object.hasOwn(this.target.kinds, pool.name) ? pool.name : undefined) : pin?.kind;
     const operandRegisters = timing?.structure === "multi-cycle" ? 2 * width * registerArea : 0;
-    return operandRegisters + this.catalogue.unitArea(circuits, width, hasConstant, whole);
+    return operandRegisters + this.catalogue.unitArea(circuits, width, constant, whole);
   }
 
   totalCost(groups: Iterable<Group>): number {
     return sum(groups, (group) => (group.members.length > 0 ? this.cost(group) : 0));
   }
 
-  #count({ source, shape, sink, position, isConstant, isMove }: Wire, change: number): void {
+  #count({ source, shape, sink, position, isMove }: Wire, change: number): void {
     const [from, to] = [source && this.groupOf(source), this.groupOf(sink)];
     if (isMove && from === to) return;
-    const key = isConstant ? -1 - shape : shape * (this.groups.length + 1) + (from ? from.number + 1 : 0);
+    const key = shape * (this.groups.length + 1) + (from ? from.number + 1 : 0);
     const sources = (present(this.#sources[to.number])[position] ??= new Map());
     const count = (sources.get(key) ?? 0) + change;
     if (count === 0) sources.delete(key);

@@ -16,12 +16,18 @@ export function kindsOf(circuits: readonly Circuit[]): string[] {
   return circuits.length < 2 ? circuits.map(({ kind }) => kind) : [...new Set(circuits.map(({ kind }) => kind))];
 }
 
+/** The additions that a product with a constant needs. That for a high bit is only part of one, since it is cut off. */
+export function additionsFor(constant: bigint, width: number): number {
+  const ones = [...constant.toString(2)].reverse().flatMap((digit, position) => (digit === "1" ? position : []));
+  return sum(ones.slice(1), (position) => Math.max(0, 1 - position / width));
+}
+
 /** What a target charges for the hardware that a binding chooses. Binders ask often, so it remembers its answers. */
 export class Catalogue {
   readonly #target: Target;
   readonly #delays: number[][] = [];
   readonly #areas: number[][] = [];
-  readonly #logic = new Map<string, number[]>();
+  readonly #logic = new Map<string, Areas[]>();
   readonly #circuits = new Map<string, Circuit>();
   readonly #combinations = new Map<string, string | null>();
 
@@ -39,18 +45,20 @@ export class Catalogue {
     return ((this.#areas[inputs] ??= [])[width] ??= multiplexerFigure(this.#target, "area", inputs, width));
   }
 
-  /** The area of a kind or a combination. One with a constant operand may be smaller. */
-  logicArea(kind: string, width: number, hasConstant = false): number {
-    const areas = getOrInsert(this.#logic, kind, (): number[] => []);
-    return (areas[2 * width + Number(hasConstant)] ??= this.#logicArea(kind, width, hasConstant));
+  /** The area of a kind or a combination. If an operand is always one `constant`, it may be smaller. */
+  logicArea(kind: string, width: number, constant?: bigint): number {
+    const areas = getOrInsert(this.#logic, kind, (): Areas[] => []);
+    const { area, constantArea, isPerBit } = (areas[width] ??= this.#areasOf(kind, width));
+    if (constant === undefined) return area;
+    return Math.min(area, (isPerBit ? additionsFor(constant, width) : 1) * constantArea);
   }
 
   /**
    * The area of one unit with these circuits. A kind's area pays for one of its own, and a combination's for one of each
    * of its kinds. `whole` may name the unit's own kind or combination, which then pays for all.
    */
-  unitArea(circuits: readonly Circuit[], width: number, hasConstant = false, whole?: string): number {
-    const areaOf = (kind: string): number => this.logicArea(kind, width, hasConstant);
+  unitArea(circuits: readonly Circuit[], width: number, constant?: bigint, whole?: string): number {
+    const areaOf = (kind: string): number => this.logicArea(kind, width, constant);
     const kinds = kindsOf(circuits);
     if (whole !== undefined && !kinds.includes(whole)) return areaOf(whole);
     const combination = kinds.length > 1 ? this.combinationOf(kinds) : undefined;
@@ -93,10 +101,17 @@ export class Catalogue {
     return chaining && Object.hasOwn(combinations, kind) ? atWidth(present(combinations[kind]).delay, width) : 0;
   }
 
-  #logicArea(kind: string, width: number, hasConstant: boolean): number {
+  #areasOf(kind: string, width: number): Areas {
     const { kinds, combinations } = this.#target;
-    if (!Object.hasOwn(kinds, kind)) return atWidth(present(combinations[kind]).area, width);
-    const { area, constantArea = area } = present(kinds[kind]);
-    return atWidth(hasConstant ? constantArea : area, width);
+    const own = Object.hasOwn(kinds, kind) ? kinds[kind] : undefined;
+    const area = atWidth(present(own ?? combinations[kind]).area, width);
+    if (own?.constantArea === undefined) return { area, constantArea: area, isPerBit: false };
+    return { area, constantArea: atWidth(own.constantArea, width), isPerBit: own.operations.includes("mul") };
   }
+}
+
+interface Areas {
+  readonly area: number;
+  readonly constantArea: number;
+  readonly isPerBit: boolean;
 }

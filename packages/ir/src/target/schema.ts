@@ -29,7 +29,9 @@ const kindSchema = z.strictObject({
     .default(1)
     .describe('Cycles from one issue to the next; "latency" for a unit that is not pipelined.'),
   area: byWidth.default(1).describe("What one unit costs, in any measure."),
-  constantArea: byWidth.optional().describe("What one costs if an operand is always the same constant."),
+  constantArea: byWidth
+    .optional()
+    .describe("What one costs if an operand is always one constant; a multiplier, for each addition that this needs."),
   outputDelay: byWidth.default(0).describe("Nanoseconds from its last register to its result."),
   leastClock: byWidth.optional().describe("The shortest clock period that the paths between its own registers allow."),
 });
@@ -73,8 +75,11 @@ const memorySchema = z.strictObject({
 
 const estimatesSchema = z.strictObject({
   registerArea: figure.describe("The area of one bit of a register, in the measure of the kinds' areas."),
+  hasEnable: z
+    .boolean()
+    .describe("Whether a flip-flop can hold its bit. If not, that takes an input of its multiplexer."),
   memoryArea: figure.describe("The area of one bit of a RAM with one port."),
-  portArea: figure.describe("What each further port adds to that."),
+  portArea: figure.describe("What each further port that reads adds to that, and each that writes."),
   romArea: figure.describe("The area of one bit of a ROM, for each port."),
   transistors: z.number().positive().describe("The transistors of CMOS logic that an area of 1 stands for."),
   clockToOutput: figure.describe("Nanoseconds of the overhead from the clock edge to a register's output."),
