@@ -1,12 +1,13 @@
 // Checks what follows the scheduler, against the source. With C files, `--matrix binders` takes each through every
-// scheduler and every binder, and `--matrix styles` through every architecture and encoding in both languages. Without
-// files, each random program gets a random choice of all those and of the other options. Lists what fails.
+// scheduler and every binder, and `--matrix styles` through every architecture and encoding in both languages.
+// `--matrix tools` gives each to Verilator's lint, Yosys and GHDL instead. Without files, each random program gets a
+// random choice of all the options, and is both simulated and given to those tools. Lists what fails.
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
 import { binders } from "@wavestep/binders";
 import { Chance, encodings } from "@wavestep/ir";
 import { schedulers } from "@wavestep/schedulers";
-import { loopCalls, randomLoops, randomProgram, stressTargets, withFiles } from "@wavestep/testing";
+import { checkAcceptance, loopCalls, randomLoops, randomProgram, stressTargets, withFiles } from "@wavestep/testing";
 import {
   configure,
   loadSource,
@@ -44,6 +45,7 @@ const languages = [
   ...[93, 2008].map((standard) => ({ hdl: "vhdl", passOptions: { vhdl: { standard } } })),
 ];
 const targets = [...Object.values(stressTargets), { extends: "osu018" }, { extends: "osu018", clock: 2.8 }];
+const matrix = z.enum(["binders", "styles", "tools"]).parse(values.matrix);
 const tally = { runs: 0, failures: 0, fallbacks: 0 };
 
 /** Gives the schedule, for other settings to start from. */
@@ -57,9 +59,9 @@ async function check(
   tally.runs++;
   try {
     const { hdl, binding, report } = await synthesise(design, await configure(settings));
-    const { mismatch } = await verify(source, hdl, calls, {
-      simulator: values.builtin ? "builtin" : hdl.language === "vhdl" ? "ghdl" : "icarus",
-    });
+    if (matrix === "tools" || (files.length === 0 && !values.builtin)) await checkAcceptance(hdl);
+    const simulator = values.builtin ? "builtin" : hdl.language === "vhdl" ? "ghdl" : "icarus";
+    const { mismatch } = matrix === "tools" ? {} : await verify(source, hdl, calls, { simulator });
     if (mismatch) throw new Error(mismatch);
     tally.fallbacks += Number(report.notes.some(({ text }) => text.includes("so first-fit-binder bound")));
     return binding.schedule;
@@ -72,17 +74,20 @@ async function check(
 
 async function checkFile(file: string, turn: number): Promise<void> {
   const source = await loadSource([file]);
-  const calls = readCalls(file.replace(/\.c$/, ".inputs.json"), signatureOf(source.design()));
+  const calls = matrix === "tools" ? [] : readCalls(file.replace(/\.c$/, ".inputs.json"), signatureOf(source.design()));
   const styles = architectures.flatMap((architecture) =>
     encodings.flatMap((encoding) => languages.map((it) => ({ ...it, architecture, encoding }))),
   );
-  const rows =
-    z.enum(["binders", "styles"]).parse(values.matrix) === "styles"
-      ? [styles]
-      : schedulerNames.map((scheduler, index) => {
-          const common = { scheduler, schedulerOptions: hurried.get(scheduler), target: targets[(turn + index) % 2] };
-          return named("binder").map((binder) => ({ ...common, binder }));
-        });
+  const rows: Settings[][] = {
+    binders: schedulerNames.map((scheduler, index) => {
+      const common = { scheduler, schedulerOptions: hurried.get(scheduler), target: targets[(turn + index) % 2] };
+      return named("binder").map((binder) => ({ ...common, binder }));
+    }),
+    styles: [styles],
+    tools: [{}, { pipeline: "xtractor", reset: "asynchronous", encoding: "binary" }].map((common) =>
+      languages.map((it) => ({ ...common, ...it })),
+    ),
+  }[matrix];
   for (const row of rows) {
     let schedule: Schedule | undefined;
     for (const settings of row) schedule = await check(basename(file), source, calls, settings, schedule);

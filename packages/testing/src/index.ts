@@ -1,3 +1,4 @@
+export * from "./acceptance.js";
 export * from "./differential.js";
 export * from "./exhaustion.js";
 export * from "./file-test.js";

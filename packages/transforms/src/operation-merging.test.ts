@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { everyCall, opcodesOf, printing, transform } from "../test/modules.js";
 
 const widths = { a: 3, b: 3, c: 3, s: 1 };
-const freeSelections = { estimates: { multiplexerArea: 0 }, kinds: { logic: { area: 0.1 } } };
+const freeSelections = { multiplexers: { 2: { delay: 0.6, area: 0 } }, kinds: { logic: { area: 0.1 } } };
 const merge = async (operations, setup, target) =>
   opcodesOf(
     await transform(printing(widths, operations, setup), ["operation-merging", "dead-code"], everyCall(widths), target),

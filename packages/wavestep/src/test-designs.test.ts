@@ -1,8 +1,9 @@
-import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { binders } from "@wavestep/binders";
+import { encodings } from "@wavestep/ir";
 import { schedulers } from "@wavestep/schedulers";
-import { requireTool, stressTargets, withFiles } from "@wavestep/testing";
+import { checkAcceptance, requireTool, stressTargets } from "@wavestep/testing";
 import { describe, expect, it } from "vitest";
 import { configure, loadSource, readCalls, simulate, synthesise, verify } from "./index.js";
 
@@ -14,16 +15,20 @@ const answers = JSON.parse(readFileSync(`${folder}known-answers.json`, "utf8"), 
 
 const large = ["rv32", "aes128", "sha256", "packet-parser"];
 
+const small = names.filter((name) => !large.includes(name));
 /** Those that search get little time, which makes their schedules no less legal. */
 const hurried = { ilp: { timeLimit: 0.1 }, annealing: { effort: 50 } };
 const otherSchedulers = schedulers.map(({ name }) => name).filter((name) => name !== "list" && name !== "external");
 
-async function build(name, target, scheduler, pipeline) {
+const binderNames = binders.filter(({ role }) => role === "binder").map(({ name }) => name);
+const styles = ["merged", "separate", "units", "sliced"].flatMap((architecture) =>
+  encodings.flatMap((encoding) => ["verilog", "vhdl"].map((hdl) => ({ architecture, encoding, hdl }))),
+);
+
+async function build(name, settings = {}) {
   const source = await loadSource([`${folder}${name}.c`]);
-  const synthesis = await synthesise(
-    source.design(),
-    await configure({ pipeline, target, scheduler, schedulerOptions: hurried[scheduler] }),
-  );
+  const configuration = await configure({ ...settings, schedulerOptions: hurried[settings.scheduler] });
+  const synthesis = await synthesise(source.design(), configuration);
   return { source, ...synthesis, calls: readCalls(`${folder}${name}.inputs.json`, synthesis.hdl.netlist.signature) };
 }
 
@@ -36,7 +41,7 @@ describe.each(names)("%s", (name) => {
   });
 
   it.each(["fast", "small", "xtractor"])("matches its source in the %s pipeline", async (pipeline) => {
-    const { source, hdl, calls } = await build(name, undefined, undefined, pipeline);
+    const { source, hdl, calls } = await build(name, { pipeline });
     expect((await verify(source, hdl, calls)).mismatch).toBeUndefined();
   });
 
@@ -47,28 +52,36 @@ describe.each(names)("%s", (name) => {
     async (scheduler) => {
       const targets = Object.values(stressTargets).slice(0, 3);
       const target = targets[(names.indexOf(name) + otherSchedulers.indexOf(scheduler)) % targets.length];
-      const { source, hdl, calls } = await build(name, target, scheduler);
+      // The nine small designs take each scheduler through every binder.
+      const place = turn < 0 ? small.indexOf(name) : turn;
+      const binder = binderNames[(place + otherSchedulers.indexOf(scheduler)) % binderNames.length];
+      const { source, hdl, calls } = await build(name, { target, scheduler, binder });
       expect((await verify(source, hdl, calls)).mismatch).toBeUndefined();
     },
   );
 
-  describe.each(["no limits", "one unit of each kind"])("with %s", (limits) => {
-    it("matches its source in Icarus", async ({ skip }) => {
-      requireTool("iverilog", skip);
-      const { source, hdl, calls, report } = await build(name, stressTargets[limits]);
-      expect((await verify(source, hdl, calls, { simulator: "icarus" })).mismatch).toBeUndefined();
-      if (limits !== "no limits") expect(Math.max(...Object.values(report.units))).toBe(1);
-    });
-
-    it("has no latch and no combinational loop in Yosys", async ({ skip }) => {
-      requireTool("yosys", skip);
-      const { hdl } = await build(name, stressTargets[limits]);
-      const script = "read_verilog design.v; proc; opt_clean; check -assert; stat";
-      const log = await withFiles({ "design.v": hdl.text }, (pathOf) =>
-        execFileSync("yosys", ["-p", script], { cwd: pathOf("."), encoding: "utf8", maxBuffer: Infinity }),
-      );
-      expect(log).toMatch(/^ +\$dff /m);
-      expect(log).not.toMatch(/^ +\$a?dlatch/m);
-    });
+  it.for(["no limits", "one unit of each kind"])("matches its source in Icarus with %s", async (limits, { skip }) => {
+    requireTool("iverilog", skip);
+    const { source, hdl, calls, report } = await build(name, { target: stressTargets[limits] });
+    expect((await verify(source, hdl, calls, { simulator: "icarus" })).mismatch).toBeUndefined();
+    if (limits !== "no limits") expect(Math.max(...Object.values(report.units))).toBe(1);
   });
+
+  // The designs share the styles out among them.
+  it.for(styles.filter((_, index) => index % names.length === names.indexOf(name)))(
+    "matches its source, and suits the tools, as %j",
+    async (style, { skip }) => {
+      for (const program of ["iverilog", "verilator", "yosys", "ghdl"]) requireTool(program, skip);
+      const place = styles.indexOf(style);
+      const { source, hdl, calls } = await build(name, {
+        ...style,
+        target: stressTargets[place % 3 ? "no limits" : "one unit of each kind"],
+        reset: place % 5 < 2 ? "asynchronous" : "synchronous",
+        with: ["buses", "register-files", "port-registers"].filter((_, bit) => (place >> (bit + 1)) & 1),
+      });
+      await checkAcceptance(hdl);
+      const simulator = style.hdl === "vhdl" ? "ghdl" : "icarus";
+      expect((await verify(source, hdl, calls.slice(0, 3), { simulator })).mismatch).toBeUndefined();
+    },
+  );
 });

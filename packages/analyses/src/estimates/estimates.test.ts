@@ -2,11 +2,12 @@ import { parseIr, type Target } from "@wavestep/ir";
 import { AnalysisCache } from "@wavestep/pass-manager";
 import { describe, expect, it } from "vitest";
 import { analyze, configure, synthesise } from "wavestep";
+import { round } from "../../../ir/test/targets.js";
 import { area, delay, power, type TimedPath } from "./index.js";
 
 /** Schedules the text if it has no machines, and binds it. The legality checker sees both. */
 async function estimate(text: string, changes: object = {}) {
-  const configuration = await configure({ target: changes });
+  const configuration = await configure({ target: round(changes), binder: "first-fit-binder" });
   const { binding } = await synthesise(parseIr(`wavestep 1\n${text}`, "f.ir"), configuration);
   const target: Target = configuration.pipeline.target;
   const { analyse } = new AnalysisCache(target);
@@ -20,7 +21,7 @@ async function estimate(text: string, changes: object = {}) {
 
 const arrivals = ({ steps }: TimedPath): string => steps.map(({ kind, arrival }) => `${kind} ${arrival}`).join(", ");
 
-// On xc7, an 8-bit adder has an area of 8 and takes 1.2 ns. A register or a 2:1 multiplexer has 0.5 a bit, and an area
+// An 8-bit adder has an area of 8 and takes 1.2 ns. A register or a 2:1 multiplexer has 0.5 a bit, and an area
 // of 1 is 24 transistors. The overhead of 1.2 ns is 0.5 to a register's output, 0.1 of setup, and twice 0.3 of logic.
 const sums = `module f(a: u8) -> u8 top @f
   process @f -> i8
@@ -114,11 +115,12 @@ describe("area", () => {
     const { before, after } = await estimate(sums, twoAdders);
     // Two adders, and registers for %x, %y and the result.
     const common = { units: { count: 2, area: 16 }, registers: { count: 3, bits: 24, area: 12 } };
-    // Two adders have two left sources, and three right ones: one multiplexer. The binder puts %x and %z on one: two.
-    expect(before.area).toMatchObject({ ...common, multiplexers: { count: 1, area: 4 } });
-    expect(after.area).toMatchObject({ ...common, multiplexers: { count: 2, area: 8 } });
-    // The controller's 126 transistors are counted below.
-    expect(after.area.total).toBe(16 + 12 + 8 + 126 / 24);
+    // Two adders have two left sources, and three right ones: one multiplexer, a third of whose inputs are no constant.
+    expect(before.area).toMatchObject({ ...common, multiplexers: { count: 1, area: 4 / 3 } });
+    // The binder puts %x and %z on one adder: two multiplexers, and one of their four inputs is a constant.
+    expect(after.area).toMatchObject({ ...common, multiplexers: { count: 2, area: 4 + 2 } });
+    // Three flip-flops of 12 transistors, and three gates of 6: s0 with ap_start, s0 without it, and the ways into s0.
+    expect(after.area.total).toBe(16 + 12 + 6 + 54 / 24);
   });
 
   it("gives each unlimited combinational operation a unit of its own", async () => {
@@ -142,12 +144,12 @@ describe("area", () => {
     [1, 8 * (10 + 2 * 1)],
     [5, 8 * 10],
   ])("lays out the bit slices with %i tracks over the cells", async (overCellTracks, width) => {
-    // A slice has (16 + 12 + 8)·24 / 8 = 108 transistors. The shared adder is on four nets, so no order has under two
+    // A slice has (16 + 12 + 6)·24 / 8 = 102 transistors. The shared adder is on four nets, so no order has under two
     // tracks; the pin, the other adder, %y, the shared adder, %x and the result has two.
     const { after } = await estimate(sums, { ...twoAdders, layout: { ...layout, overCellTracks } });
     expect(after.area.slices).toEqual({
-      ...{ bits: 8, transistorsPerSlice: 108, tracks: 2 },
-      layout: { width, height: 108, area: width * 108 },
+      ...{ bits: 8, transistorsPerSlice: 102, tracks: 2 },
+      layout: { width, height: 102, area: width * 102 },
     });
   });
 
@@ -273,7 +275,7 @@ describe("delay", () => {
     const { before, after } = await estimate(text, {
       clock: 3,
       units: { add: 1 },
-      estimates: { multiplexerInputs: 2 },
+      multiplexers: { 2: { delay: 0.6, area: 4 }, 3: { delay: 1.2, area: 8 } },
     });
     expect(before.delay.slack).toBe(0);
     expect(after.delay).toMatchObject({ period: 3.3, slack: -0.3 });
@@ -310,25 +312,29 @@ describe("delay", () => {
 
 describe("power", () => {
   it("switches half the gates, unless it is told the activity", async () => {
-    // An area of 41.25 is 990 transistors, or 247.5 gates. 0.05 pJ · 123.75 · 100 MHz = 0.61875 mW, and a gate takes
+    // An area of 36.25 is 870 transistors, or 217.5 gates. 0.05 pJ · 108.75 · 100 MHz = 0.54375 mW, and a gate takes
     // 0.2 ns.
     const { after } = await estimate(sums, twoAdders);
-    expect(after.power()).toMatchObject({ gates: 247.5, switching: 123.75, frequency: 100 });
-    expect(after.power().dynamic).toBeCloseTo(0.61875, 9);
-    expect(after.power().powerDelayProduct).toBeCloseTo(0.12375, 9);
-    expect(after.power({ activity: 0.1 }).dynamic).toBeCloseTo(0.12375, 9);
+    expect(after.power()).toMatchObject({ gates: 217.5, switching: 108.75, frequency: 100 });
+    expect(after.power().dynamic).toBeCloseTo(0.54375, 9);
+    expect(after.power().powerDelayProduct).toBeCloseTo(0.10875, 9);
+    expect(after.power({ activity: 0.1 }).dynamic).toBeCloseTo(0.10875, 9);
     expect(() => after.power({ activity: 2 })).toThrow('"activity"');
   });
 });
 
 describe("the views", () => {
   const show = async (analysis: string) =>
-    analyze(parseIr(`wavestep 1\n${sums}`, "f.ir"), await configure({ target: twoAdders }), { analysis });
+    analyze(
+      parseIr(`wavestep 1\n${sums}`, "f.ir"),
+      await configure({ target: round(twoAdders), binder: "first-fit-binder" }),
+      { analysis },
+    );
 
   it.each([
-    ["area", /multiplexers, as 2:1 equivalents +4 \(1\) +8 \(2\)/, { after: { total: 41.25 } }],
+    ["area", /multiplexers, as 2:1 equivalents +1\.33 \(1\) +6 \(2\)/, { after: { total: 36.25 } }],
     ["delay", /clock period +3\.00 +2\.70/, { before: { period: 3 }, after: { period: 2.7 } }],
-    ["power", /gates +\d+ +248\n/, { after: { gates: 247.5 } }],
+    ["power", /gates +\d+ +218\n/, { after: { gates: 217.5 } }],
   ])("show the %s before and after binding", async (analysis, line, data) => {
     expect(await show(analysis)).toMatchObject({ text: expect.stringMatching(line), data });
   });

@@ -3,6 +3,7 @@ import { AnalysisCache } from "@wavestep/pass-manager";
 import { stressTargets } from "@wavestep/testing";
 import { describe, expect, it } from "vitest";
 import { configure, loadSource, synthesise } from "wavestep";
+import { round } from "../../../ir/test/targets.js";
 import { area, delay } from "./index.js";
 
 const folder = fileURLToPath(new URL("../../../../test-designs/", import.meta.url));
@@ -10,7 +11,10 @@ const folder = fileURLToPath(new URL("../../../../test-designs/", import.meta.ur
 describe.each(["bubble-sort", "diffeq", "packet-parser"])("%s", (name) => {
   it.each(Object.entries(stressTargets))("agrees with the checker and the netlist with %s", async (_, changes) => {
     // With multiplexers of one level, as the checker has them, what it accepts must meet the clock.
-    const configuration = await configure({ target: { ...changes, estimates: { multiplexerInputs: 10_000 } } });
+    const configuration = await configure({
+      target: round({ ...changes, multiplexers: { 2: { delay: 0.6, area: 1 } } }),
+      binder: "first-fit-binder",
+    });
     const source = await loadSource([`${folder}${name}.c`]);
     const { binding, hdl, report } = await synthesise(source.design(), configuration);
     const { analyse } = new AnalysisCache(configuration.pipeline.target);

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { round } from "../../test/targets.js";
 import { instancesOf } from "../schedule/schedule.js";
 import { loadTarget } from "../target/load.js";
 import { parseIr } from "../text/parse.js";
@@ -31,12 +32,12 @@ function check(units, registers) {
   const instances = instancesOf(machine);
   const binding = {
     schedule,
-    units: new Map(units.map((unit, index) => [instances[index], unit])),
+    units: new Map(units.map((unit, index) => [instances[index], { kind: "add", index: unit }])),
     registers: new Map([
       [machine, new Map(registers.map((register, index) => [instances[index].operation.result, register]))],
     ]),
   };
-  return () => checkBinding(binding, loadTarget({ units: { add: 2 } }));
+  return () => checkBinding(binding, loadTarget(round({ units: { add: 2 } })));
 }
 
 it("accepts a unit that two states share", () => {
@@ -66,14 +67,19 @@ describe("the multiplexers of shared units", () => {
     const all = instancesOf(machine);
     const registers = new Map([[machine, new Map([[all[1].operation.result, 0]])]]);
     checkBinding(
-      { schedule: chained, units: new Map(all.map((it, index) => [it, units[index]])), registers },
-      loadTarget({ clock }),
+      {
+        schedule: chained,
+        units: new Map(all.map((it, index) => [it, { kind: "add", index: units[index] }])),
+        registers,
+      },
+      loadTarget(round({ clock })),
     );
   };
 
   it("count against the clock", () => {
     expect(bind([0, 1, 2, 3], 5)).not.toThrow();
-    expect(bind([0, 1, 0, 1], 5)).toThrow("takes 4.80 ns, and the clock leaves 3.80 ns");
+    // Two adders of 1.8 ns, and one multiplexer of 0.6: the second adder always takes the first one's sum.
+    expect(bind([0, 1, 0, 1], 5)).toThrow("takes 4.20 ns, and the clock leaves 3.80 ns");
     expect(bind([0, 1, 0, 1], 6)).not.toThrow();
   });
 

@@ -1,5 +1,6 @@
 import { withFiles } from "@wavestep/testing";
 import { describe, expect, it } from "vitest";
+import { round } from "../../test/targets.js";
 import { operationsOf } from "../behaviour/module.js";
 import { parseIr } from "../text/parse.js";
 import { UnitLibrary } from "./library.js";
@@ -10,7 +11,7 @@ function timing(operation, target = {}) {
     `wavestep 1\nmodule f(a: u48) top @f\nprocess @f\n^e(%a: i48):\n%r: i48 = ${operation}\nreturn\nend`,
     "f.ir",
   );
-  return new UnitLibrary(loadTarget(target), module).timing(operationsOf(module)[0]);
+  return new UnitLibrary(loadTarget(round(target)), module).timing(operationsOf(module)[0]);
 }
 
 describe("timing", () => {

@@ -1,22 +1,10 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import { withFiles } from "@wavestep/testing";
 import { describe, expect, it } from "vitest";
-import { main } from "./main.js";
+import { root, run, runWith } from "../../test/commands.js";
 
-const root = fileURLToPath(new URL("../../../..", import.meta.url));
 const [gcd, diffeq] = [`${root}test-designs/gcd.c`, `${root}test-designs/diffeq.c`];
-
-async function run(...words) {
-  const streams = { out: "", error: "" };
-  const status = await main(words, { out: (text) => (streams.out += text), error: (text) => (streams.error += text) });
-  return { status, ...streams };
-}
-
-/** Runs a command among these files. A word that starts with `./` is one of them. */
-const runWith = (files, ...words) =>
-  withFiles(files, (pathOf) => run(...words.map((word) => (word.startsWith("./") ? pathOf(word) : word))));
 
 const pipeline = (passes, more = {}) => JSON.stringify({ version: 1, ...more, passes });
 
@@ -50,7 +38,7 @@ describe("sim", () => {
       "; binding of gcd",
       "netlist gcd",
       "endmodule",
-      "first-fit-binder  ",
+      "coloring-binder  ",
     ]) {
       expect(error).toContain(part);
     }
@@ -83,14 +71,14 @@ describe("sim", () => {
 });
 
 describe("synth", () => {
-  it("writes its three files, and leaves them as they were after an error", () =>
+  it("writes its five files, and leaves them as they were after an error", () =>
     withFiles({ "gcd.c": "int gcd(" }, async (pathOf) => {
       expect((await run("synth", gcd, "-o", pathOf("a b/c"))).status).toBe(0);
       const contents = () =>
         readdirSync(pathOf("a b/c")).map((name) => [name, readFileSync(pathOf(`a b/c/${name}`), "utf8")]);
       const before = contents();
-      expect(before.map(([name]) => name)).toEqual(["gcd.v", "gcd_tb.v", "report.json"]);
-      expect(JSON.parse(before[2][1])).toMatchObject({ version: 1, states: 6, cycles: { least: 3, most: null } });
+      expect(before.map(([name]) => name)).toEqual(["gcd.sdc", "gcd.v", "gcd.ys", "gcd_tb.v", "report.json"]);
+      expect(JSON.parse(before[4][1])).toMatchObject({ version: 1, states: 6, cycles: { least: 3, most: null } });
       const { status, out } = await run("synth", pathOf("gcd.c"), "-o", pathOf("a b/c"), "--json");
       expect([status, JSON.parse(out).error.line]).toEqual([1, 1]);
       expect(contents()).toEqual(before);
@@ -199,14 +187,14 @@ describe("plug-ins outside the repository", () => {
   it("the manual's transform and binder work", async () => {
     const files = {
       "doubling.ts": examples.find((text) => text.includes("defineTransform")),
-      "binder.ts": examples.find((text) => text.includes("definePass")),
-      "p.json": pipeline(["doubling", "list", "unshared", "verilog"], {
+      "binder.ts": examples.find((text) => text.includes("defineBinder")),
+      "p.json": pipeline(["doubling", "list", "thrifty", "verilog"], {
         plugins: ["./doubling.ts", "./binder.ts"],
         target: "unit",
       }),
     };
     const { out } = await runWith(files, "sim", diffeq, "--pipeline", "./p.json", "--check-each");
-    expect(out).toMatch(/6 mul.*matches its source/s);
+    expect(out).toMatch(/units .*4 mul.*matches its source/s);
   });
 
   it("the manual's state marker works", async () => {

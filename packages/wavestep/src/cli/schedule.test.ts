@@ -1,18 +1,11 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import { withFiles } from "@wavestep/testing";
 import { describe, expect, it } from "vitest";
-import { main } from "./main.js";
+import { root, run } from "../../test/commands.js";
 
-const designs = fileURLToPath(new URL("../../../../test-designs/", import.meta.url));
+const designs = `${root}test-designs/`;
 const [hal, fir] = [`${designs}graphs/hal.dot`, `${designs}fir.c`];
 const limits = ["--units", "mul=2,alu=1", "--latency", "mul=2"];
-
-async function run(...words) {
-  const [out, error] = [[], []];
-  const status = await main(words, { out: (text) => out.push(text), error: (text) => error.push(text) });
-  return { status, out: out.join(""), error: error.join("") };
-}
 
 const json = async (...words) => JSON.parse((await run(...words, "--json")).out);
 

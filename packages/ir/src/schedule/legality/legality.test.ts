@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { round } from "../../../test/targets.js";
 import { loadTarget } from "../../target/load.js";
 import { parseIr } from "../../text/parse.js";
 import { checkSchedule } from "./index.js";
@@ -29,7 +30,7 @@ function check(blocks, states, target = {}) {
     machine @f(%a: i32, %b: i32, %i: i2) clock ap_clk
     ${expanded}
     end`;
-  return () => checkSchedule(parseIr(text, "f.ir"), loadTarget(target));
+  return () => checkSchedule(parseIr(text, "f.ir"), loadTarget(round(target)));
 }
 
 /** States in a row, the last of which returns. */

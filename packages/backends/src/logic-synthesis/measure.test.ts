@@ -1,0 +1,40 @@
+import { requireTool, withFiles } from "@wavestep/testing";
+import { describe, expect, it } from "vitest";
+import { configure, loadSource, synthesise } from "wavestep";
+import { measure } from "./measure.js";
+import { sdcConstraints } from "./scripts.js";
+
+async function build(text, settings) {
+  const source = await withFiles({ "f.c": text }, (pathOf) => loadSource([pathOf("f.c")]));
+  const configuration = await configure(settings);
+  return { ...(await synthesise(source.design(), configuration)), target: configuration.pipeline.target };
+}
+
+describe.each(["verilog", "vhdl"])("from %s", (language) => {
+  const requireTools = (skip, ...programs) =>
+    [...programs, ...(language === "vhdl" ? ["ghdl"] : [])].forEach((program) => requireTool(program, skip));
+
+  it.for([
+    ["one port", "int old = words[i & 1023]; words[old & 1023] = x; return old;"],
+    ["two ports", "int sum = words[i & 1023] + words[x & 1023]; words[sum & 1023] = x; return sum;"],
+  ])("a memory with %s becomes block RAM", async ([, body], { skip }) => {
+    requireTools(skip, "yosys");
+    const { hdl, target } = await build(`static int words[1024];\nint f(int i, int x) { ${body} }`, { hdl: language });
+    const { cells } = await measure(hdl, target);
+    // 32 Kibit fit one RAMB36, or two of half the size.
+    expect(2 * (cells.RAMB36E1 ?? 0) + (cells.RAMB18E1 ?? 0)).toBe(2);
+    expect(cells.FDRE).toBeLessThan(200);
+  });
+
+  it("OpenSTA times a multi-cycle path as the constraints say", async ({ skip }) => {
+    requireTools(skip, "yosys", "sta");
+    const settings = { hdl: language, target: { extends: "osu018", clock: 2 } };
+    const { hdl, target } = await build(
+      "unsigned short f(unsigned short a, unsigned short b) { return a * b * a; }",
+      settings,
+    );
+    expect(sdcConstraints(hdl, target)).toMatch(/create_clock -name ap_clk -period 2 .*set_multicycle_path -setup/s);
+    expect((await measure(hdl, target)).slack).toBeGreaterThan(0);
+    expect((await measure({ ...hdl, multiCyclePins: undefined }, target)).slack).toBeLessThan(0);
+  });
+});
