@@ -75,6 +75,7 @@ describe.each(names)("%s", (name) => {
       const place = styles.indexOf(style);
       const { source, hdl, calls } = await build(name, {
         ...style,
+        passOptions: place % 4 === 3 ? { vhdl: { standard: 2008 } } : {},
         target: stressTargets[place % 3 ? "no limits" : "one unit of each kind"],
         reset: place % 5 < 2 ? "asynchronous" : "synchronous",
         with: ["buses", "register-files", "port-registers"].filter((_, bit) => (place >> (bit + 1)) & 1),

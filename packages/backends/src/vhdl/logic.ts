@@ -79,7 +79,8 @@ export function multiplexerExpression({ arms, output: { width } }: Multiplexer, 
     .map(({ select, data }) => {
       if (isHigh(select) || isHigh(data)) return names.net(isHigh(select) ? data : select);
       const [gate, word] = [names.net(select), names.net(data)];
-      return width === 1 || names.standard === "2008" ? `(${word} and ${gate})` : `gated(${word}, ${gate})`;
+      // GHDL 2.0 cannot synthesise the "and" of a vector and a bit that VHDL-2008 has.
+      return width === 1 ? `(${word} and ${gate})` : `gated(${word}, ${gate})`;
     });
   return terms.length > 0 ? joined(terms, "or") : zeroOf(width);
 }

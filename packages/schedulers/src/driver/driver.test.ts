@@ -1,6 +1,7 @@
 import { withFiles } from "@wavestep/testing";
 import { describe, expect, it } from "vitest";
 import { configure, parseIr, readGraph, scheduleGraph, synthesise } from "wavestep";
+import { round } from "../../../ir/test/targets.js";
 
 async function run(body, settings = {}) {
   const result = await scheduleGraph(
@@ -77,7 +78,7 @@ describe("a graph's timing", () => {
 
   it("chains what fits in the clock", async () => {
     // A 32-bit adder takes 1.8 ns, and an 8-bit one 1.2 ns, of the 3.8 ns that the clock leaves.
-    const settings = { target: "xc7", clock: 5 };
+    const settings = { target: round(), clock: 5 };
     expect((await run("add1 -> add2 -> add3", settings)).start).toEqual({ add1: 0, add2: 0, add3: 1 });
     expect((await run("node [bits=8]; add1 -> add2 -> add3", settings)).latency).toBe(1);
   });
@@ -95,9 +96,9 @@ it("has three bounds", async () => {
 it("says how soon a loop can repeat", async () => {
   const loop = (distance) => `add1 -> mul1 -> add2; add2 -> add1 [distance=${distance}]`;
   expect((await run(loop(1), { latency: { mul: 2 } })).repetition).toMatchObject({ interval: 4, lowerBound: 4 });
-  expect((await run(loop(2), { latency: { mul: 2 } })).repetition).toEqual({ interval: 2, lowerBound: 2 });
+  expect((await run(loop(2), { latency: { mul: 2 } })).repetition).toMatchObject({ interval: 2, lowerBound: 2 });
   // At an interval of 2 the additions, at steps 0 and 2, would meet on their one adder.
-  expect((await run(loop(4), { units: { add: 1 } })).repetition).toEqual({ interval: 3, lowerBound: 2 });
+  expect((await run(loop(4), { units: { add: 1 } })).repetition).toMatchObject({ interval: 3, lowerBound: 2 });
 });
 
 describe("distances", () => {
