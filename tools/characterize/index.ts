@@ -46,7 +46,9 @@ function describe(measure: (probe: Probe) => Figures): object {
   const [mul, shift] = [kind(["a * b"]), kind(["a << b", "$signed(a) >>> b"])];
   const chance = new Chance(1);
   const words = (depth: number): number[] => Array.from({ length: depth }, () => chance.integer(0, 255));
-  const roms = new Map([4, 16, 64, 256].map((depth) => [depth, measure(memory(depth, 8, 1, words(depth)))]));
+  // In an FPGA the delay stops growing once a memory is in block RAM.
+  const addressWidths = isFpga ? [2, 4, 6, 8, 9, 10, 11, 12] : [2, 4, 6, 8];
+  const roms = new Map(addressWidths.map((bits) => [2 ** bits, measure(memory(2 ** bits, 8, 1, words(2 ** bits)))]));
   const access = (depth: number): number =>
     Math.max(roms.get(depth)?.delay ?? 0, isFpga ? 0.737 : measure(memory(depth, depth > 64 ? 8 : 32, 2)).delay);
   const [oneRam = 0, twoRams = 0] = [1, 2].map((ports) =>
@@ -107,7 +109,7 @@ function describe(measure: (probe: Probe) => Figures): object {
     memory: {
       ...target.memory,
       // What the overhead has for a register's multiplexer and its setup is free before a memory.
-      delay: table([4, 16, 64, 256], (depth) => Math.max(0, access(depth) - loadDelay - setup)),
+      delay: table(addressWidths, (bits) => Math.max(0, access(2 ** bits) - loadDelay - setup)),
       outputDelay: rounded(Math.max(0, measure(memory(isFpga ? 1024 : 16, 32, 1)).outputDelay - flop.outputDelay)),
     },
     estimates: {

@@ -18,6 +18,7 @@ import {
   type Memory,
   type Netlist,
   type Process,
+  type Ram,
   type Target,
   type Value,
 } from "@wavestep/ir";
@@ -45,8 +46,22 @@ export const controller = definePass({
       .default("synchronous")
       .describe("How ap_rst acts. It is active high."),
   }),
-  run: (binding, { reset }, { target }) => ({ ...new Assembly(binding, target).build(), reset }),
+  run(binding, { reset }, { target, warn }) {
+    const netlist = new Assembly(binding, target).build();
+    for (const { name, location } of target.technology.flow === "liberty" ? preloadedRams(netlist) : [])
+      warn(
+        `${name} has initial contents, which the standard cells of ${target.name} will not have at power-up`,
+        location,
+      );
+    return { ...netlist, reset };
+  },
 });
+
+function preloadedRams({ cells }: Netlist): Ram[] {
+  return cells
+    .filter((cell) => cell.kind === "ram")
+    .filter(({ ports, initial }) => ports.some(({ write }) => write) && initial.some((bits) => bits !== 0n));
+}
 
 class Assembly implements Site {
   readonly wiring = new Wiring();

@@ -179,7 +179,7 @@ export class UnitLibrary {
     const latency = opcode === "store" ? 0 : memory.latency;
     if (!chaining) return { ...free, delay: this.budget, latency };
     const isInside = storage !== undefined && !isOffModule(storage);
-    const own = atWidth(memory.delay, isInside ? storage.depth : 1);
+    const own = atWidth(memory.delay, isInside ? indexWidth(storage.depth) : 1);
     const multiplexerDelay = storage
       ? this.#allowance(storage, storage.width, isInside ? 0 : own)
       : this.target.glueDelay;

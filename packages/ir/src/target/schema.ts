@@ -69,7 +69,7 @@ const technologySchema = z.discriminatedUnion("flow", [
 const memorySchema = z.strictObject({
   ports: z.int().positive().describe("Accesses to one memory in one cycle."),
   latency: z.int().positive().describe("Clock edges from an address to its word. Array arguments always have 1."),
-  delay: byWidth.describe("Nanoseconds that an address and its data need before the clock edge. A table is by words."),
+  delay: byWidth.describe("Nanoseconds that an address and its data need before the clock edge, by its width."),
   outputDelay: figure.describe("Nanoseconds from the clock edge to the word."),
 });
 

@@ -43,6 +43,12 @@ describe("timing", () => {
     });
   });
 
+  it.each(["xc7", "osu018"])("has time on %s for a memory of a million words", (name) => {
+    const text = `wavestep 1\nmodule f(a: u20) top @f\nmemory @m: [1048576 x i8]\nprocess @f\n^e(%a: i20):\n%r: i8 = load @m, %a\nreturn\nend`;
+    const module = parseIr(text, "f.ir");
+    expect(new UnitLibrary(loadTarget(name), module).timing(operationsOf(module)[0]).latency).toBeLessThanOrEqual(2);
+  });
+
   it("runs the kinds that are not named on the ALU", () => {
     expect(timing("sub %a, %a", { units: { alu: 2, add: 1 } }).resource).toMatchObject({ name: "alu", limit: 2 });
     expect(timing("add %a, %a", { units: { alu: 2, add: 1 } }).resource).toMatchObject({ name: "add", limit: 1 });

@@ -67,3 +67,12 @@ describe("fsm", () => {
     });
   });
 });
+
+it("warns that standard cells cannot preload a RAM", async () => {
+  const files = {
+    "f.c": "const int rom[4] = {5, 6, 7, 8};\nint ram[4] = {1, 2};\nint f(int i) { return ram[i] += rom[i]; }",
+  };
+  const warningsOn = async (target) => (await runWith(files, "sim", "./f.c", "--args", "1", "--target", target)).error;
+  expect(await warningsOn("osu018")).toMatch(/^\S*f.c:2\S* warning: ram has initial contents.*power-up\n$/);
+  expect(await warningsOn("xc7")).toBe("");
+});
