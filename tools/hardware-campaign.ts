@@ -44,7 +44,13 @@ const languages = [
   { hdl: "verilog" },
   ...[93, 2008].map((standard) => ({ hdl: "vhdl", passOptions: { vhdl: { standard } } })),
 ];
-const targets = [...Object.values(stressTargets), { extends: "osu018" }, { extends: "osu018", clock: 2.8 }];
+const targets = [
+  ...Object.values(stressTargets),
+  { extends: "osu018" },
+  { extends: "osu018", clock: 2.8 },
+  { extends: "osu018", clock: 2.8, units: { alu: 1 } },
+  { clock: 5.5, units: { alu: 2, mul: 1 } },
+];
 const matrix = z.enum(["binders", "styles", "tools"]).parse(values.matrix);
 const tally = { runs: 0, failures: 0, fallbacks: 0 };
 

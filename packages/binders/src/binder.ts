@@ -81,7 +81,8 @@ export function defineBinder(definition: BinderDefinition<z.ZodObject>): Pass {
 
       const binding = bindingOf(entities, datapath);
       context.figure("binding", figuresOf(binding, entities, datapath));
-      warnIfLate(binding, entities.transfers, context);
+      // A loop has no timing. The checker will say where it is.
+      if (!datapath.hasLoop()) warnIfLate(binding, entities.transfers, context);
       return binding;
     },
   });
@@ -134,7 +135,10 @@ function figuresOf(binding: Binding, { pools, transfers }: Entities, datapath: D
   };
 }
 
-/** No binder can mend these, since the limits or the source ask for the multiplexers. */
+/**
+ * The limits or the source ask for these multiplexers. Another order of the limited units might shorten a false path,
+ * but binders weigh only their area.
+ */
 function warnIfLate(binding: Binding, transfers: Transfers, context: PassContext): void {
   const { library } = transfers;
   const { critical } = new BindingTiming(binding, transfers, true);

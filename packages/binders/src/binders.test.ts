@@ -1,5 +1,6 @@
-import { Chance } from "@wavestep/ir";
+import { Chance, parseIr } from "@wavestep/ir";
 import { describe, expect, it } from "vitest";
+import { configure, defineBinder, synthesise } from "wavestep";
 import { round } from "../../ir/test/targets.js";
 import { bind, print, scheduled } from "../test/designs.js";
 import { binders } from "./index.js";
@@ -32,7 +33,9 @@ describe.each(names)("%s", (binder) => {
   ]);
 
   it("closes no loop", async () => {
-    expect((await bind(ring, binder, { target: round({ clock: 100 }) })).units).toBeGreaterThanOrEqual(3);
+    // With free multiplexers, all but the first-fit binder share whatever they can.
+    const target = round({ clock: 100, multiplexers: { 2: { delay: 0.6, area: 0 } } });
+    expect((await bind(ring, binder, { target })).units).toBe(binder === "first-fit-binder" ? 4 : 3);
   });
 
   it("shares only where the clock has time for the multiplexer", async () => {
@@ -80,4 +83,19 @@ describe("pins", () => {
   ])("refuse %j", async (pins, changes, message) => {
     await expect(bind(text, "coloring-binder", { target: round(changes), pins })).rejects.toThrow(message);
   });
+});
+
+it("leaves it to the checker to name the fault of a binder that merges everything", async () => {
+  const reckless = defineBinder({
+    name: "reckless",
+    summary: "Merges everything.",
+    bind(pools, datapath) {
+      for (const [host, ...guests] of pools.map((pool) => datapath.groupsOf(pool)))
+        for (const guest of guests) datapath.merge(host, guest);
+    },
+  });
+  const text = scheduled({ a: 8 }, [["%x: i8 = add %a, %a", "%y: i8 = add %x, %a", print("y")]]);
+  await expect(
+    synthesise(parseIr(text, "f.ir"), await configure({ plugins: [reckless], binder: "reckless" })),
+  ).rejects.toThrow(/"reckless" made an illegal binding: .* both need unit 0 of add in state s1/);
 });

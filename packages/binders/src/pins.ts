@@ -20,8 +20,8 @@ import type { Entities, Entity, Pool } from "./datapath/entities.js";
 
 const pinsSchema = z.strictObject({
   version: formatVersion(1),
-  units: z.record(z.string(), z.array(z.string())).default({}),
-  registers: z.record(z.string(), z.array(z.string())).default({}),
+  units: z.record(z.string(), z.array(z.string()).min(1)).default({}),
+  registers: z.record(z.string(), z.array(z.string()).min(1)).default({}),
 });
 
 /** An entity that must be on a certain unit, port or register. A scheduler's choice has no location. */

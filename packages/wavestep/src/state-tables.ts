@@ -37,7 +37,7 @@ export interface TableSynthesis {
  * through every row of the original that its first state can reach.
  */
 export async function synthesiseTable(original: StateTable, settings: TableSettings = {}): Promise<TableSynthesis> {
-  const { minimize, encoding, reset, hdlOptions, simulator = "builtin" } = settings;
+  const { minimize, encoding, reset, hdlOptions = {}, simulator = "builtin" } = settings;
   const minimized = minimize ? minimizeTable(original) : undefined;
   const departure = minimized && firstDeparture(original, minimized.table, minimized.standIns);
   if (departure) throw new WavestepError(`the minimised table is wrong: ${departure.text}`, departure.location);
@@ -46,12 +46,11 @@ export async function synthesiseTable(original: StateTable, settings: TableSetti
     ? { ...uncoded, codes: new Map(zip(uncoded.states, encodeStates(uncoded.states.length, encoding))) }
     : uncoded;
 
-  const backEnd = {
-    ...hdlOptions,
-    pass: settings.hdl ?? (simulator === "builtin" ? "verilog" : languageOf(simulator)),
-  };
+  const language = settings.hdl ?? (simulator === "builtin" ? "verilog" : languageOf(simulator));
   const { pipeline, registry } = await configure({
-    pipeline: { version: 1, passes: [...(encoding ? [{ pass: "state-encoding", encoding }] : []), backEnd] },
+    pipeline: { version: 1, passes: [...(encoding ? [{ pass: "state-encoding", encoding }] : []), "verilog"] },
+    hdl: language,
+    passOptions: { [language]: hdlOptions },
   });
   const { design: hdl } = await runPipeline({ ...netlistOfTable(table), reset }, pipeline, registry, { leaves: "hdl" });
   demand(hdl.form === "hdl", "a back end must leave HDL");

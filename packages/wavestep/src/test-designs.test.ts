@@ -86,3 +86,8 @@ describe.each(names)("%s", (name) => {
     },
   );
 });
+
+it("agrees with the checker on the multiplexer of a register whose value may still be in flight", async () => {
+  const { source, hdl, calls } = await build("rv32", { scheduler: "guarded-list", units: { alu: 1 }, clock: 5 });
+  expect((await verify(source, hdl, calls)).mismatch).toBeUndefined();
+});

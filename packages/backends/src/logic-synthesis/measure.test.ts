@@ -28,7 +28,7 @@ describe.each(["verilog", "vhdl"])("from %s", (language) => {
 
   it("OpenSTA times a multi-cycle path as the constraints say", async ({ skip }) => {
     requireTools(skip, "yosys", "sta");
-    const settings = { hdl: language, target: { extends: "osu018", clock: 2 } };
+    const settings = { hdl: language, reset: "asynchronous", target: { extends: "osu018", clock: 2 } };
     const { hdl, target } = await build(
       "unsigned short f(unsigned short a, unsigned short b) { return a * b * a; }",
       settings,

@@ -68,12 +68,13 @@ export function readStatistics(text: string, { technology }: Target): Pick<Measu
 async function slackIn(folder: string): Promise<number | null> {
   try {
     const log = await execute(["sta", "-no_splash", "-exit", "design.tcl"], folder);
-    const [, slack] = /(-?[\d.]+) +slack/.exec(log) ?? [];
+    // An asynchronous reset has a group of paths of its own.
+    const slacks = [...log.matchAll(/(-?[\d.]+) +slack/g)].map(([, slack]) => Number(slack));
     demand(
-      slack !== undefined && !/^(Error|Warning)/m.test(log),
+      slacks.length > 0 && !/^(Error|Warning)/m.test(log),
       `OpenSTA failed:\n${log.split("\n").slice(0, 10).join("\n")}`,
     );
-    return Number(slack);
+    return Math.min(...slacks);
   } catch (error) {
     if (error instanceof MissingProgram) return null;
     throw error;

@@ -199,9 +199,13 @@ export class Datapath {
 
   /** Whether the groups close no loop and are on time. */
   isLegal(): boolean {
+    return !this.hasLoop() && this.#timing.holds();
+  }
+
+  hasLoop(): boolean {
     const successors = ({ members }: Group): Group[] =>
       members.flatMap((member) => this.#chained.get(member) ?? []).map((reader) => this.groupOf(reader));
-    return !findCycle(this.#interconnect.groups, successors) && this.#timing.holds();
+    return findCycle(this.#interconnect.groups, successors) !== undefined;
   }
 
   /** Pins and clusters must be the same, and there must be a kind of unit for both. Limits come before clusters. */

@@ -87,9 +87,11 @@ export class Entities {
       for (const driver of [...conditions, ...signals.flatMap(({ drivers }) => drivers)]) {
         if (!isStored(driver)) sink.feeders.add(this.of(driver));
       }
-      for (const { origin, shape, isPlain = false } of signals) {
+      // A value that may instead be arriving passes a selection, even on its way to its own register.
+      const isMove = isRegister(receiver) && signals.every(({ isPlain }) => isPlain);
+      for (const { origin, shape } of signals) {
         const source = origin && this.of(origin);
-        const key = `${position} ${shape} ${getOrInsert(numbers, source, () => numbers.size)}`;
+        const key = `${position} ${shape} ${isMove} ${getOrInsert(numbers, source, () => numbers.size)}`;
         const keys = getOrInsert(known, sink, () => new Set<string>());
         if (keys.has(key)) continue;
         keys.add(key);
@@ -99,7 +101,7 @@ export class Entities {
           sink,
           position,
           constant: isValue(operand) ? undefined : operand.bits,
-          isMove: isPlain && isRegister(receiver),
+          isMove,
         };
         sink.inputs.push(wire);
         source?.readers.push(wire);

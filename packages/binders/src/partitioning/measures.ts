@@ -53,7 +53,10 @@ interface Vertex {
   readonly bit: bigint;
 }
 
-/** A design's operations, but for wiring and prints, and the book's measures of closeness (Gajski et al. 1992, §6.3.1). */
+/**
+ * A design's operations, but for wiring and prints, and how close they are (Gajski et al. 1992, §6.3.1). The book has
+ * only words for `control` and `procedure`, so their numbers are ours, as is `wires`.
+ */
 export class OperationGraph {
   readonly #vertices: Vertex[] = [];
   readonly #catalogue: Catalogue;

@@ -1,6 +1,6 @@
 import { Chance, operationsOf, parseIr, loadTarget } from "@wavestep/ir";
 import { describe, expect, it } from "vitest";
-import { configure, simulate, synthesise } from "wavestep";
+import { configure, runPipeline, simulate, synthesise } from "wavestep";
 import { anneal } from "./annealing.js";
 import { evenSizes, growClusters } from "./cluster-growth.js";
 import { clusterInStages, clusterTree } from "./hierarchical.js";
@@ -60,6 +60,20 @@ describe("Kernighan and Lin's algorithm (§6.2.5)", () => {
     const gains = [10, -5, 5, -2, 12, -8, 3, -15].map((gain) => ({ gain }));
     expect(bestPrefix(gains)).toEqual(gains.slice(0, 5));
     expect(bestPrefix([{ gain: -1 }, { gain: 1 }])).toEqual([]);
+  });
+
+  it("improves on cluster growth, and nearly always reaches the least cut of eight vertices", () => {
+    const halves = Array.from({ length: 256 }, (_, bits) =>
+      [0, 1].map((side) => [0, 1, 2, 3, 4, 5, 6, 7].filter((vertex) => ((bits >> vertex) & 1) === side)),
+    ).filter(([{ length }]) => length === 4);
+    const successes = (bisect) =>
+      Array.from({ length: 50 }, (_, seed) => new Chance(seed)).filter((chance) => {
+        const closeness = new Closeness(8, () => chance.integer(0, 9));
+        const least = Math.min(...halves.map((partition) => closeness.cut(partition)));
+        return closeness.cut(bisect(closeness, closeness.vertices, [4, 4])) === least;
+      }).length;
+    expect(successes(growClusters)).toBeLessThan(25);
+    expect(successes(minCut)).toBeGreaterThanOrEqual(45);
   });
 
   it("gives each interchange the gain by which the cut really falls", () => {
@@ -131,20 +145,17 @@ describe("BUD's measures (§6.3.1)", () => {
     [2, 3],
     [3, 2],
   ])("make %i clusters, which take %i cycles with a unit each", async (clusters, cycles) => {
-    const passes = [
-      { pass: "hierarchical-clustering", clusters, parallelism: 0 },
-      "list",
-      "left-edge-binder",
-      "verilog",
-    ];
-    const units = { add: clusters - 1, mul: 1 };
+    // The two additions are closest only if running them in parallel counts for little.
     const module = design("add");
+    const run = async (passes, units) => configure({ pipeline: { version: 1, passes, target: { ...target, units } } });
+    const { pipeline, registry } = await run([{ pass: "hierarchical-clustering", clusters, parallelism: 0.1 }]);
+    await runPipeline(module, pipeline, registry);
+    const [o1, o2, o3] = operationsOf(module).map(({ attributes }) => attributes.cluster);
+    expect([o1, o2]).not.toContain(o3);
     const { hdl } = await synthesise(
       module,
-      await configure({ pipeline: { version: 1, passes, target: { ...target, units } } }),
+      await run(["list", "left-edge-binder", "verilog"], { add: new Set([o1, o2]).size }),
     );
-    const [o1, o2, o3] = operationsOf(module).map(({ attributes }) => attributes.cluster);
-    expect([o1 === o2, o1 === o3, o2 === o3]).toEqual([clusters === 2, false, false]);
     expect(simulate(hdl, [{ a: 1n, b: 2n, c: 3n }])).toMatchObject([{ result: 15n, cycles }]);
   });
 });

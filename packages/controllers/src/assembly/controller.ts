@@ -18,11 +18,10 @@ import {
   type Memory,
   type Netlist,
   type Process,
-  type Ram,
   type Target,
   type Value,
 } from "@wavestep/ir";
-import { definePass } from "@wavestep/pass-manager";
+import { definePass, type PassContext } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { Buses } from "./buses.js";
 import { Datapath } from "./datapath.js";
@@ -46,21 +45,24 @@ export const controller = definePass({
       .default("synchronous")
       .describe("How ap_rst acts. It is active high."),
   }),
-  run(binding, { reset }, { target, warn }) {
-    const netlist = new Assembly(binding, target).build();
-    for (const { name, location } of target.technology.flow === "liberty" ? preloadedRams(netlist) : [])
-      warn(
-        `${name} has initial contents, which the standard cells of ${target.name} will not have at power-up`,
-        location,
-      );
+  run(binding, { reset }, context) {
+    const netlist = new Assembly(binding, context.target).build();
+    warnOfPowerUp(netlist, context);
     return { ...netlist, reset };
   },
 });
 
-function preloadedRams({ cells }: Netlist): Ram[] {
-  return cells
+/** Whether a design relies on a RAM's first contents, even if they are zeros, cannot be told from its netlist. */
+function warnOfPowerUp({ cells }: Netlist, { target, warn }: PassContext): void {
+  const rams = cells
     .filter((cell) => cell.kind === "ram")
-    .filter(({ ports, initial }) => ports.some(({ write }) => write) && initial.some((bits) => bits !== 0n));
+    .filter(({ ports, contents }) => !contents && ports.some(({ write }) => write));
+  if (target.technology.flow !== "liberty" || rams.length === 0) return;
+  const names = rams.map(({ name }) => name).join(", ");
+  warn(
+    `the cells of ${target.name} have no value at power-up, so each word of ${names} must be written before it is read`,
+    rams[0]?.location,
+  );
 }
 
 class Assembly implements Site {

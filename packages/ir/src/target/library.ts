@@ -198,10 +198,10 @@ export class UnitLibrary {
 
   /**
    * The time to leave for the multiplexers of hardware that must be shared, if each of its clients brings a source of
-   * its own. Their number is rounded up, so that a small change to the design seldom changes its timing. Nothing is
-   * allowed that would leave the `logic` no room in a cycle.
+   * its own. Their number is rounded up, so that a small change to the design seldom changes its timing. It leaves
+   * room in the cycle for any `logic` that registers cannot be put before.
    */
-  #allowance(server: string | Memory, width: number, logic: number): number {
+  #allowance(server: string | Memory, width: number, logic = 0): number {
     const inputs = 2 ** indexWidth(this.#clients.get(server) ?? 1);
     const needed = multiplexerFigure(this.target, "delay", inputs, width);
     return Math.max(this.target.glueDelay, Math.min(needed, this.budget - logic));
@@ -224,7 +224,7 @@ export class UnitLibrary {
     const resource = this.#resourceFor(kindName, widest);
     const isLimited = resource.limit < Infinity;
     const width = isLimited ? widest : operation.width;
-    const stages = Math.ceil(atWidth(kind.latency, width) - tolerance);
+    const stages = Math.max(0, Math.ceil(atWidth(kind.latency, width) - tolerance));
     const intervalAt = (latency: number): number =>
       Math.max(1, kind.interval === "latency" ? latency : Math.min(kind.interval, latency));
     const iterates = isDivision(operation.opcode) && stages > 1 && intervalAt(stages) === stages;
@@ -245,9 +245,8 @@ export class UnitLibrary {
     const logic = maximum([kind, ...combinations.filter(({ kinds }) => kinds.includes(kindName))], ({ delay }) =>
       atWidth(delay, width),
     );
-    const allowing = (before: number): number =>
-      isLimited ? this.#allowance(resource.name, width, before) : this.target.glueDelay;
-    const multiplexer = isShareable ? allowing(logic) : 0;
+    const allowance = isLimited ? this.#allowance(resource.name, width) : this.target.glueDelay;
+    const multiplexer = isShareable ? allowance : 0;
     const [outputDelay, leastClock] = [atWidth(kind.outputDelay, width), atWidth(kind.leastClock ?? 0, width)];
     if (leastClock > this.target.clock + tolerance) {
       const reason = `this ${width}-bit ${operation.opcode} needs a clock of at least ${leastClock.toFixed(2)} ns`;
@@ -256,7 +255,7 @@ export class UnitLibrary {
     if (this.fits(logic + multiplexer) && this.fits(outputDelay))
       return { ...declared, isShareable, delay: logic + multiplexer, multiplexerDelay: multiplexer, outputDelay };
     if (iterates && this.fits(logic) && this.fits(outputDelay)) {
-      const [latency, delay] = [stages + 1, allowing(0)];
+      const [latency, delay] = [stages + 1, allowance];
       return { ...declared, latency, interval: latency, delay, multiplexerDelay: delay, outputDelay, isBuffered: true };
     }
     if (iterates || !this.fits(outputDelay)) {
@@ -284,8 +283,8 @@ export class UnitLibrary {
       ...declared,
       latency,
       interval: latency,
-      delay: allowing(0),
-      multiplexerDelay: allowing(0),
+      delay: allowance,
+      multiplexerDelay: allowance,
       outputDelay: rest,
       structure: "multi-cycle",
     };

@@ -49,6 +49,12 @@ describe("timing", () => {
     expect(new UnitLibrary(loadTarget(name), module).timing(operationsOf(module)[0]).latency).toBeLessThanOrEqual(2);
   });
 
+  it("puts registers after a limited unit's multiplexer if its logic has no room beside that", () => {
+    // The clock leaves 2.5 ns, for an adder of 2.2 and a multiplexer of 0.6.
+    expect(timing("add %a, %a", { clock: 3.7 })).toMatchObject({ latency: 0 });
+    expect(timing("add %a, %a", { clock: 3.7, units: { add: 1 } })).toMatchObject({ latency: 1, interval: 1 });
+  });
+
   it("runs the kinds that are not named on the ALU", () => {
     expect(timing("sub %a, %a", { units: { alu: 2, add: 1 } }).resource).toMatchObject({ name: "alu", limit: 2 });
     expect(timing("add %a, %a", { units: { alu: 2, add: 1 } }).resource).toMatchObject({ name: "add", limit: 1 });

@@ -13,11 +13,26 @@ export interface FsmOptions extends CommonOptions {
   readonly simulator: NonNullable<TableSettings["simulator"]>;
 }
 
+const forDesigns = [
+  "machine",
+  "top",
+  "pipeline",
+  "scheduler",
+  "binder",
+  "pins",
+  "with",
+  "architecture",
+  "target",
+  "clock",
+  "units",
+] as const;
+
 /** The result is KISS2, unless `--hdl` or the output's name asks for HDL. */
 export async function fsm(files: string[], options: FsmOptions, terminal: Terminal): Promise<void> {
   const { minimize, output, simulator } = options;
-  const language =
-    options.hdl ?? (/\.vhdl?$/i.test(output ?? "") ? "vhdl" : /\.v$/i.test(output ?? "") ? "verilog" : undefined);
+  const implied = /\.vhdl?$/i.test(output ?? "") ? "vhdl" : /\.v$/i.test(output ?? "") ? "verilog" : undefined;
+  const language = options.hdl ?? implied;
+  demand(language === (implied ?? language), `${output} is a name for ${implied}, but --hdl asks for ${language}`);
   const original = await tableIn(files, { ...options, hdl: language }, terminal);
   const { table, lowerBound, hdl, cycles } = await synthesiseTable(original, {
     minimize,
@@ -64,6 +79,8 @@ async function tableIn(files: string[], options: FsmOptions, terminal: Terminal)
   const [file = "", another] = files;
   if (isStateTable(file)) {
     demand(another === undefined, "fsm takes one state table at a time");
+    const stray = forDesigns.find((name) => options[name] !== undefined);
+    demand(stray === undefined, `--${stray} is for a design, not for a state table`);
     return readKiss2(file);
   }
   const { design, configuration, manager } = await prepare(files, options, terminal);

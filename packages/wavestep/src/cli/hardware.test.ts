@@ -15,6 +15,7 @@ it.for([
     await run("sim", gcd, "--args", "26,39", "--simulator", simulator, "--vcd", pathOf("gcd.vcd"));
     return readFileSync(pathOf("gcd.vcd"), "utf8");
   });
+  expect(waves).toMatch(/\$timescale\s+1 ?[npf]s/);
   const [, code] = /\$var \w+ +32 (\S+) ap_return/.exec(waves);
   const values = waves.split("\n").filter((line) => line.startsWith("b") && line.endsWith(` ${code}`));
   expect(values.map((line) => parseInt(line.slice(1), 2))).toEqual([0, 13]);
@@ -60,6 +61,14 @@ describe("fsm", () => {
     expect(JSON.parse((await run("fsm", gcd, "--json")).out)).toMatchObject({ name: "gcd_controller", states: 7 });
   });
 
+  it.each([
+    [["--binder", "clique-binder"], "--binder is for a design, not for a state table"],
+    [["--hdl", "vhdl", "-o", "./y.v"], "y.v is a name for verilog, but --hdl asks for vhdl"],
+    [["--hdl", "foo"], 'there is no back end "foo"; choose from verilog, vhdl'],
+  ])("refuses %j", async (words, message) => {
+    expect((await runWith(files, "fsm", "./parity.kiss2", ...words)).error).toContain(message);
+  });
+
   it("is where the other commands send a table", async () => {
     expect(await runWith(files, "synth", "./parity.kiss2")).toMatchObject({
       status: 1,
@@ -73,6 +82,8 @@ it("warns that standard cells cannot preload a RAM", async () => {
     "f.c": "const int rom[4] = {5, 6, 7, 8};\nint ram[4] = {1, 2};\nint f(int i) { return ram[i] += rom[i]; }",
   };
   const warningsOn = async (target) => (await runWith(files, "sim", "./f.c", "--args", "1", "--target", target)).error;
-  expect(await warningsOn("osu018")).toMatch(/^\S*f.c:2\S* warning: ram has initial contents.*power-up\n$/);
+  expect(await warningsOn("osu018")).toMatch(
+    /^\S*f.c:2\S* warning: .* no value at power-up, so each word of ram must be .*\n$/,
+  );
   expect(await warningsOn("xc7")).toBe("");
 });
