@@ -91,3 +91,10 @@ it("agrees with the checker on the multiplexer of a register whose value may sti
   const { source, hdl, calls } = await build("rv32", { scheduler: "guarded-list", units: { alu: 1 }, clock: 5 });
   expect((await verify(source, hdl, calls)).mismatch).toBeUndefined();
 });
+
+it("agrees with the checker that a guard closes no loop through a read", async ({ skip }) => {
+  for (const program of ["verilator", "yosys"]) requireTool(program, skip);
+  const { source, hdl, calls } = await build("packet-parser", { scheduler: "loop-directed", binder: "clique-binder" });
+  await checkAcceptance(hdl);
+  expect((await verify(source, hdl, calls)).mismatch).toBeUndefined();
+});

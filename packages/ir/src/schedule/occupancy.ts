@@ -1,4 +1,5 @@
-import type { UnitLibrary } from "../target/library.js";
+import { isComputation } from "../behaviour/operations.js";
+import { isWiring, type UnitLibrary } from "../target/library.js";
 import { inputsOf, type Instance, type State } from "./schedule.js";
 import type { Flight, Timeline } from "./timeline.js";
 
@@ -16,9 +17,13 @@ export function chainedFeeders(state: State, isChosen: (instance: Instance) => b
   const feeders = new Map<Instance, Instance[]>();
   const carried = new Map<unknown, Instance[]>();
   for (const instance of state.instances) {
-    const reaching = [...new Set(inputsOf(instance).flatMap((operand) => carried.get(operand) ?? []))];
+    // Wiring and a read are only wires, which no guard switches.
+    const { operation } = instance;
+    const isWires = operation.opcode === "read" || (isComputation(operation) && isWiring(operation));
+    const inputs = isWires ? operation.operands : inputsOf(instance);
+    const reaching = [...new Set(inputs.flatMap((operand) => carried.get(operand) ?? []))];
     if (isChosen(instance)) feeders.set(instance, reaching);
-    if (instance.latency === 0) carried.set(instance.operation.result, isChosen(instance) ? [instance] : reaching);
+    if (instance.latency === 0) carried.set(operation.result, isChosen(instance) ? [instance] : reaching);
   }
   return feeders;
 }
