@@ -57,6 +57,15 @@ describe("the four additions of §8.3.5", () => {
     expect(multiplexers - 4).toBe(0);
   });
 
+  it("keep them, with a note, if the budget is too small", async () => {
+    const { multiplexers, report } = await bind(text, "exchange-binder", {
+      pins: { registers: paired },
+      target,
+      budget: 1,
+    });
+    expect([multiplexers - 4, report.notes[0].text]).toEqual([4, "it ran out of budget before a local minimum"]);
+  });
+
   it.each(["weighted-clique-binder", "matching-binder", "greedy-binder", "coloring-binder"])(
     "need none under %s, which weighs the wiring",
     async (binder) => {

@@ -21,18 +21,19 @@ export const exchangeBinder = defineBinder({
   summary: "Improves the left-edge binding by swapping and moving operations and values.",
   options: z.object({
     values: z.boolean().default(true).describe("Whether values change registers too, and not only operations units."),
+    budget: z.int().positive().default(1_000_000).describe("About how many exchanges it may weigh."),
   }),
   bind(pools, datapath) {
     for (const pool of pools) packFromLeft(pool, datapath);
   },
-  refine: (pools, datapath, { values }) =>
-    exchangePairs(
-      pools.filter(({ holds }) => values || holds !== "values"),
-      datapath,
-    ),
+  refine(pools, datapath, { values, budget }, { note }) {
+    const chosen = pools.filter(({ holds }) => values || holds !== "values");
+    if (!exchangePairs(chosen, datapath, budget)) note("it ran out of budget before a local minimum");
+  },
 });
 
-export function exchangePairs(pools: readonly Pool[], datapath: Datapath): void {
+/** Gives whether it reached a local minimum. */
+function exchangePairs(pools: readonly Pool[], datapath: Datapath, budget: number): boolean {
   /** Makes the moves if they gain, and if `keep` then says so. Gives the gain. */
   const attempt = (exchange: Exchange, keep: () => boolean): number => {
     const moves = movesFor(exchange, datapath);
@@ -41,19 +42,30 @@ export function exchangePairs(pools: readonly Pool[], datapath: Datapath): void 
     if (gain <= 0 || !keep()) datapath.arrange(before);
     return gain;
   };
+  const isLegal = (): boolean => {
+    // The whole design must be timed again.
+    budget -= datapath.size / 8;
+    return datapath.isLegal();
+  };
+
   for (let cost = Infinity; datapath.cost < cost - 1e-9;) {
     cost = datapath.cost;
-    const gains = pools.flatMap((pool) => {
+    const exchanges = pools.flatMap((pool) => {
       const hosts = datapath.groupsOf(pool);
-      const exchanges = pool.entities.flatMap((entity) =>
+      return pool.entities.flatMap((entity) =>
         promisingHosts(entity, hosts, datapath).map((host) => ({ entity, host })),
       );
-      return exchanges
-        .map((exchange) => ({ exchange, gain: attempt(exchange, () => false) }))
-        .filter(({ gain }) => gain > 0);
     });
-    for (const { exchange } of gains.sort((a, b) => b.gain - a.gain)) attempt(exchange, () => datapath.isLegal());
+    // Half of what is left is kept for making the exchanges.
+    const weighed = exchanges.slice(0, Math.max(0, budget / 2));
+    budget -= weighed.length;
+    const gains = weighed
+      .map((exchange) => ({ exchange, gain: attempt(exchange, () => false) }))
+      .filter(({ gain }) => gain > 0);
+    for (const { exchange } of gains.sort((a, b) => b.gain - a.gain)) if (budget > 0) attempt(exchange, isLegal);
+    if (weighed.length < exchanges.length || budget <= 0) return false;
   }
+  return true;
 }
 
 /** Any unit is worth a try. Registers are many, so a value tries only those that have a source or a reader in common with it. */
