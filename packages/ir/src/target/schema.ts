@@ -169,13 +169,21 @@ export function atWidth(figures: ByWidth, width: number): number {
   return Math.max(0, low.value + ((high.value - low.value) * (width - low.bits)) / (high.bits - low.bits));
 }
 
-/** The delay or the area of a multiplexer, between the sizes that the target lists. With one input there is none. */
+/**
+ * The delay or the area of a multiplexer, between the sizes that the target lists. With one input there is none. More
+ * inputs never give less, even where the rows cross: binders rely on a merge never slowing the multiplexers after it.
+ */
 export function multiplexerFigure(
   { multiplexers }: Target,
   figure: "delay" | "area",
   inputs: number,
   width: number,
 ): number {
-  const bySize = Object.entries(multiplexers).map(([size, figures]) => [size, atWidth(figures[figure], width)]);
-  return inputs < 2 ? 0 : atWidth(Object.fromEntries(bySize), inputs);
+  const bySize: Record<string, number> = {};
+  let greatest = 0;
+  for (const [size, figures] of Object.entries(multiplexers)) {
+    greatest = Math.max(greatest, atWidth(figures[figure], width));
+    bySize[size] = greatest;
+  }
+  return inputs < 2 ? 0 : atWidth(bySize, inputs);
 }

@@ -5,6 +5,7 @@ import { operationsOf } from "../behaviour/module.js";
 import { parseIr } from "../text/parse.js";
 import { UnitLibrary } from "./library.js";
 import { loadTarget } from "./load.js";
+import { multiplexerFigure } from "./schema.js";
 
 function timing(operation, target = {}) {
   const module = parseIr(
@@ -100,4 +101,12 @@ describe("target files", () => {
   ])("refuses faulty file %$", async (text, message) => {
     await expect(withFiles({ "t.json": text }, (pathOf) => loadTarget(pathOf("t.json")))).rejects.toThrow(message);
   });
+});
+
+it("a multiplexer is no quicker for more inputs, where the rows of its table cross", () => {
+  // The rows cross at 24 bits. At 40 they give 5 and 4.
+  const multiplexers = { 2: { delay: { 8: 1, 16: 2 } }, 4: { delay: { 8: 2, 16: 2.5 } } };
+  const delays = (width) => [2, 3, 4, 8].map((inputs) => multiplexerFigure({ multiplexers }, "delay", inputs, width));
+  expect(delays(8)).toEqual([1, 1.5, 2, 4]);
+  expect(delays(40)).toEqual([5, 5, 5, 5]);
 });
