@@ -1,10 +1,10 @@
-import { Numbering, operationsOf, type Module, type Process } from "@wavestep/ir";
+import { isStart, Numbering, operationsOf, type Module, type Process } from "@wavestep/ir";
 import { defineAnalysis } from "@wavestep/pass-manager";
 import { MultiDirectedGraph } from "graphology";
 import { topologicalSort } from "graphology-dag";
 
 export interface CallGraph {
-  /** A node for each process, and an edge from caller to callee for each call. */
+  /** A node for each process, and an edge from caller to callee for each call or split. */
   readonly graph: MultiDirectedGraph<{ process: Process }>;
   /** Each process after those that it calls. */
   readonly bottomUp: readonly Process[];
@@ -20,7 +20,7 @@ export const callGraph = defineAnalysis({
     for (const process of module.processes) graph.addNode(keys.of(process), { process });
     for (const caller of module.processes) {
       for (const operation of operationsOf(caller)) {
-        if (operation.opcode === "call") graph.addEdgeWithKey(graph.size, keys.of(caller), keys.of(operation.callee));
+        if (isStart(operation)) graph.addEdgeWithKey(graph.size, keys.of(caller), keys.of(operation.callee));
       }
     }
     return {

@@ -2,6 +2,7 @@ import { TRUE, type Bdd } from "@wavestep/bdd";
 import {
   edgesOf,
   groupBy,
+  letsOthersRun,
   Numbering,
   zip,
   type Block,
@@ -123,7 +124,7 @@ class GraphBuilder {
   #addOrder(): void {
     const { region, numbers } = this.control;
     const touched = (operation: Operation): readonly Place[] =>
-      operation.opcode === "call"
+      letsOthersRun(operation)
         ? this.places
         : operation.opcode === "print"
           ? placesOf(operation)

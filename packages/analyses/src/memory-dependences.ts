@@ -4,6 +4,7 @@ import {
   areApart,
   getOrInsert,
   hasSideEffect,
+  letsOthersRun,
   Numbering,
   present,
   valuesOf,
@@ -57,12 +58,12 @@ export class MemoryDependences {
       for (const item of [...block.operations, ...valuesOf(block)]) this.#homes.set(item, block);
   }
 
-  /** Whether swapping them could change what the design does. A call may touch anything. */
+  /** Whether swapping them could change what the design does. A call or an exchange may touch anything. */
   mayConflict(earlier: Operation, later: Operation, separation: Separation): boolean {
     if (!hasSideEffect(earlier) && !hasSideEffect(later)) return false;
     const [[ours], [theirs]] = [placesOf(earlier), placesOf(later)];
-    if (earlier.opcode === "call") return later.opcode === "call" || theirs !== undefined;
-    if (later.opcode === "call") return ours !== undefined;
+    if (letsOthersRun(earlier)) return letsOthersRun(later) || theirs !== undefined;
+    if (letsOthersRun(later)) return ours !== undefined;
     if (ours === undefined || ours !== theirs) return false;
     const [first, second] = [this.#indexOf(earlier), this.#indexOf(later)];
     if (!first || !second) return true;

@@ -4,6 +4,7 @@ import {
   getOrInsert,
   isComparison,
   isComputation,
+  isStart,
   operationsOf,
   present,
   zip,
@@ -60,13 +61,19 @@ function constrain(flow: PointerFlow, operation: Operation): void {
       return flow.forEachTarget(present(operation.operands[0]), (object) => flow.connect(present(data), object));
     case "load":
     case "read":
+    case "receive":
       return flow.connect(operation.storage, operation.result);
     case "store":
     case "write":
+    case "send":
       return flow.connect(present(data), operation.storage);
     case "call":
-      flow.pass(operation.operands, entryOf(operation.callee).parameters);
+    case "split":
+    case "join":
+      if (isStart(operation)) flow.pass(operation.operands, entryOf(operation.callee).parameters);
       return operation.result && flow.connect(operation.callee, operation.result);
+    case "can_send":
+    case "can_receive":
     case "print":
       return;
   }

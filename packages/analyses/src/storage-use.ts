@@ -1,8 +1,8 @@
 import {
-  edgesOf,
   getOrInsert,
   hasSideEffect,
-  isWait,
+  hasWait,
+  isExchange,
   operationsOf,
   storageOf,
   type Memory,
@@ -23,7 +23,7 @@ export function constantTables(module: Module): Set<Memory> {
 interface Use {
   readonly reads: Set<Storage | undefined>;
   readonly writes: Set<Storage | undefined>;
-  /** While it waits, anything may be read or written. */
+  /** While it waits or blocks, anything may be read or written. */
   waits: boolean;
 }
 
@@ -32,21 +32,23 @@ export class StorageUse {
   readonly #uses = new Map<Process, Use>();
 
   mayWrite(operation: Operation, storage: Storage): boolean {
+    if (isExchange(operation)) return true;
     if (operation.opcode !== "call") return hasSideEffect(operation) && storageOf(operation) === storage;
     const { writes, waits } = this.#useOf(operation.callee);
     return waits || writes.has(storage);
   }
 
   mayTouch(operation: Operation, storage: Storage): boolean {
-    if (operation.opcode !== "call") return storageOf(operation) === storage;
+    if (operation.opcode !== "call") return isExchange(operation) || storageOf(operation) === storage;
     return this.mayWrite(operation, storage) || this.#useOf(operation.callee).reads.has(storage);
   }
 
   #useOf(process: Process): Use {
     return getOrInsert(this.#uses, process, () => {
-      const use: Use = { reads: new Set(), writes: new Set(), waits: process.blocks.flatMap(edgesOf).some(isWait) };
+      const use: Use = { reads: new Set(), writes: new Set(), waits: hasWait(process) };
       for (const operation of operationsOf(process)) {
         (hasSideEffect(operation) ? use.writes : use.reads).add(storageOf(operation));
+        use.waits ||= isExchange(operation);
         if (operation.opcode !== "call") continue;
         const { reads, writes, waits } = this.#useOf(operation.callee);
         for (const storage of reads) use.reads.add(storage);

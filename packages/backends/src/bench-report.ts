@@ -1,4 +1,4 @@
-import { demand, WavestepError, type Signature } from "@wavestep/ir";
+import { demand, isScalarInput, WavestepError, type Argument, type Signature } from "@wavestep/ir";
 import { readOutputs, type Outcome } from "@wavestep/simulator";
 
 /** Starts each line that a test bench itself prints. Whatever comes between such lines, the design printed. */
@@ -7,7 +7,7 @@ export const reportMarker = "#wavestep:";
 /** Reads what a test bench printed, one character to a byte. */
 export function readBenchReport(text: string, signature: Signature): Outcome[] {
   const parts = text.split(new RegExp(`\n${reportMarker} (.*)\n`));
-  const stored = signature.arguments.filter(({ kind }) => kind !== "value");
+  const stored = signature.arguments.filter((argument) => !isScalarInput(argument));
   return Array.from({ length: (parts.length - 1) / 2 }, (_, call): Outcome => {
     const [printed = "", line = ""] = parts.slice(2 * call);
     if (line.startsWith("error: "))
@@ -20,8 +20,13 @@ export function readBenchReport(text: string, signature: Signature): Outcome[] {
       );
       return BigInt(`0x${digits}`);
     };
-    const outputs = readOutputs(signature, bits(result), (argument) =>
-      (lists[stored.indexOf(argument)] ?? "").split(",").slice(0, -1).map(bits),
+    const wordsOf = (argument: Argument): bigint[] =>
+      (lists[stored.indexOf(argument)] ?? "").split(",").slice(0, -1).map(bits);
+    const outputs = readOutputs(
+      signature,
+      result === "blocked" ? undefined : bits(result),
+      wordsOf,
+      result === "blocked",
     );
     return { ...outputs, printed, cycles: Number(cycles) };
   });

@@ -1,5 +1,9 @@
 import {
   groupBy,
+  isStream,
+  maximum,
+  present,
+  zip,
   type Argument,
   type Hdl,
   type InputRole,
@@ -7,7 +11,11 @@ import {
   type OutputRole,
   type Pin,
 } from "@wavestep/ir";
-import type { Call, Stimulus } from "@wavestep/simulator";
+import { bitsOf, stallsOf, type Call, type RunOptions, type Stimulus } from "@wavestep/simulator";
+
+export interface BenchOptions extends Pick<RunOptions, "stalls"> {
+  readonly maxCycles: number;
+}
 
 /** Writes the test benches of one language. */
 export interface BenchWriter {
@@ -16,7 +24,9 @@ export interface BenchWriter {
    * Makes the calls, plays the memories outside the design, and checks the handshake. After each call it prints one
    * line with the cycles, the result and the arguments, in hex. It works on the falling edge.
    */
-  forCalls(hdl: Hdl, calls: readonly Call[], maxCycles: number): string;
+  forCalls(hdl: Hdl, calls: readonly Call[], options: BenchOptions): string;
+  /** Takes a stepped design through its steps, and prints such a line for each. */
+  forSteps(hdl: Hdl, steps: readonly Call[], options: BenchOptions): string;
   /** Resets the design before each run, and prints a line for each cycle, with the outputs in hex. */
   forCycles(hdl: Hdl, runs: readonly Stimulus[]): string;
 }
@@ -38,13 +48,55 @@ export function holdingsOf({ signature, externalMemories = [], pins }: Netlist):
     signed: false,
     initial,
   }));
-  return [...signature.arguments.filter(({ kind }) => kind !== "value"), ...external].map((held) => {
-    const ports = groupBy(
-      pins.filter(({ argument }) => argument === held.name),
-      ({ port = 0 }) => port,
-    );
-    return { ...held, ports: [...ports.values()].map((own) => Object.fromEntries(own.map((pin) => [pin.role, pin]))) };
+  return [...signature.arguments.filter(({ kind }) => kind === "array" || kind === "reference"), ...external].map(
+    (held) => {
+      const ports = groupBy(
+        pins.filter(({ argument }) => argument === held.name),
+        ({ port = 0 }) => port,
+      );
+      return {
+        ...held,
+        ports: [...ports.values()].map((own) => Object.fromEntries(own.map((pin) => [pin.role, pin]))),
+      };
+    },
+  );
+}
+
+/** A source or a sink, with its pins. */
+export interface Stream extends Argument {
+  /** The most words that the bench holds for it in one call. */
+  readonly capacity: number;
+  /** A digit for each cycle of the period, the first cycle's last. */
+  readonly stalls: string;
+  readonly available: Pin;
+  readonly enable: Pin;
+  readonly word: Pin;
+}
+
+const sinkCapacity = 2 ** 16;
+
+export function streamsOf({ signature, pins }: Netlist, calls: readonly Call[], seed: number | undefined): Stream[] {
+  const streams = signature.arguments.filter(isStream);
+  return zip(streams, stallsOf(streams.length, seed)).map(([stream, stalls]) => {
+    const pinFor = (role: Pin["role"]): Pin =>
+      present(pins.find((it) => it.argument === stream.name && it.role === role));
+    const isSink = stream.kind === "sink";
+    return {
+      ...stream,
+      capacity: isSink ? sinkCapacity : maximum(calls, (call) => bitsOf(call, stream).length, 1),
+      stalls: stalls.map(Number).reverse().join(""),
+      available: pinFor("available"),
+      enable: pinFor("enable"),
+      word: pinFor(isSink ? "data" : "word"),
+    };
   });
+}
+
+/** What an input pin carries before the first step: 0, unless that would clear a register. */
+export function restingBits({ cells }: Netlist, pin: Pin): bigint {
+  return BigInt(
+    cells.some((cell) => cell.kind === "register" && cell.clear?.input === pin.net && cell.clear.level === 0n),
+  );
 }
 
 export function inputPinOf({ pins }: Netlist, { name }: Argument): Pin | undefined {
@@ -54,6 +106,8 @@ export function inputPinOf({ pins }: Netlist, { name }: Argument): Pin | undefin
 export const complaints = {
   idle: "ap_idle is low between calls",
   pulses: "ap_ready and ap_done are not single pulses",
+  blocked: "all threads are blocked, so no other call can follow",
+  overflow: ({ name, capacity }: Stream): string => `${name} gets more than the ${capacity} words that the bench holds`,
   endless: (cycles: number): string => `the call did not end within ${cycles} cycles`,
 };
 

@@ -5,8 +5,8 @@ import { defaultMaxCycles, type Call, type Outcome, type RunOptions, type Stimul
 import { readBenchReport, readCycleReport } from "./bench-report.js";
 import { waveformFile, type BenchWriter } from "./bench.js";
 import { execute, inScratchFolder, type Command } from "./programs.js";
-import { verilogBenches } from "./verilog/test-bench.js";
-import { vhdlBenches } from "./vhdl/test-bench.js";
+import { verilogBenches } from "./verilog/bench/index.js";
+import { vhdlBenches } from "./vhdl/bench/index.js";
 
 interface Simulator {
   readonly language: string;
@@ -68,12 +68,18 @@ export function languageOf(simulator: HdlSimulator): string {
 }
 
 /** The test bench for printed HDL, if there is a writer for its language. */
-export function testBenchFor(
+export function testBenchFor(hdl: Hdl, calls: readonly Call[], options: RunOptions = {}): string | undefined {
+  const writer = benchWriters.get(hdl.language);
+  return writer && writeBench(writer, hdl, calls, options);
+}
+
+function writeBench(
+  writer: BenchWriter,
   hdl: Hdl,
   calls: readonly Call[],
-  { maxCycles = defaultMaxCycles }: RunOptions = {},
-): string | undefined {
-  return benchWriters.get(hdl.language)?.forCalls(hdl, calls, maxCycles);
+  { maxCycles = defaultMaxCycles, stalls }: RunOptions,
+): string {
+  return writer[hdl.netlist.signature.stepping ? "forSteps" : "forCalls"](hdl, calls, { maxCycles, stalls });
 }
 
 /** Runs the emitted text itself, in a simulator on the `PATH`. */
@@ -83,9 +89,8 @@ export async function simulateHdl(
   name: HdlSimulator,
   options: RunOptions = {},
 ): Promise<Outcome[]> {
-  const { maxCycles = defaultMaxCycles, onWaveform } = options;
   return readBenchReport(
-    await run(hdl, name, (writer) => writer.forCalls(hdl, calls, maxCycles), onWaveform),
+    await run(hdl, name, (writer) => writeBench(writer, hdl, calls, options), options.onWaveform),
     hdl.netlist.signature,
   );
 }

@@ -27,8 +27,8 @@ export interface Part extends Contents {
   readonly name: string;
   readonly inputs: readonly Value[];
   readonly outputs: readonly Value[];
-  /** Those of `ap_clk` and `ap_rst` that it needs. */
-  readonly controls: readonly string[];
+  /** Those of the clock and `ap_rst` that it needs. */
+  readonly controls: readonly Control[];
   /** If it is a multi-cycle path. */
   readonly cycles?: number;
 }
@@ -56,7 +56,9 @@ export function hierarchyOf(netlist: Netlist): Hierarchy {
     (cell.kind === "printer" && !isAsynchronous(netlist));
   const parts = drafts.map(({ name, cells, read, driven, inputs }): Part => {
     const outputs = [...driven].filter((net) => used.has(net));
-    const controls = [...(cells.every(isCombinational) ? [] : ["ap_clk"]), ...(cells.some(isReset) ? ["ap_rst"] : [])];
+    const controls = controlsOf(netlist).filter((it) =>
+      it === "clock" ? !cells.every(isCombinational) : cells.some(isReset),
+    );
     return {
       name,
       cells,
@@ -68,6 +70,13 @@ export function hierarchyOf(netlist: Netlist): Hierarchy {
     };
   });
   return { cells: own, used, parts };
+}
+
+export type Control = "clock" | "reset";
+
+/** The pins that a netlist implies. */
+export function controlsOf({ reset }: Netlist): Control[] {
+  return reset === "none" ? ["clock"] : ["clock", "reset"];
 }
 
 export function isAsynchronous({ reset }: Netlist): boolean {

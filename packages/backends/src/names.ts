@@ -1,8 +1,17 @@
-import { getOrInsert, isConstant, type Operand } from "@wavestep/ir";
+import { getOrInsert, isConstant, type Netlist, type Operand } from "@wavestep/ir";
+import type { Control } from "./hierarchy.js";
 
 /** The identifiers of one design. A net has the same name in every module that it passes. */
 export abstract class Names {
   readonly #names = new Map<object, string>();
+
+  abstract readonly clock: string;
+  /** How `ap_rst` acts, if there is one. */
+  readonly reset: NonNullable<Netlist["reset"]>;
+
+  constructor({ reset = "synchronous" }: Netlist) {
+    this.reset = reset;
+  }
 
   /** An identifier that nothing has yet, as near to the wanted one as the language allows. */
   abstract fresh(wanted: string): string;
@@ -11,6 +20,10 @@ export abstract class Names {
 
   of(thing: { readonly name: string }, prefix = ""): string {
     return getOrInsert(this.#names, thing, () => this.fresh(prefix + thing.name));
+  }
+
+  control(control: Control): string {
+    return control === "clock" ? this.clock : "ap_rst";
   }
 
   net(operand: Operand): string {

@@ -3,6 +3,7 @@ import {
   boundUnits,
   groupBy,
   kindsOf,
+  Numbering,
   present,
   sum,
   Transfers,
@@ -104,9 +105,10 @@ function bindingOf({ pools, transfers: { schedule } }: Entities, datapath: Datap
   const units = new Map<Instance, Unit>();
   const registers = new Map(schedule.machines.map((machine): [Machine, Map<Value, number>] => [machine, new Map()]));
   const groups = pools.flatMap((pool) => datapath.groupsOf(pool));
-  for (const peers of groupBy(groups, (group) =>
-    group.pool?.holds === "operations" ? kindOf(group) : group.pool,
-  ).values()) {
+  const threads = new Numbering<unknown>();
+  const familyOf = (group: Group): Pool | string | undefined =>
+    group.pool?.holds === "operations" ? `${threads.of(group.pool.thread)} ${kindOf(group)}` : group.pool;
+  for (const peers of groupBy(groups, familyOf).values()) {
     const taken = new Set(peers.map(({ needs }) => needs.pin?.index));
     let next = 0;
     for (const group of peers) {

@@ -1,4 +1,4 @@
-import { demand, neededCells, withInputs, type Operand, type OutputRole, type Pin } from "@wavestep/ir";
+import { demand, isStream, neededCells, withInputs, type Operand, type OutputRole, type Pin } from "@wavestep/ir";
 import { definePass } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { low, Wiring } from "./wiring.js";
@@ -31,6 +31,7 @@ export const portRegisters = definePass({
     const wiring = new Wiring();
     const [start, ready] = ["start", "ready"].map((role) => netlist.pins.find((pin) => pin.role === role)?.net);
     demand(start !== undefined && ready !== undefined, "port-registers needs a design with a handshake");
+    demand(!netlist.signature.arguments.some(isStream), "port-registers cannot delay the handshake of a stream");
     const delayed = (name: string, data: Operand, reset?: bigint): Operand => wiring.delay(data, `${name}.reg`, reset);
 
     // The caller holds ap_start until it sees ap_ready. Until then, that must not start another call.

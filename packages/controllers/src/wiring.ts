@@ -5,6 +5,7 @@ import {
   getOrInsert,
   groupBy,
   isConstant,
+  isValue,
   neededCells,
   newValue,
   OperandKeys,
@@ -62,6 +63,13 @@ export class Wiring extends ExpressionBuilder {
     return isConstant(b) ? this.both(b, a, name) : this.compute("and", [a, b], name);
   }
 
+  /** Whether any of some signals is 1. */
+  anyOf(signals: readonly Operand[], name: string): Operand {
+    if (signals.some((signal) => isConstant(signal) && signal.bits === 1n)) return high;
+    const [first = low, ...others] = new Set(signals.filter(isValue));
+    return others.reduce((sum, signal) => this.compute("or", [sum, signal], name), first);
+  }
+
   /** Whether one of some signals is 1, when no two ever are. */
   oneOf(signals: readonly Operand[], name: string): Operand {
     const [only = low, another] = new Set(signals);
@@ -79,7 +87,11 @@ export class Wiring extends ExpressionBuilder {
     return merged.length > 1 ? this.#multiplexer(merged, name) : (arms[0]?.data ?? constant(0, width));
   }
 
-  register(name: string, width: number, details: Pick<Register, "reset" | "note" | "location"> = {}): OpenRegister {
+  register(
+    name: string,
+    width: number,
+    details: Pick<Register, "reset" | "clear" | "note" | "location"> = {},
+  ): OpenRegister {
     const register: OpenRegister = { kind: "register", arms: [], output: newValue(name, width), ...details };
     this.add(register);
     return register;
@@ -93,11 +105,11 @@ export class Wiring extends ExpressionBuilder {
     return register.output;
   }
 
-  /** What `data` was in the last cycle. */
-  delay(data: Operand, name: string, reset?: bigint): Operand {
+  /** What `data` was in the last cycle, of those in which time `advances`. */
+  delay(data: Operand, name: string, reset?: bigint, advances: Operand = high): Operand {
     if (isConstant(data) && data.bits === (reset ?? data.bits)) return data;
     const register = this.register(name, data.width, { reset });
-    register.arms.push({ select: high, data });
+    register.arms.push({ select: advances, data });
     return register.output;
   }
 

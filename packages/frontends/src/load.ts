@@ -7,48 +7,70 @@ import {
   type Module,
   type Operation,
   type Schedule,
-  type Warning,
+  type Stepping,
 } from "@wavestep/ir";
-import { simulate, type Call, type Outcome, type RunOptions } from "@wavestep/simulator";
-import { arrayLengths } from "./c/array-lengths.js";
-import { TranslationUnit } from "./c/clang.js";
-import { runReference } from "./c/reference.js";
-import { Sources } from "./c/sources.js";
-import { importLlvm } from "./llvm/import.js";
-import { chooseTop, describeTop } from "./llvm/top.js";
-import { headerOf, sourceNameOf, Unit } from "./llvm/unit.js";
+import { llvmSource } from "./llvm/source.js";
+import { interpreted, type Language, type LoadOptions, type Source } from "./source.js";
 
-export interface LoadOptions {
-  /** The function that becomes the design. */
-  readonly top?: string;
-  /** As C's `-I`. */
-  readonly includeFolders?: readonly string[];
-  /** As C's `-D`: `NAME` or `NAME=VALUE`. */
-  readonly macros?: readonly string[];
-  /** Leaves the prints out of the design, and their text out of the reference. */
-  readonly dropPrints?: boolean;
+const ownLanguages: readonly Language[] = [
+  { endings: [".c", ".ll"], read: llvmSource },
+  { endings: [".ir"], standsAlone: true, read: irSource },
+];
+
+/** Reads a design from the files of one language, which their names' endings tell. */
+export async function loadSource(
+  files: readonly string[],
+  options: LoadOptions = {},
+  otherLanguages: readonly Language[] = [],
+): Promise<Source> {
+  const languageOf = (file: string): Language => languageAmong([...ownLanguages, ...otherLanguages], file);
+  const [first, ...others] = files;
+  demand(first !== undefined, "no input file is given");
+  const language = languageOf(first);
+  for (const file of others) {
+    const alone = [first, file].find((it) => languageOf(it).standsAlone);
+    demand(
+      alone === undefined,
+      `an ${extname(alone ?? "")} file is a whole design, and must be given alone`,
+      wholeFile(alone ?? file),
+    );
+    demand(languageOf(file) === language, `this file is not in the language of ${first}`, wholeFile(file));
+  }
+  const source = await language.read([first, ...others], options);
+  const timed = options.timing ? withTiming(source, options.timing) : source;
+  return options.dropPrints ? withoutPrints(timed) : timed;
 }
 
-/** A design as its files describe it. */
-export interface Source {
-  /** Makes the design afresh, since passes change it in place. */
-  design(): Module | Schedule;
-  /** What the front end has ignored, such as unknown pragmas. */
-  warnings(): Warning[];
-  /** Runs the source: C as WebAssembly, and anything else by interpreting it before any pass has run. */
-  reference(calls: readonly Call[], options?: RunOptions): Promise<Outcome[]>;
+function languageAmong(languages: readonly Language[], file: string): Language {
+  readTextFile(file);
+  const language = languages.find(({ endings }) => endings.includes(extname(file).toLowerCase()));
+  const endings = languages.flatMap((it) => it.endings);
+  const reason = `the kind of this file is unknown: its name must end in ${endings.slice(0, -1).join(", ")} or ${endings.at(-1)}`;
+  demand(language !== undefined, reason, wholeFile(file));
+  return language;
 }
 
-/** Reads C files and LLVM IR (`.ll`), which are linked together, or one file of our own IR (`.ir`). */
-export async function loadSource(files: readonly string[], options: LoadOptions = {}): Promise<Source> {
-  const source = await readSource(files, options);
-  return options.dropPrints ? withoutPrints(source) : source;
+function withTiming(source: Source, timing: Stepping["timing"]): Source {
+  const design = (): Module | Schedule => {
+    const loaded = source.design();
+    const module = loaded.form === "schedule" ? loaded.module : loaded;
+    const { signature, name, location } = module;
+    demand(
+      signature.stepping !== undefined,
+      `${name} is called and has no clock of its own, so it has no timing to set`,
+      location,
+    );
+    const timed = { ...module, signature: { ...signature, stepping: { ...signature.stepping, timing } } };
+    return loaded.form === "schedule" ? { ...loaded, module: timed } : timed;
+  };
+  return { ...source, design };
 }
 
-function withoutPrints({ design, reference, warnings }: Source): Source {
+function withoutPrints(source: Source): Source {
+  const { design, reference } = source;
   const isKept = ({ opcode }: Operation): boolean => opcode !== "print";
   return {
-    warnings,
+    ...source,
     design() {
       const loaded = design();
       const [module, machines] = loaded.form === "schedule" ? [loaded.module, loaded.machines] : [loaded, []];
@@ -63,39 +85,7 @@ function withoutPrints({ design, reference, warnings }: Source): Source {
   };
 }
 
-async function readSource(files: readonly string[], options: LoadOptions): Promise<Source> {
-  const endingOf = (file: string): string => extname(file).toLowerCase();
-  const [first] = files;
-  demand(first !== undefined, "no input file is given");
-  for (const file of files) {
-    readTextFile(file);
-    const isKnown = [".c", ".ll", ".ir"].includes(endingOf(file));
-    demand(isKnown, "the kind of this file is unknown: its name must end in .c, .ll or .ir", wholeFile(file));
-    demand(
-      endingOf(file) !== ".ir" || files.length === 1,
-      "an .ir file is a whole design, and must be given alone",
-      wholeFile(file),
-    );
-  }
-  if (endingOf(first) === ".ir") return irSource(first, options);
-
-  const [units, warnings]: [Map<Unit, TranslationUnit | undefined>, Warning[]] = [new Map(), []];
-  for (const file of files) {
-    const { includeFolders = [], macros = [] } = options;
-    const c =
-      endingOf(file) === ".c" ? new TranslationUnit(file, new Sources(file, includeFolders), macros) : undefined;
-    const [text, found] = [c ? await c.llvm() : readTextFile(file), await c?.pragmas()];
-    units.set(new Unit(file, text, c !== undefined, found?.pragmas), c);
-    warnings.push(...(found?.warnings ?? []));
-  }
-  return linkedSource(units, warnings, options);
-}
-
-function interpreted(design: Source["design"]): Source {
-  return { design, warnings: () => [], reference: async (calls, options) => simulate(design(), calls, options) };
-}
-
-function irSource(file: string, { top }: LoadOptions): Source {
+function irSource([file]: readonly [string, ...string[]], { top }: LoadOptions): Source {
   const text = readTextFile(file);
   return interpreted(() => {
     const design = parseIr(text, file);
@@ -103,24 +93,4 @@ function irSource(file: string, { top }: LoadOptions): Source {
     demand(name === (top ?? name), `the top of this file is ${name}, not ${top}`, wholeFile(file));
     return design;
   });
-}
-
-async function linkedSource(
-  origins: ReadonlyMap<Unit, TranslationUnit | undefined>,
-  unknown: readonly Warning[],
-  options: LoadOptions,
-): Promise<Source> {
-  const units = [...origins.keys()];
-  const definition = chooseTop(units, options.top);
-  const hasPointers = headerOf(definition).parameters.some(({ type, record }) => type.kind === "pointer" && !record);
-  const declarations = hasPointers ? await origins.get(definition.unit)?.declarations() : undefined;
-  const top = describeTop(definition, arrayLengths(declarations ?? "", sourceNameOf(definition)));
-  const design = (): Module => importLlvm(units, top);
-  const warnings = (): Warning[] => {
-    const found = [...unknown];
-    if (units.some(({ pragmas }) => pragmas.length > 0)) importLlvm(units, top, (warning) => found.push(warning));
-    return found;
-  };
-  if ([...origins.values()].includes(undefined)) return { ...interpreted(design), warnings };
-  return { design, warnings, reference: (calls, runOptions = {}) => runReference(units, top, calls, runOptions) };
 }

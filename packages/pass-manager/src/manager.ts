@@ -1,9 +1,11 @@
 import {
   checkDesign,
   demand,
+  FixedTimingError,
   messageOf,
   present,
   printDesign,
+  signatureOf,
   WavestepError,
   type Design,
   type Form,
@@ -150,11 +152,16 @@ class Run {
     try {
       checkDesign(this.design, this.cache.target);
     } catch (error) {
+      if (error instanceof FixedTimingError) throw error;
       throw this.#blame(pass, `made an illegal ${pass.leaves}`, error, location);
     }
     if (!checkEach || this.design.form === "hdl") return;
     try {
-      const difference = firstDifference(this.#expected, simulate(this.design, checkEach.calls, checkEach));
+      const difference = firstDifference(
+        this.#expected,
+        simulate(this.design, checkEach.calls, checkEach),
+        signatureOf(this.design),
+      );
       if (difference) throw new WavestepError(difference);
     } catch (error) {
       throw this.#blame(pass, "changed the design's behaviour", error, location);

@@ -5,10 +5,12 @@ import {
   getOrInsert,
   isComputation,
   isConstant,
+  isExchange,
   present,
   readBytes,
   writeBytes,
   type Computation,
+  type Exchange,
   type Guard,
   type Operand,
   type Operation,
@@ -25,10 +27,21 @@ export interface Slot {
   bits: bigint;
 }
 
+/** Why a process has stopped before its end: to let the others run, or for an exchange that cannot go ahead. */
+export type Pause = "waiting" | "blocked";
+
+/** It gives a `Pause` if it must be run again. Whatever else it gives means nothing. */
 export type Action = () => unknown;
 
-/** A process or a machine, ready to run. */
-export type Routine = (operands: readonly bigint[]) => bigint | undefined;
+/** A process or a machine that runs. */
+export interface Runner {
+  readonly isRunning: boolean;
+  /** That of its last run. */
+  readonly result: bigint | undefined;
+  start(operands: readonly bigint[]): void;
+  /** Runs it on, to its end or to a pause. */
+  resume(): Pause | undefined;
+}
 
 const unused: Slot = { bits: 0n };
 
@@ -38,7 +51,7 @@ export class Frame {
 
   constructor(
     private readonly world: World,
-    private readonly routineOf: (process: Process) => Routine,
+    private readonly runnerOf: (process: Process) => Runner,
     private readonly options: RunOptions,
   ) {}
 
@@ -78,6 +91,7 @@ export class Frame {
     const result = operation.result ? this.slot(operation.result) : { bits: 0n };
     const bitsOfOperands = (): bigint[] => operands.map(({ bits }) => bits);
     if (isComputation(operation)) return computation(operation, operands, result);
+    if (isExchange(operation)) return this.#exchange(operation, operands, result);
     switch (operation.opcode) {
       case "address":
         result.bits = BigInt(this.world.addressOf(operation.storage));
@@ -101,11 +115,15 @@ export class Frame {
         return () => (result.bits = present(words[0]));
       }
       case "write": {
-        const words = this.world.wordsOf(operation.storage);
-        return () => (words[0] = a.bits);
+        const [words, index] = [this.world.wordsOf(operation.storage), operation.storage.kind === "signal" ? 1 : 0];
+        return () => (words[index] = a.bits);
       }
       case "call":
-        return () => (result.bits = this.routineOf(operation.callee)(bitsOfOperands()) ?? 0n);
+        return () => {
+          const callee = this.runnerOf(operation.callee);
+          if (!callee.isRunning) callee.start(bitsOfOperands());
+          return callee.resume() ?? (result.bits = callee.result ?? 0n);
+        };
       case "merge": {
         const tests = operation.guards.map((guard) => this.test(guard));
         return () => (result.bits = present(operands.at(tests.findIndex((holds) => holds()))).bits);
@@ -118,6 +136,28 @@ export class Frame {
         return () => this.world.transcript.write(format(bitsOfOperands()), operation.location);
       }
     }
+  }
+
+  #exchange(operation: Exchange, operands: readonly Slot[], result: Slot): Action {
+    if (operation.opcode === "split" || operation.opcode === "join") {
+      return () => {
+        const thread = this.runnerOf(operation.callee);
+        if (thread.isRunning) return "blocked";
+        if (operation.opcode === "join") return (result.bits = thread.result ?? 0n);
+        return thread.start(operands.map(({ bits }) => bits));
+      };
+    }
+    const [queue, [data = unused]] = [this.world.queueOf(operation.storage), operands];
+    if (operation.opcode === "send") return () => (queue.hasRoom ? queue.put(data.bits) : "blocked");
+    if (operation.opcode === "receive")
+      return () => (queue.front === undefined ? "blocked" : (result.bits = queue.take()));
+    // A poll lets the others run first, or a loop of polls would never see a change.
+    let hasWaited = false;
+    return () => {
+      hasWaited = !hasWaited;
+      if (hasWaited) return "waiting";
+      return (result.bits = BigInt(operation.opcode === "can_send" ? queue.hasRoom : queue.front !== undefined));
+    };
   }
 
   #pointerAccess(operation: Peek | Poke, pointer: Slot, data: Slot): Action {

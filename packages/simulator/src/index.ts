@@ -2,3 +2,5 @@ export * from "./calls.js";
 export * from "./inputs.js";
 export * from "./simulate.js";
 export * from "./netlist/drive.js";
+export { Interpreter } from "./interpreter.js";
+export * from "./netlist/stalls.js";

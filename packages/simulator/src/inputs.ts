@@ -1,4 +1,13 @@
-import { demand, formatVersion, JsonInput, suggest, WavestepError, type Argument, type Signature } from "@wavestep/ir";
+import {
+  demand,
+  formatVersion,
+  isScalarInput,
+  JsonInput,
+  suggest,
+  WavestepError,
+  type Argument,
+  type Signature,
+} from "@wavestep/ir";
 import { z } from "zod";
 import type { Call } from "./calls.js";
 
@@ -8,10 +17,14 @@ const inputsSchema = z.strictObject({
   calls: z.array(z.record(z.string(), z.unknown())).min(1),
 });
 
-/** Reads a file of calls: `{ "version": 1, "calls": [{ "a": 12, "x": [1, "0xff"] }] }`. */
+/**
+ * Reads a file of calls: `{ "version": 1, "calls": [{ "a": 12, "x": [1, "0xff"] }] }`. For a stepped design each is a
+ * step, and an input that it leaves out keeps its value.
+ */
 export function readCalls(file: string, signature: Signature): Call[] {
   const input = JsonInput.read(file);
-  const names = signature.arguments.map(({ name }) => name);
+  const names = givenArguments(signature).map(({ name }) => name);
+  const held: Record<string, bigint[]> = {};
   return input.as(inputsSchema, "the inputs").calls.map((fields, index) => {
     const call = input.at("calls").at(index);
     for (const key of Object.keys(fields)) {
@@ -19,8 +32,16 @@ export function readCalls(file: string, signature: Signature): Call[] {
         throw new WavestepError(`the top has no argument "${key}"; ${suggest(key, names)}`, call.at(key).location);
     }
     const given = signature.arguments.filter(({ name, kind }) => kind === "value" || Object.hasOwn(fields, name));
-    return Object.fromEntries(given.map((argument) => [argument.name, scalarsOf(call.at(argument.name), argument)]));
+    const own = Object.fromEntries(
+      given.map((argument) => [argument.name, scalarsOf(call.at(argument.name), argument)]),
+    );
+    return signature.stepping ? { ...Object.assign(held, own) } : own;
   });
+}
+
+/** The arguments that a call or a step can give values to. */
+export function givenArguments(signature: Signature): Argument[] {
+  return signature.arguments.filter(({ kind }) => kind !== "output" && kind !== "sink");
 }
 
 /** Reads one call from a list such as `12,18` or `[1,2,3],0x10`: every argument in order, or only the scalars. */
@@ -33,9 +54,10 @@ export function parseCall(list: string, signature: Signature): Call {
     throw new WavestepError(`"${list}" is not a list of arguments such as 12,18 or [1,2,3],4`);
   }
   const inputs = new JsonInput(items).items();
-  const scalars = signature.arguments.filter(({ kind }) => kind === "value");
-  const wanted = inputs.length === scalars.length ? scalars : signature.arguments;
-  const names = signature.arguments.map(({ name }) => name).join(", ");
+  const all = givenArguments(signature);
+  const scalars = all.filter(isScalarInput);
+  const wanted = inputs.length === scalars.length ? scalars : all;
+  const names = all.map(({ name }) => name).join(", ");
   demand(inputs.length === wanted.length, `the top takes ${wanted.length} arguments (${names}), not ${inputs.length}`);
   return Object.fromEntries(
     wanted.map((argument, index) => [argument.name, scalarsOf(inputs[index] ?? new JsonInput(undefined), argument)]),
@@ -55,7 +77,7 @@ function scalarsOf(input: JsonInput, argument: Argument): bigint[] {
   const scalars = flatten(input);
   const advice = argument.kind === "reference" ? `; if it is an array, declare its length, as in ${name}[16]` : "";
   demand(
-    scalars.length <= length,
+    scalars.length <= length || argument.kind === "source",
     `${name} has room for ${length}, but ${scalars.length} numbers are given${advice}`,
     input.location,
   );

@@ -1,123 +1,130 @@
 import {
-  always,
-  entryOf,
+  formatLocation,
   getOrInsert,
-  isAlways,
+  isExchange,
+  namedBy,
+  operationsOf,
   present,
-  when,
-  zip,
-  type Block,
-  type Edge,
-  type Guard,
-  type Location,
-  type Machine,
+  rootsOf,
+  Threads,
+  WavestepError,
+  type Exchange,
   type Module,
-  type Operand,
+  type Operation,
   type Process,
   type Schedule,
-  type State,
-  type Transition,
 } from "@wavestep/ir";
-import { defaultMaxCycles, endlessError, type Call, type Outcome, type RunOptions } from "./calls.js";
-import { Frame, type Action, type Routine, type Slot } from "./frame.js";
+import { defaultMaxCycles, eachCall, endlessError, type Call, type Outcome, type RunOptions } from "./calls.js";
+import { Frame } from "./frame.js";
+import { Routine } from "./routine.js";
 import { World } from "./world.js";
-
-/** A block or a state, ready to run. */
-interface Step {
-  readonly location: Location;
-  readonly actions: readonly Action[];
-  readonly exits: readonly Exit[];
-}
-
-interface Exit {
-  readonly way?: Edge | Transition;
-  readonly isTaken: () => boolean;
-  readonly move?: Action;
-  /** The index of the next step. There is none at a return. */
-  readonly target?: number;
-  readonly result?: Slot;
-}
 
 /** Behaviour has no cycles, and before it is cleaned up it has a few blocks for each cycle that it will take. */
 const blocksPerCycle = 4;
 
 /**
  * Runs a behaviour or a schedule. A legal schedule never reads a result in flight, so each is written at its issue,
- * and a call runs at once; both give the values and the cycles that the hardware will.
+ * and a call runs at once. Threads take turns, each running until it pauses. That gives the values that the hardware
+ * will, and also its cycles if there is one thread and nothing stalls it.
  */
 export function interpret(design: Module | Schedule, calls: readonly Call[], options: RunOptions): Outcome[] {
-  const isTimed = design.form === "schedule";
-  const module = isTimed ? design.module : design;
-  const budget = (options.maxCycles ?? defaultMaxCycles) * (isTimed ? 1 : blocksPerCycle);
-  const world = new World(module);
-  const routines = new Map<Process, Routine>();
-  let spent = 0;
-
-  const compile = (process: Process): Routine => {
-    const frame = new Frame(world, routineOf, options);
-    const machine = isTimed ? design.machines.find((candidate) => candidate.process === process) : undefined;
-    const parameters = (machine ?? entryOf(process)).parameters.map((value) => frame.slot(value));
-    const steps = machine ? stepsOfMachine(machine, frame) : stepsOfProcess(process, frame);
-    return (operands) => {
-      for (const [slot, bits] of zip(parameters, operands)) slot.bits = bits;
-      for (let step = present(steps[0]); ;) {
-        if (++spent > budget) throw endlessError(`${budget} ${isTimed ? "cycles" : "blocks"}`, step.location);
-        for (const action of step.actions) action();
-        const exit = present(step.exits.find(({ isTaken }) => isTaken()));
-        if (exit.way) options.onTaken?.(exit.way);
-        if (exit.target === undefined) return exit.result?.bits;
-        exit.move?.();
-        step = present(steps[exit.target]);
-      }
-    };
-  };
-  const routineOf = (process: Process): Routine => getOrInsert(routines, process, () => compile(process));
-
-  return calls.map((call) => {
-    spent = 0;
-    const outcome = world.call(call, routineOf(module.top));
-    return isTimed ? { ...outcome, cycles: spent } : outcome;
-  });
+  const run = new Interpreter(design, options);
+  if (!run.module.signature.stepping) return eachCall(calls, (call) => run.call(call));
+  run.powerUp();
+  return calls.map((call) => run.step(call));
 }
 
-function indices<T>(items: readonly T[]): Map<T, number> {
-  return new Map(items.map((item, index) => [item, index]));
-}
+export class Interpreter {
+  readonly module: Module;
+  readonly world: World;
+  readonly #routines = new Map<Process, Routine>();
+  readonly #threads: readonly Routine[];
+  readonly #countsCycles: boolean;
+  #spent = 0;
 
-function returning(value: Operand | undefined, guard: Guard, frame: Frame): Exit {
-  return { isTaken: frame.test(guard), result: value && frame.slot(value) };
-}
+  constructor(
+    private readonly design: Module | Schedule,
+    private readonly options: RunOptions,
+  ) {
+    this.module = design.form === "schedule" ? design.module : design;
+    this.world = new World(this.module);
+    this.#threads = new Threads(this.module).all.map((thread) => this.routineOf(thread));
+    this.#countsCycles = design.form === "schedule" && !operationsOf(this.module).some(isExchange);
+  }
 
-function stepsOfProcess({ blocks }: Process, frame: Frame): Step[] {
-  const targets = indices<Block>(blocks);
-  return blocks.map(({ operations, terminator }) => ({
-    location: terminator.location,
-    actions: operations.map((operation) => frame.compile(operation)),
-    exits:
-      terminator.kind === "return"
-        ? [returning(terminator.value, always, frame)]
-        : terminator.edges.map((edge) => ({
-            way: edge,
-            isTaken: frame.test(edge.condition ? when(edge.condition) : always),
-            move: frame.parallelMove(zip(edge.target.parameters, edge.arguments)),
-            target: targets.get(edge.target),
-          })),
-  }));
-}
+  routineOf(process: Process): Routine {
+    return getOrInsert(this.#routines, process, () => {
+      const { design, options } = this;
+      const machine = design.form === "schedule" ? design.machines.find((it) => it.process === process) : undefined;
+      const budget = (options.maxCycles ?? defaultMaxCycles) * (machine ? 1 : blocksPerCycle);
+      const frame = new Frame(this.world, (callee) => this.routineOf(callee), options);
+      return new Routine(machine ?? process, frame, (location, way) => {
+        if (++this.#spent > budget) throw endlessError(`${budget} ${machine ? "cycles" : "blocks"}`, location);
+        if (way) options.onTaken?.(way);
+      });
+    });
+  }
 
-function stepsOfMachine({ states }: Machine, frame: Frame): Step[] {
-  const targets = indices<State>(states);
-  return states.map(({ location, instances, transitions }) => ({
-    location,
-    actions: instances.map(({ operation, guard }): Action => {
-      const [action, holds] = [frame.compile(operation), frame.test(guard)];
-      return isAlways(guard) ? action : () => holds() && action();
-    }),
-    exits: transitions.map((transition) => {
-      if (transition.kind === "return")
-        return { way: transition, ...returning(transition.value, transition.guard, frame) };
-      const move = frame.parallelMove(transition.moves.map(({ destination, source }) => [destination, source]));
-      return { way: transition, isTaken: frame.test(transition.guard), move, target: targets.get(transition.target) };
-    }),
-  }));
+  call(call: Call): Outcome {
+    const top = this.routineOf(this.module.top);
+    this.#spent = 0;
+    top.start(this.world.begin(call));
+    while (top.isRunning) {
+      if (this.#takeTurns(this.#threads)) continue;
+      this.#refuseDeadlock();
+      return this.world.outcomeOf(call, undefined, true);
+    }
+    const outcome = this.world.outcomeOf(call, top.result);
+    return this.#countsCycles ? { ...outcome, cycles: this.#spent } : outcome;
+  }
+
+  /** Takes a stepped design to its first waits. */
+  powerUp(): void {
+    for (const root of rootsOf(this.module)) this.routineOf(root).start([]);
+    this.#runToWaits();
+    this.world.updateSignals();
+  }
+
+  step(call: Call): Outcome {
+    this.world.begin(call);
+    this.#runToWaits();
+    const outcome = this.world.outcomeOf(call, undefined);
+    this.world.updateSignals();
+    return outcome;
+  }
+
+  #runToWaits(): void {
+    this.#spent = 0;
+    const roots = rootsOf(this.module).map((root) => this.routineOf(root));
+    const busy = new Set(this.#threads);
+    while (roots.some((root) => busy.has(root))) this.#takeTurns([...busy], (waiter) => busy.delete(waiter));
+  }
+
+  /** Gives whether any of the threads got on. */
+  #takeTurns(threads: readonly Routine[], onWait?: (thread: Routine) => void): boolean {
+    const places = (): (Operation | undefined)[] => threads.map((thread) => this.#operationOf(thread));
+    const [spent, before] = [this.#spent, places()];
+    let hasWaited = false;
+    for (const thread of threads) {
+      if (thread.resume() !== "waiting") continue;
+      hasWaited = true;
+      onWait?.(thread);
+    }
+    return hasWaited || this.#spent > spent || places().some((place, index) => place !== before[index]);
+  }
+
+  /** Where a thread stands, inside whatever it has called. */
+  #operationOf({ operation }: Routine): Operation | undefined {
+    const callee = operation?.opcode === "call" ? this.routineOf(operation.callee) : undefined;
+    return callee?.isRunning ? this.#operationOf(callee) : operation;
+  }
+
+  /** A design that has used up a source only waits for more. */
+  #refuseDeadlock(): void {
+    const blocked = this.#threads.flatMap((thread) => this.#operationOf(thread) ?? []).filter(isExchange);
+    if (blocked.some((it) => it.opcode === "receive" && it.storage.argument !== undefined)) return;
+    const describe = (it: Exchange): string => `${it.opcode} on ${namedBy(it)?.name} (${formatLocation(it.location)})`;
+    const { location } = blocked.find(({ opcode }) => opcode !== "join") ?? present(blocked[0]);
+    throw new WavestepError(`the threads are in a deadlock: ${blocked.map(describe).join(", ")}`, location);
+  }
 }

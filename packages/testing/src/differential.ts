@@ -2,7 +2,7 @@ import { simulateHdl, type HdlSimulator } from "@wavestep/backends";
 import { loadSource, type Source } from "@wavestep/frontends";
 import { demand, parseIr, printIr } from "@wavestep/ir";
 import { runPipeline, type Pipeline, type Registry } from "@wavestep/pass-manager";
-import { firstDifference, simulate, type Call, type Outcome } from "@wavestep/simulator";
+import { firstDifference, simulate, type Call, type Outcome, type RunOptions } from "@wavestep/simulator";
 import { randomProgram } from "./random-program/index.js";
 import { withFiles } from "./scratch.js";
 
@@ -11,7 +11,7 @@ export interface Subject {
   readonly registry: Registry;
 }
 
-export interface DifferentialOptions {
+export interface DifferentialOptions extends Pick<RunOptions, "stalls"> {
   /** Also runs the emitted text, which must take as many cycles as the netlist. */
   readonly simulator?: HdlSimulator;
 }
@@ -40,7 +40,7 @@ export async function checkAgainstSource(
   source: Source,
   calls: readonly Call[],
   { pipeline, registry }: Subject,
-  { simulator }: DifferentialOptions = {},
+  { simulator, stalls }: DifferentialOptions = {},
 ): Promise<Outcome[]> {
   const expected = await source.reference(calls);
   const compare = (stage: string, outcomes: readonly Outcome[]): void => {
@@ -49,7 +49,7 @@ export async function checkAgainstSource(
   };
   compare("the front end's IR", simulate(source.design(), calls));
   const { design, designs } = await runPipeline(source.design(), pipeline, registry, { checkEach: { calls } });
-  const outcomes = simulate(design, calls);
+  const outcomes = simulate(design, calls, { stalls });
 
   const timed = [outcomes];
   for (const form of [source.design(), ...designs].filter((it) => it.form === "behaviour" || it.form === "schedule")) {
@@ -57,11 +57,11 @@ export async function checkAgainstSource(
     demand(printIr(reread) === printIr(form), `the text of the ${form.form} changes when it is read back`);
     const rerun = simulate(reread, calls);
     compare(`the ${form.form} that was read back`, rerun);
-    if (form.form === "schedule") timed.push(rerun);
+    if (rerun.some(({ cycles }) => cycles !== undefined)) timed.push(rerun);
   }
   if (simulator) {
     demand(design.form === "hdl", "the pipeline must end in HDL for that to be simulated");
-    timed.push(await simulateHdl(design, calls, simulator));
+    timed.push(await simulateHdl(design, calls, simulator, { stalls }));
   }
   for (const run of timed) compare("the hardware", run);
   const counts = timed.map((run) => run.map(({ cycles }) => cycles).join("+"));

@@ -4,6 +4,7 @@ import {
   expressionKey,
   getOrInsert,
   isComputation,
+  letsOthersRun,
   Numbering,
   OperandKeys,
   present,
@@ -55,12 +56,14 @@ export function reuseExpressions(process: Process, tree: DominatorTree<Block>): 
   return replacements.size > 0;
 }
 
-/** Follows the variables through a block. Gives what a read will find, if that is known. */
+/** Follows the variables and the signals through a block. Gives what a read will find, if that is known. */
 function knownContents(operation: Operation, contents: Map<Storage, Operand>): Operand | undefined {
-  if (operation.opcode === "call") contents.clear();
-  if (operation.opcode === "write" && conditionOf(operation)) contents.delete(operation.storage);
-  else if (operation.opcode === "write") contents.set(operation.storage, present(operation.operands[0]));
-  if (operation.opcode !== "read" || operation.storage.kind !== "variable") return undefined;
+  if (letsOthersRun(operation)) contents.clear();
+  if (operation.opcode === "write" && operation.storage.kind !== "signal") {
+    if (conditionOf(operation)) contents.delete(operation.storage);
+    else contents.set(operation.storage, present(operation.operands[0]));
+  }
+  if (operation.opcode !== "read" || operation.storage.kind === "port") return undefined;
   const known = contents.get(operation.storage);
   if (!known) contents.set(operation.storage, operation.result);
   return known;

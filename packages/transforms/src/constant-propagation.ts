@@ -7,6 +7,7 @@ import {
   groupBy,
   isComputation,
   isConstant,
+  isStart,
   mayBeConditional,
   operandsOf,
   operationsOf,
@@ -34,7 +35,7 @@ export const constantPropagation = defineTransform({
   summary: "Finds the values that are constant, through branches, loops, calls and constant tables.",
   run(module) {
     const tables = constantTables(module);
-    const calls = groupBy(operationsOf(module), (it) => (it.opcode === "call" ? it.callee : undefined));
+    const calls = groupBy(operationsOf(module), (it) => (isStart(it) ? it.callee : undefined));
     const changed = module.processes.filter((process) => {
       const replacements = new Constants(process, tables, calls.get(process) ?? []).found();
       const used = new Set(process.blocks.flatMap(operandsOf));

@@ -3,8 +3,9 @@ import {
   getOrInsert,
   hasSideEffect,
   namedBy,
-  removeParameters,
   orderBlocks,
+  removeParameters,
+  rootsOf,
   zip,
   type Module,
   type Operand,
@@ -51,9 +52,10 @@ function liveParts(module: Module): Set<Part> {
   const needs = new Map<Part, Part[]>();
   const need = (part: Part, other: Part | undefined): void =>
     void (other && getOrInsert(needs, part, (): Part[] => []).push(other));
-  const live = new Set<Part>([module.top, ...module.storage.filter(isOutside)]);
+  const live = new Set<Part>([...rootsOf(module), ...module.storage.filter(isOutside)]);
   for (const storage of module.storage) {
     if (storage.kind === "object") for (const { target } of storage.relocations) need(storage, target);
+    if (storage.kind === "signal") need(storage, storage.clear?.input);
   }
 
   const study = (process: Process): void => {

@@ -25,6 +25,7 @@ import { pointerArguments } from "./pointer-arguments.js";
 import { promote } from "./promote/index.js";
 import { simplifyCfg } from "./simplify-cfg.js";
 import { speculation } from "./speculation.js";
+import { stepLowering } from "./steps/index.js";
 import { strengthReduction } from "./strength-reduction/index.js";
 import { treeHeightReduction } from "./tree-height-reduction.js";
 
@@ -61,4 +62,5 @@ export const transforms: readonly Pass[] = [
   deadStores,
   arrayRegisters,
   memoryBanking,
+  stepLowering,
 ];

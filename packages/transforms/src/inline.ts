@@ -4,10 +4,14 @@ import {
   copyBlocks,
   demand,
   entryOf,
+  getOrInsert,
+  hasWait,
   limits,
   operationsOf,
   present,
+  Threads,
   type Call,
+  type Module,
   type Process,
 } from "@wavestep/ir";
 import { defineTransform } from "@wavestep/pass-manager";
@@ -15,7 +19,8 @@ import { z } from "zod";
 
 /**
  * Decides from the leaves up, so a callee is judged by the size that it has once its own calls are inlined. A process's
- * attribute `inline`, which a pragma sets, decides instead.
+ * attribute `inline`, which a pragma sets, decides instead. The first process of a thread stays, and a stepped design's
+ * timing may leave no choice.
  */
 export const inline = defineTransform({
   name: "inline",
@@ -30,6 +35,7 @@ export const inline = defineTransform({
   run(module, { threshold }, context) {
     const { bottomUp, callCounts } = context.analyse(callGraph, module);
     const inlinedSizes = new Map<Process, number>();
+    const [threads, forced] = [new Threads(module), neededInline(module)];
     let total = 0;
     for (const process of bottomUp) {
       let size = 0;
@@ -39,14 +45,31 @@ export const inline = defineTransform({
         demand(total + size <= limits.operations, tooMany, operation.location);
       }
       const { inline: isWanted = callCounts.get(process) === 1 || size <= threshold } = process.attributes ?? {};
-      if (process !== module.top && isWanted) inlinedSizes.set(process, size);
+      if (!threads.all.includes(process) && (isWanted || forced.has(process))) inlinedSizes.set(process, size);
       else total += size;
     }
-    module.processes = module.processes.filter((process) => !inlinedSizes.has(process));
-    for (const process of module.processes) expandCalls(process, (callee) => inlinedSizes.has(callee));
-    return inlinedSizes.size > 0;
+    return inlineProcesses(module, new Set(inlinedSizes.keys()));
   },
 });
+
+/** In a stepped design, the callees that may wait. Under fixed timing a call has no cycle to spare, so it is all. */
+export function neededInline(module: Module): Set<Process> {
+  const { stepping } = module.signature;
+  if (!stepping) return new Set();
+  const calleesOf = (process: Process): Process[] =>
+    operationsOf(process).flatMap((it) => (it.opcode === "call" ? it.callee : []));
+  const known = new Map<Process, boolean>();
+  const waits = (process: Process): boolean =>
+    getOrInsert(known, process, () => hasWait(process) || calleesOf(process).some(waits));
+  return new Set(module.processes.flatMap(calleesOf).filter((it) => stepping.timing === "fixed" || waits(it)));
+}
+
+/** Gives whether there were any. */
+export function inlineProcesses(module: Module, inlined: ReadonlySet<Process>): boolean {
+  module.processes = module.processes.filter((process) => !inlined.has(process));
+  for (const process of module.processes) expandCalls(process, (callee) => inlined.has(callee));
+  return inlined.size > 0;
+}
 
 /** The copies join the process's blocks, so their own calls are expanded in turn, and nothing is copied twice. */
 function expandCalls(process: Process, isInlined: (callee: Process) => boolean): void {

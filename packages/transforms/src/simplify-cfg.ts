@@ -5,6 +5,7 @@ import {
   getOrInsert,
   isConstant,
   isPinned,
+  isWait,
   operandsOf,
   orderBlocks,
   present,
@@ -106,11 +107,16 @@ function bypassEmptyBlocks(process: Process): boolean {
   for (const block of process.blocks.toReversed()) {
     const edges = edgesOf(block);
     const rewritten = edges.flatMap((edge): Edge[] => {
-      if (!bypassable.has(edge.target) || isPinned(edge) || edgesOf(edge.target).some(isPinned)) return [edge];
+      if (!bypassable.has(edge.target)) return [edge];
       const operands = new Map<Operand, Operand>(zip(edge.target.parameters, edge.arguments));
       const terminator = copyTerminator(edge.target.terminator, (operand) => operands.get(operand) ?? operand);
       const onward = terminator.kind === "branch" ? folded(terminator.edges) : [];
       const [only, another] = onward;
+      if (isPinned(edge) || edgesOf(edge.target).some(isPinned)) {
+        const past = only && !another && joinedWait(edge, only);
+        changed ||= Boolean(past);
+        return [past || edge];
+      }
       if (!only && edges.length === 1) block.terminator = terminator;
       else if (!only || (another && edge.condition)) return [edge];
       changed = true;
@@ -119,6 +125,13 @@ function bypassEmptyBlocks(process: Process): boolean {
     if (block.terminator.kind === "branch") block.terminator.edges = rewritten;
   }
   return changed;
+}
+
+/** One edge for two in a row, if one of them has a wait and that is all that pins either. */
+function joinedWait(first: Edge, second: Edge): Edge | undefined {
+  const isPlain = [first, second].every(({ attributes }) => attributes?.mark === undefined);
+  if (!isPlain || isWait(first) === isWait(second)) return undefined;
+  return { ...second, condition: first.condition, attributes: { ...first.attributes, wait: true } };
 }
 
 /** The empty blocks that head no loop, and whose parameters only their own terminators use. */

@@ -1,5 +1,16 @@
 import { cycleBounds } from "@wavestep/analyses";
-import { boundUnits, groupBy, UnitLibrary, type Binding, type Netlist, type Target, type Warning } from "@wavestep/ir";
+import {
+  boundUnits,
+  groupBy,
+  isExchange,
+  operationsOf,
+  UnitLibrary,
+  type Binding,
+  type Netlist,
+  type Stepping,
+  type Target,
+  type Warning,
+} from "@wavestep/ir";
 import { AnalysisCache, type PassRecord } from "@wavestep/pass-manager";
 import { warningsOf } from "./warnings.js";
 
@@ -11,7 +22,9 @@ export interface Report {
   /** The states of all machines. Each controller has one more, which follows a return. */
   readonly states: number;
   readonly machines: readonly { readonly name: string; readonly states: number }[];
-  /** Over all paths. `most` is null if there is a loop, and `least` if no path returns. */
+  /** A stepped design's. */
+  readonly timing?: Stepping["timing"];
+  /** Of a call, over all paths. `most` is null if there is a loop or something may block, and `least` if no path returns. */
   readonly cycles: { readonly least: number | null; readonly most: number | null };
   /** The units of each kind. */
   readonly units: Readonly<Record<string, number>>;
@@ -40,7 +53,8 @@ export function reportOn(binding: Binding, netlist: Netlist, target: Target, rec
     target: { name: target.name, clock: target.clock, limits: target.units },
     states: machines.reduce((sum, { states }) => sum + states, 0),
     machines,
-    cycles: { least: finite(least), most: finite(most) },
+    ...(netlist.signature.stepping && { timing: netlist.signature.stepping.timing }),
+    cycles: { least: finite(least), most: operationsOf(schedule.module).some(isExchange) ? null : finite(most) },
     units: countUnits(binding, target),
     registers: { count: registers.length, bits: registers.reduce((sum, { output }) => sum + output.width, 0) },
     memories: netlist.cells

@@ -3,7 +3,7 @@ import type { Source } from "@wavestep/frontends";
 import { formatLocation, type Hdl, type Location } from "@wavestep/ir";
 import { firstDifference, simulate, type Call, type Outcome, type RunOptions } from "@wavestep/simulator";
 
-export interface VerifyOptions extends Pick<RunOptions, "maxCycles" | "onWaveform"> {
+export interface VerifyOptions extends Pick<RunOptions, "maxCycles" | "onWaveform" | "stalls"> {
   readonly simulator?: "builtin" | HdlSimulator;
 }
 
@@ -24,13 +24,17 @@ export async function verify(
   calls: readonly Call[],
   options: VerifyOptions = {},
 ): Promise<Verification> {
-  const { simulator = "builtin", maxCycles, onWaveform } = options;
-  const modelled = simulate(hdl, calls, { maxCycles, onWaveform: simulator === "builtin" ? onWaveform : undefined });
+  const { simulator = "builtin", maxCycles, onWaveform, stalls } = options;
+  const modelled = simulate(hdl, calls, {
+    maxCycles,
+    stalls,
+    onWaveform: simulator === "builtin" ? onWaveform : undefined,
+  });
   const expected = await source.reference(calls, { maxCycles });
   const outcomes =
-    simulator === "builtin" ? modelled : await simulateHdl(hdl, calls, simulator, { maxCycles, onWaveform });
+    simulator === "builtin" ? modelled : await simulateHdl(hdl, calls, simulator, { maxCycles, onWaveform, stalls });
 
-  const difference = firstDifference(expected, outcomes);
+  const difference = firstDifference(expected, outcomes, hdl.netlist.signature);
   if (difference) return { outcomes, expected, mismatch: difference + strayAccessHint(source, calls, maxCycles) };
   const late = modelled.findIndex(({ cycles }, call) => cycles !== outcomes[call]?.cycles);
   const mismatch = `call ${late + 1} takes ${outcomes[late]?.cycles} cycles in ${simulator}, but ${modelled[late]?.cycles} in the netlist`;

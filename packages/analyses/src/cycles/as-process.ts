@@ -5,6 +5,7 @@ import {
   hasSideEffect,
   isAlways,
   isValue,
+  letsOthersRun,
   newBlock,
   newValue,
   present,
@@ -98,8 +99,8 @@ class StateWriter {
     }
     const copy = copyOperation(operation, operands, ({ name, width }) => newValue(name, width));
     if (operation.result) this.values.set(operation.result, present(copy.result));
-    // A call's result and effects are unknown either way.
-    if (!hasSideEffect(operation) || isAlways(guard) || operation.opcode === "call") return builder.append(copy);
+    // The result and the effects of a call or an exchange are unknown either way.
+    if (!hasSideEffect(operation) || isAlways(guard) || letsOthersRun(operation)) return builder.append(copy);
     const arms = [{ condition: this.test(guard), build: () => void builder.append(copy) }, { build: () => undefined }];
     builder.choose("guarded", arms);
   }

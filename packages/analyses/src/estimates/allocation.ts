@@ -2,6 +2,7 @@ import {
   getOrInsert,
   instancesOf,
   isComputation,
+  isExchange,
   isValue,
   isWiring,
   maximum,
@@ -19,6 +20,7 @@ import {
   type Process,
   type Schedule,
   type State,
+  type Storage,
   type Target,
 } from "@wavestep/ir";
 import type { Component } from "./components.js";
@@ -125,12 +127,25 @@ export class Allocation {
     });
   }
 
+  #isInput(storage: Storage): boolean {
+    const pins = this.schedule.module.signature.arguments.filter(({ kind }) => kind === "input");
+    return storage.kind === "signal" && pins.some(({ name }) => name === storage.argument);
+  }
+
   #unsharedServer({ operation }: Instance): Component | undefined {
-    if (operation.opcode === "call") return this.resultOf(operation.callee);
+    if ("callee" in operation) return this.resultOf(operation.callee);
+    if (isExchange(operation)) {
+      const { name, width, depth, argument, location } = operation.storage;
+      const create = (): Component =>
+        argument === undefined ? newRegister(name, width, this.target, location, depth + 1) : newPin(name, width);
+      return getOrInsert(this.#named, operation.storage, create);
+    }
     if (operation.opcode === "read" || operation.opcode === "write") {
       const { kind, name, width, location } = operation.storage;
       const create = (): Component =>
-        kind === "port" ? newPin(name, width) : newRegister(name, width, this.target, location);
+        kind === "port" || this.#isInput(operation.storage)
+          ? newPin(name, width)
+          : newRegister(name, width, this.target, location);
       return getOrInsert(this.#named, operation.storage, create);
     }
     const isGlue = operation.opcode === "merge" || (isComputation(operation) && !isWiring(operation));

@@ -9,6 +9,7 @@ import {
   isComputation,
   isConstant,
   isShift,
+  isStart,
   lowBits,
   Numbering,
   OperandKeys,
@@ -88,7 +89,7 @@ export class Structure {
     const { operation, guard, latency } = instance;
     const { opcode, operands, location } = operation;
     const occasion = { state, location, terms: this.#terms.of(state, guard) };
-    if (operation.opcode === "call") {
+    if (isStart(operation)) {
       const { parameters } = present(this.allocation.schedule.machines.find((it) => it.process === operation.callee));
       return zip(parameters, operands).flatMap(([parameter, operand]) => {
         const register = this.allocation.holderOf(operation.callee, parameter);
@@ -107,9 +108,10 @@ export class Structure {
     if (opcode === "select") {
       return operands.slice(1).map((it) => this.#connect(server, "data", it, { ...occasion, terms: [] }, false));
     }
-    const names = server.kind === "port" ? ["address", "data"] : opcode === "write" ? ["data"] : ["a", "b"];
+    const isWrite = opcode === "write" || opcode === "send";
+    const names = server.kind === "port" ? ["address", "data"] : isWrite ? ["data"] : ["a", "b"];
     return operands.slice(0, names.length).map((operand, index) => {
-      const needsEnable = opcode === "store" || opcode === "write" || (latency > 0 && index === 0);
+      const needsEnable = opcode === "store" || isWrite || (latency > 0 && index === 0);
       const via = server.kind === "unit" || server.kind === "port" ? this.#onBus("read", operand, occasion) : undefined;
       return this.#connect(server, present(names[index]), operand, occasion, needsEnable, via);
     });

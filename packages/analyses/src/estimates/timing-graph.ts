@@ -1,4 +1,14 @@
-import { Catalogue, conditionsOf, getOrInsert, present, type Instance, type Operand, type State } from "@wavestep/ir";
+import {
+  Catalogue,
+  conditionsOf,
+  getOrInsert,
+  isExchange,
+  isStart,
+  present,
+  type Instance,
+  type Operand,
+  type State,
+} from "@wavestep/ir";
 import { sourceCount, type Component, type Input, type Transfer } from "./components.js";
 import { overheadOf, type Overhead } from "./overhead.js";
 import type { Structure } from "./structure.js";
@@ -45,13 +55,13 @@ export class TimingGraph {
     const { operation, source } = instance;
     const place = { state, location: operation.location };
     const server = allocation.serverOf(instance);
-    if (operation.opcode === "write" || operation.opcode === "call") {
+    if (operation.opcode === "write" || operation.opcode === "send" || isStart(operation)) {
       for (const transfer of present(feeds.get(instance))) this.#load(transfer);
       return [];
     }
     const operands = (): TimingNode[] => operation.operands.flatMap((operand) => this.#read(place, operand));
     if (!server) return operation.result ? [node(place, "wire", "wiring", 0, operands())] : [];
-    if (operation.opcode === "read") return [this.#output(place, server, server.name)];
+    if (operation.opcode === "read" || isExchange(operation)) return [this.#output(place, server, server.name)];
     if (server.kind === "unit" || server.kind === "port") return this.#issue(place, instance, server);
     const guards = operation.opcode === "merge" ? this.#status(place, operation.guards.flatMap(conditionsOf)) : [];
     const kind = server.kind === "selection" ? "multiplexer" : "logic";

@@ -2,6 +2,9 @@ import {
   expressionKey,
   getOrInsert,
   hasSideEffect,
+  hasWait,
+  isWait,
+  letsOthersRun,
   Numbering,
   OperandKeys,
   present,
@@ -52,8 +55,9 @@ export class ValueNumbers implements Identities {
       for (const parameter of block.parameters) this.#numberParameter(parameter);
       let snapshot = this.#entering(block, snapshots);
       for (const operation of block.operations) {
-        if (operation.opcode === "call") snapshot = { rest: unknown(), contents: new Map() };
+        if (letsOthersRun(operation)) snapshot = { rest: unknown(), contents: new Map() };
         else if (operation.result) this.#number(operation, operation.result, snapshot);
+        else if (storageOf(operation)?.kind === "signal") continue;
         else for (const storage of this.storageOf(operation)) snapshot.contents.set(storage, written(operation));
       }
       snapshots.set(block, snapshot);
@@ -91,10 +95,12 @@ export class ValueNumbers implements Identities {
   }
 
   #entering(block: Block, snapshots: ReadonlyMap<Block, Snapshot>): Snapshot {
-    const before = this.region.entrancesOf(block).map(({ from }) => present(snapshots.get(from)));
-    const repeated = [...(this.region.loops?.headedBy(block)?.nodes ?? [])].flatMap(({ operations }) => operations);
+    const [entrances, loop] = [this.region.entrancesOf(block), this.region.loops?.headedBy(block)?.nodes ?? []];
+    const before = entrances.map(({ from }) => present(snapshots.get(from)));
+    const repeated = [...loop].flatMap(({ operations }) => operations);
     const [first] = before;
-    if (!first || before.some(({ rest }) => rest !== first.rest) || repeated.some(({ opcode }) => opcode === "call")) {
+    const waits = entrances.some(({ edge }) => edge && isWait(edge)) || hasWait({ blocks: loop });
+    if (!first || waits || before.some(({ rest }) => rest !== first.rest) || repeated.some(letsOthersRun)) {
       return { rest: unknown(), contents: new Map() };
     }
     const contents = new Map<Storage, Contents>();

@@ -3,6 +3,7 @@ import { choicesOf, codesOf } from "../hierarchy.js";
 import { indent, remark } from "../layout.js";
 import type { Names } from "../names.js";
 import { literal, range } from "./names.js";
+import { clocked } from "./processes.js";
 import type { Scope } from "./scope.js";
 
 const labelOf = (state: ControlState | undefined, names: Names): string => names.of(present(state), "S_");
@@ -26,7 +27,7 @@ export function declareController(cell: Controller, used: ReadonlySet<Operand>, 
   ];
 }
 
-export function controllerProcess(cell: Controller, { names, resettable }: Scope): string[] {
+export function controllerProcess(cell: Controller, names: Names): string[] {
   const name = names.of(cell);
   const bitOf = (state: ControlState): string => `${name}[${labelOf(state, names)}]`;
   const arms = cell.states.flatMap((state) => {
@@ -39,9 +40,9 @@ export function controllerProcess(cell: Controller, { names, resettable }: Scope
   });
   const reset = `${name} <= ${firstCode(cell, names)};`;
   const running = isBitwise(cell)
-    ? ["else begin", ...indent([`${name} <= ${literal(0n, cell.states.length)};`, ...arms]), "end"]
-    : [`else case (${name})`, ...indent([...arms, `default: ${reset}`]), "endcase"];
-  return [resettable, ...indent([`if (ap_rst) ${reset}`, ...running])];
+    ? ["begin", ...indent([`${name} <= ${literal(0n, cell.states.length)};`, ...arms]), "end"]
+    : [`case (${name})`, ...indent([...arms, `default: ${reset}`]), "endcase"];
+  return clocked(names, running, { reset });
 }
 
 function isBitwise({ encoding, states }: Controller): boolean {

@@ -1,5 +1,13 @@
 import { isCombinational, present, type Hdl, type Netlist, type Operand, type Value } from "@wavestep/ir";
-import { cellsOf, hierarchyOf, isAsynchronous, multiCyclePinsOf, type Contents, type Part } from "../hierarchy.js";
+import {
+  cellsOf,
+  controlsOf,
+  hierarchyOf,
+  multiCyclePinsOf,
+  type Contents,
+  type Control,
+  type Part,
+} from "../hierarchy.js";
 import { indent, remark, sections, separated } from "../layout.js";
 import { controllerProcess, declareController } from "./controller.js";
 import { logicExpression, multiplexerExpression } from "./logic.js";
@@ -12,19 +20,23 @@ import { declareRam, ramProcesses, registerProcess, wordAt } from "./storage.js"
 export function printVerilog(netlist: Netlist): Hdl {
   const [names, hierarchy, top] = [new VerilogNames(netlist), hierarchyOf(netlist), moduleName(netlist)];
   const { parts } = hierarchy;
-  const scopeOf = (outputs: readonly Value[]): Scope => new Scope(names, outputs, isAsynchronous(netlist));
+  const scopeOf = (outputs: readonly Value[]): Scope => new Scope(names, outputs);
   const input = (net: Value): string => `input wire ${range(net.width)}${names.of(net)}`;
+  const control = (it: Control): string => `input wire ${names.control(it)}`;
   const moduleOf = new Map(parts.map((part) => [part, names.fresh(`${top}_${part.name}`)]));
 
   const printPart = (part: Part): string[] => {
     const scope = scopeOf(part.outputs);
     const body = sections("//", bodyOf(part, scope));
-    const ports = [...part.controls.map((name) => `input wire ${name}`), ...part.inputs.map(input), ...scope.ports];
+    const ports = [...part.controls.map(control), ...part.inputs.map(input), ...scope.ports];
     const heading = part.cycles ? [`// A path of ${part.cycles} cycles.`, "(* keep_hierarchy *)"] : [];
     return [...heading, ...printModule(present(moduleOf.get(part)), ports, body)];
   };
   const instantiate = (part: Part): string[] => {
-    const nets = [...part.controls, ...[...part.inputs, ...part.outputs].map((net) => names.of(net))];
+    const nets = [
+      ...part.controls.map((it) => names.control(it)),
+      ...[...part.inputs, ...part.outputs].map((net) => names.of(net)),
+    ];
     return [
       `${moduleOf.get(part)} ${names.of(part, "u_")} (`,
       ...indent(
@@ -52,7 +64,7 @@ export function printVerilog(netlist: Netlist): Hdl {
     "`default_nettype none",
     "",
     ...parts.flatMap(printPart),
-    ...printModule(publicName(top), ["input wire ap_clk", "input wire ap_rst", ...pins], body),
+    ...printModule(publicName(top), [...controlsOf(netlist).map(control), ...pins], body),
     "`default_nettype wire",
     "",
   ].join("\n");
@@ -92,9 +104,9 @@ function bodyOf(contents: Contents, scope: Scope): [title: string, lines: string
     ["Memories", rams.flatMap((cell) => declareRam(cell, scope))],
     ["States", controllers.flatMap((cell) => declareController(cell, contents.used, scope))],
     ["Logic", logic()],
-    ["Next states", controllers.flatMap((cell) => controllerProcess(cell, scope))],
-    ["Register transfers", registers.flatMap((cell) => registerProcess(cell, scope))],
+    ["Next states", controllers.flatMap((cell) => controllerProcess(cell, names))],
+    ["Register transfers", registers.flatMap((cell) => registerProcess(cell, names))],
     ["Memory ports", rams.flatMap((cell) => ramProcesses(cell, names))],
-    ["Printing", printingLines(cellsOf(contents, "printer"), names, scope.isAsynchronous)],
+    ["Printing", printingLines(cellsOf(contents, "printer"), names)],
   ];
 }

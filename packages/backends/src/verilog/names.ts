@@ -1,4 +1,4 @@
-import { NameScope, type Netlist, type Pin } from "@wavestep/ir";
+import { clockOf, NameScope, type Netlist, type Pin } from "@wavestep/ir";
 import { Names, plain } from "../names.js";
 
 /** The reserved words of SystemVerilog (IEEE 1800-2017), which has all of Verilog's, and those that simulators add. */
@@ -47,10 +47,12 @@ export function range(width: number): string {
 
 /** Pins keep their names, and everything else stays as near to its own as it can. */
 export class VerilogNames extends Names {
-  readonly #scope = new NameScope("_", ["ap_clk", "ap_rst", ...unescapable]);
+  readonly clock: string;
+  readonly #scope = new NameScope("_", ["ap_rst", ...unescapable]);
 
   constructor(netlist: Netlist) {
-    super();
+    super(netlist);
+    this.clock = publicName(this.#scope.claim(plain(clockOf(netlist))));
     const isPlain = (pin: Pin): number => Number(plain(pin.name) === pin.name);
     for (const pin of netlist.pins.toSorted((a, b) => isPlain(b) - isPlain(a))) {
       const name = publicName(this.#scope.claim(plain(pin.name)));

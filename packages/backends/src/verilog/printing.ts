@@ -10,7 +10,7 @@ import {
 import type { Names } from "../names.js";
 
 /** The lines that print, for simulation only. Verilog pads numbers differently from C, so a task does that. */
-export function printingLines(printers: readonly Printer[], names: Names, isAsynchronous: boolean): string[] {
+export function printingLines(printers: readonly Printer[], names: Names): string[] {
   if (printers.length === 0) return [];
   const task = names.fresh("print_integer");
   const body = printers.flatMap(({ enable, format, operands }) => [
@@ -24,7 +24,7 @@ export function printingLines(printers: readonly Printer[], names: Names, isAsyn
   return [
     "`ifndef SYNTHESIS",
     ...(usesTask ? unlinted(integerTask(task)) : []),
-    `always @(posedge ap_clk) ${isAsynchronous ? "" : "if (!ap_rst) "}begin`,
+    `always @(posedge ${names.clock}) ${names.reset === "synchronous" ? "if (!ap_rst) " : ""}begin`,
     ...body,
     "end",
     "`endif",

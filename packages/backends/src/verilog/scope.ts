@@ -9,7 +9,6 @@ export class Scope {
   constructor(
     readonly names: Names,
     outputs: readonly Value[],
-    readonly isAsynchronous: boolean,
   ) {
     this.#ports = new Map(outputs.map((net) => [net, `output wire ${this.#declared(net)}`]));
   }
@@ -17,11 +16,6 @@ export class Scope {
   /** The outputs, once the body has been written. */
   get ports(): string[] {
     return [...this.#ports.values()];
-  }
-
-  /** What starts a process whose registers have a reset. */
-  get resettable(): string {
-    return `always @(posedge ap_clk${this.isAsynchronous ? " or posedge ap_rst" : ""})`;
   }
 
   wire(net: Value, expression: string): string {

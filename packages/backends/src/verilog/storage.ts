@@ -2,9 +2,10 @@ import { isConstant, type Operand, type Ram, type Register } from "@wavestep/ir"
 import { indent, inRows, remark } from "../layout.js";
 import type { Names } from "../names.js";
 import { literal, range } from "./names.js";
+import { clocked } from "./processes.js";
 import type { Scope } from "./scope.js";
 
-export function registerProcess({ output, arms, reset }: Register, { names, resettable }: Scope): string[] {
+export function registerProcess({ output, arms, reset, clear }: Register, names: Names): string[] {
   const name = names.of(output);
   const loads = arms.map(({ select, data }) => ({ select: names.net(select), load: `${name} <= ${names.net(data)};` }));
   const [only, another] = loads;
@@ -17,11 +18,11 @@ export function registerProcess({ output, arms, reset }: Register, { names, rese
     : only
       ? [only.select === literal(1n, 1) ? only.load : `if (${only.select}) ${only.load}`]
       : [];
-  const resetting = reset === undefined ? [] : [`if (ap_rst) ${name} <= ${literal(reset, output.width)};`];
-  const [first, ...rest] = loading;
-  const body = [...resetting, ...(first ? [resetting.length > 0 ? `else ${first}` : first] : []), ...rest];
-  const start = reset === undefined ? "always @(posedge ap_clk)" : resettable;
-  return body.length > 1 ? [start, ...indent(body)] : body.map((line) => `${start} ${line}`);
+  const setTo = (bits: bigint): string => `${name} <= ${literal(bits, output.width)};`;
+  return clocked(names, loading, {
+    reset: reset === undefined ? undefined : setTo(reset),
+    clear: clear && { ...clear, statement: setTo(clear.bits) },
+  });
 }
 
 export function declareRam(cell: Ram, scope: Scope): string[] {
@@ -66,6 +67,6 @@ export function ramProcesses(cell: Ram, names: Names): string[] {
           ]
         : []),
     ];
-    return ["always @(posedge ap_clk) begin", ...indent(accesses), "end"];
+    return [`always @(posedge ${names.clock}) begin`, ...indent(accesses), "end"];
   });
 }

@@ -2,7 +2,7 @@ import { present, type Controller, type ControlState } from "@wavestep/ir";
 import { choicesOf, codesOf } from "../hierarchy.js";
 import { indent, remark } from "../layout.js";
 import type { VhdlNames } from "./names.js";
-import { resettable } from "./storage.js";
+import { clocked } from "./processes.js";
 
 const labelOf = (state: ControlState | undefined, names: VhdlNames): string => names.of(present(state), "S_");
 
@@ -28,7 +28,7 @@ export function stateTest(cell: Controller, state: ControlState, names: VhdlName
   return cell.encoding === "one-hot" ? `${name}(${label})` : `to_logic(${name} = ${label})`;
 }
 
-export function controllerProcess(cell: Controller, names: VhdlNames, isAsynchronous: boolean): string[] {
+export function controllerProcess(cell: Controller, names: VhdlNames): string[] {
   const [name, isOneHot] = [names.of(cell), cell.encoding === "one-hot"];
   const arms = cell.states.flatMap((state) => {
     const choices = choicesOf(state).map(({ condition, target }, index) => {
@@ -50,7 +50,7 @@ export function controllerProcess(cell: Controller, names: VhdlNames, isAsynchro
   const running = isOneHot
     ? [`${name} <= (others => '0');`, ...arms]
     : [`case ${name} is`, ...indent([...arms, `when others => ${reset}`]), "end case;"];
-  return resettable(reset, running, isAsynchronous);
+  return clocked(names, running, { reset });
 }
 
 function firstCode({ encoding, states }: Controller, names: VhdlNames): string {

@@ -8,7 +8,7 @@ import {
   type Pin,
   type Value,
 } from "@wavestep/ir";
-import { cellsOf, hierarchyOf, isAsynchronous, multiCyclePinsOf, type Contents, type Part } from "../hierarchy.js";
+import { cellsOf, controlsOf, hierarchyOf, multiCyclePinsOf, type Contents, type Part } from "../hierarchy.js";
 import { indent, remark, sections, separated } from "../layout.js";
 import { controllerProcess, declareController, stateTest } from "./controller.js";
 import { logicExpression, multiplexerExpression } from "./logic.js";
@@ -86,7 +86,7 @@ class EntityPrinter {
     this.#entities.set(part, entity);
     for (const net of part.outputs) this.#outlets.set(net, names.fresh(`${names.of(net)}_out`));
     const ports = [
-      ...part.controls.map((name) => `${name} : in std_logic`),
+      ...part.controls.map((it) => `${names.control(it)} : in std_logic`),
       ...part.inputs.map((net) => `${names.of(net)} : in ${typeOf(net.width)}`),
       ...part.outputs.map((net) => `${this.outletOf(net)} : out ${typeOf(net.width)} := ${zeroOf(net.width)}`),
     ];
@@ -117,7 +117,7 @@ class EntityPrinter {
     ];
     return this.#entity(
       names.top,
-      ["ap_clk : in std_logic", "ap_rst : in std_logic", ...netlist.pins.map(port)],
+      [...controlsOf(netlist).map((it) => `${names.control(it)} : in std_logic`), ...netlist.pins.map(port)],
       [],
       declarations,
       [
@@ -155,7 +155,9 @@ class EntityPrinter {
 
   #instance(part: Part): string[] {
     const { names } = this;
-    const inputs = [...part.controls, ...part.inputs.map((net) => names.of(net))].map((name) => `${name} => ${name}`);
+    const inputs = [...part.controls.map((it) => names.control(it)), ...part.inputs.map((net) => names.of(net))].map(
+      (name) => `${name} => ${name}`,
+    );
     const outputs = part.outputs.map((net) => `${this.outletOf(net)} => ${names.of(net)}`);
     return [
       `${names.of(part, "u_")} : entity work.${this.#entities.get(part)} port map (`,
@@ -189,7 +191,7 @@ class EntityPrinter {
   }
 
   #statements(contents: Contents): Section[] {
-    const [{ names }, asynchronous] = [this, isAsynchronous(this.netlist)];
+    const { names } = this;
     const [rams, controllers] = [cellsOf(contents, "ram"), cellsOf(contents, "controller")];
     const expressionOf = (cell: CombinationalCell): string => {
       if (cell.kind !== "lookup")
@@ -210,13 +212,10 @@ class EntityPrinter {
           .filter(isCombinational)
           .map((cell) => `${names.of(cell.output)} <= ${expressionOf(cell)};${remark("--", cell)}`),
       ],
-      ["Next states", controllers.flatMap((cell) => controllerProcess(cell, names, asynchronous))],
-      [
-        "Register transfers",
-        cellsOf(contents, "register").flatMap((cell) => registerProcess(cell, names, asynchronous)),
-      ],
+      ["Next states", controllers.flatMap((cell) => controllerProcess(cell, names))],
+      ["Register transfers", cellsOf(contents, "register").flatMap((cell) => registerProcess(cell, names))],
       ["Memory ports", rams.flatMap((cell) => ramProcess(cell, names))],
-      ["Printing", printingProcess(cellsOf(contents, "printer"), names, asynchronous)],
+      ["Printing", printingProcess(cellsOf(contents, "printer"), names)],
     ];
   }
 }

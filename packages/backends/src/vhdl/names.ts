@@ -1,4 +1,4 @@
-import { NameScope, type Netlist, type Operand, type Pin } from "@wavestep/ir";
+import { clockOf, NameScope, type Netlist, type Operand, type Pin } from "@wavestep/ir";
 import { Names, plain } from "../names.js";
 
 export type Standard = "93" | "2008";
@@ -15,7 +15,7 @@ const reserved =
   ieee std work boolean character natural string true false ns lf std_logic std_logic_vector signed unsigned resize
   rising_edge shift_left shift_right to_integer to_unsigned
   to_logic low_bit gated places quotient_of remainder_of put put_hex put_integer put_float keep_hierarchy fsm_encoding
-  ap_clk ap_rst`.split(/\s+/);
+  ap_rst`.split(/\s+/);
 
 /** VHDL allows no underscore at either end of a name, or beside another. */
 function basic(name: string): string {
@@ -37,6 +37,7 @@ export function zeroOf(width: number): string {
 /** VHDL ignores case. A pin whose name it does not allow, or confuses with another, gets an extended identifier. */
 export class VhdlNames extends Names {
   readonly top: string;
+  readonly clock: string;
   /** The package of the functions that the design calls. */
   readonly support: string;
   readonly #scope = new NameScope("_", reserved);
@@ -46,7 +47,8 @@ export class VhdlNames extends Names {
     netlist: Netlist,
     readonly standard: Standard,
   ) {
-    super();
+    super(netlist);
+    this.clock = this.#public(clockOf(netlist));
     const isHandshake = (pin: Pin): number => Number(pin.argument === undefined);
     for (const pin of netlist.pins.toSorted((a, b) => isHandshake(b) - isHandshake(a))) {
       const name = this.#public(pin.name);

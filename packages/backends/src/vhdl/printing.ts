@@ -1,10 +1,10 @@
 import { formatPieces, printsFloat, type Conversion, type Operand, type Printer } from "@wavestep/ir";
 import { indent } from "../layout.js";
 import type { VhdlNames } from "./names.js";
-import { clocked } from "./storage.js";
+import { clocked } from "./processes.js";
 import { forSimulation, type Subprogram } from "./support.js";
 
-export function printingProcess(printers: readonly Printer[], names: VhdlNames, isAsynchronous: boolean): string[] {
+export function printingProcess(printers: readonly Printer[], names: VhdlNames): string[] {
   const body = printers.flatMap(({ enable, format, operands }) => [
     `if ${names.holds(enable)} then`,
     ...indent(
@@ -15,7 +15,9 @@ export function printingProcess(printers: readonly Printer[], names: VhdlNames, 
     "end if;",
   ]);
   return body.length > 0
-    ? forSimulation(clocked(isAsynchronous ? body : ["if ap_rst = '0' then", ...indent(body), "end if;"]))
+    ? forSimulation(
+        clocked(names, names.reset !== "synchronous" ? body : ["if ap_rst = '0' then", ...indent(body), "end if;"]),
+      )
     : [];
 }
 

@@ -2,32 +2,10 @@ import { isConstant, type Operand, type Ram, type Register } from "@wavestep/ir"
 import { indent, inRows, remark, separated } from "../layout.js";
 import { multiplexerExpression } from "./logic.js";
 import { typeOf, zeroOf, type VhdlNames } from "./names.js";
-
-export function clocked(body: readonly string[], declarations: readonly string[] = []): string[] {
-  const heading =
-    declarations.length > 0 ? ["process (ap_clk)", ...indent(declarations), "begin"] : ["process (ap_clk) begin"];
-  return [...heading, ...indent(["if rising_edge(ap_clk) then", ...indent(body), "end if;"]), "end process;"];
-}
-
-/** A process whose registers have a reset. */
-export function resettable(reset: string, body: readonly string[], isAsynchronous: boolean): string[] {
-  const choice = (otherwise: string): string[] => [
-    "if ap_rst = '1' then",
-    ...indent([reset]),
-    otherwise,
-    ...indent(body),
-    "end if;",
-  ];
-  if (!isAsynchronous) return clocked(choice("else"));
-  return ["process (ap_clk, ap_rst) begin", ...indent(choice("elsif rising_edge(ap_clk) then")), "end process;"];
-}
+import { clocked } from "./processes.js";
 
 /** VHDL has no case without a priority, so the arms are ORed. */
-export function registerProcess(
-  { output, arms, reset }: Register,
-  names: VhdlNames,
-  isAsynchronous: boolean,
-): string[] {
+export function registerProcess({ output, arms, reset, clear }: Register, names: VhdlNames): string[] {
   const [name, [only, another]] = [names.of(output), arms];
   const load = another
     ? [
@@ -38,8 +16,12 @@ export function registerProcess(
     : only
       ? [`if ${names.holds(only.select)} then ${name} <= ${names.net(only.data)}; end if;`]
       : [];
-  if (reset !== undefined) return resettable(`${name} <= ${names.literal(reset, output.width)};`, load, isAsynchronous);
-  return only ? clocked(load) : [];
+  if (!only && !clear && reset === undefined) return [];
+  const setTo = (bits: bigint): string => `${name} <= ${names.literal(bits, output.width)};`;
+  return clocked(names, load, {
+    reset: reset === undefined ? undefined : setTo(reset),
+    clear: clear && { ...clear, statement: setTo(clear.bits) },
+  });
 }
 
 /** A RAM is a variable of its process, unless lookups must see it. */
@@ -79,5 +61,5 @@ export function ramProcess(cell: Ram, names: VhdlNames): string[] {
       within(inside, `${word} ${cell.contents ? "<=" : ":="} ${names.net(write.data)};`),
     );
   });
-  return clocked([...reads, ...writes], cell.contents ? [] : declareRam(cell, names));
+  return clocked(names, [...reads, ...writes], { declarations: cell.contents ? [] : declareRam(cell, names) });
 }

@@ -6,6 +6,7 @@ import {
   isRegister,
   isStored,
   isValue,
+  Numbering,
   occupants,
   present,
   storedValues,
@@ -14,6 +15,7 @@ import {
   type Flight,
   type Instance,
   type Machine,
+  type Process,
   type Receiver,
   type Resource,
   type Timeline,
@@ -31,6 +33,8 @@ export interface Pool {
   readonly entities: Entity[];
   /** Whose registers it has, if it holds values. */
   readonly machine?: Machine;
+  /** Whose units or ports it has, unless they are the top's. */
+  readonly thread?: Process;
 }
 
 /** Something that needs hardware (Gajski et al. 1992, §8.4): an instance with its twins, or a stored value. */
@@ -68,12 +72,13 @@ export interface Wire {
   readonly isMove: boolean;
 }
 
-/** A schedule as binders see it. All machines draw on the same units, since a caller waits while its callee runs. */
+/** A schedule as binders see it. The machines of a thread draw on the same units, since a caller waits for its callee. */
 export class Entities {
   readonly all: Entity[] = [];
   readonly catalogue: Catalogue;
   readonly #pools = new Map<unknown, Pool>();
   readonly #entityOf = new Map<Driver | Receiver, Entity>();
+  readonly #threads = new Numbering<Process | undefined>();
   #stateCount = 0;
 
   constructor(readonly transfers: Transfers) {
@@ -196,7 +201,7 @@ export class Entities {
 
   /** An unlimited unit takes only operations of one latency. Kinds that a combination joins have one pool. */
   #poolOf(resource: Resource, latency: number, structure: string): Pool {
-    const { limit, memory } = resource;
+    const { limit, memory, thread } = resource;
     const { combinations, units } = this.transfers.library.target;
     const related = new Set([resource.name]);
     for (const kind of limit === Infinity && latency === 0 ? related : []) {
@@ -204,12 +209,14 @@ export class Entities {
       for (const partner of partners) if (!(partner in units)) related.add(partner);
     }
     const name = [...related].sort().join(" and ");
-    const key = limit < Infinity ? resource : `${name} ${latency} ${latency > 0 ? structure : ""}`;
+    const key =
+      limit < Infinity ? resource : `${this.#threads.of(thread)} ${name} ${latency} ${latency > 0 ? structure : ""}`;
     return getOrInsert(this.#pools, key, () => ({
       name,
       holds: memory ? "accesses" : "operations",
       limit,
       entities: [],
+      thread,
     }));
   }
 }

@@ -9,6 +9,7 @@ import {
   Numbering,
   present,
   Routes,
+  threadsOfStates,
   Transfers,
   UnitLibrary,
   type Binding,
@@ -45,11 +46,12 @@ export const buses = definePass({
       .int()
       .positive()
       .optional()
-      .describe("The most buses in each direction. What does not fit keeps its wires."),
+      .describe("The most buses of a thread in each direction. What does not fit keeps its wires."),
   }),
   run(given, { limit = Infinity }, { target, figure, note }) {
     const transfers = new Transfers(given.schedule, new UnitLibrary(target, given.schedule.module));
     let binding: Binding = { ...given, buses: [] };
+    const threadOf = threadsOfStates(given.schedule);
     const counts = { read: 0, write: 0 };
     for (const direction of ["write", "read"] as const) {
       const [before, routes] = [binding, new Routes(binding)];
@@ -61,7 +63,11 @@ export const buses = definePass({
       const candidates = tripsOf(transfers.all.filter(isEligible), binding, transfers);
       binding = whereAffordable(before, transfers, (hasTime) => {
         const trips = [...candidates].filter(([, carried]) => carried.every(hasTime)).map(([trip]) => trip);
-        return { ...before, buses: [...(before.buses ?? []), ...assign(trips, direction, limit)] };
+        const byThread = [...groupBy(trips, ({ state }) => threadOf(state)).values()];
+        return {
+          ...before,
+          buses: [...(before.buses ?? []), ...byThread.flatMap((own) => assign(own, direction, limit))],
+        };
       });
       const added = binding.buses?.filter((bus) => bus.direction === direction) ?? [];
       const left = added.reduce((count, { carries }) => count - carries.size, candidates.size);

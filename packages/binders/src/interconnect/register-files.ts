@@ -3,6 +3,7 @@ import {
   groupBy,
   isRegister,
   isStored,
+  loadedFromOutside,
   maximum,
   present,
   registerAccesses,
@@ -55,7 +56,8 @@ export const registerFiles = definePass({
     const result = whereAffordable(binding, transfers, (hasTime) => {
       const hurried = new Set(transfers.all.filter((transfer) => !hasTime(transfer)).flatMap(registersIn));
       const free = routes.registers.filter(
-        (it) => !hurried.has(it) && !it.values.some((value) => it.machine.parameters.includes(value)),
+        (it) =>
+          !hurried.has(it) && !it.values.some((value) => loadedFromOutside(given.schedule, it.machine).includes(value)),
       );
       const byMachine = [...groupBy(free, ({ machine }) => machine).values()];
       return { ...binding, registerFiles: byMachine.flatMap((registers) => pack(registers, reads, writes, limits)) };

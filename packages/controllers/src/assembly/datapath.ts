@@ -21,7 +21,7 @@ import {
 } from "@wavestep/ir";
 import type { Issue } from "./issue.js";
 import { Registers } from "./registers.js";
-import { Sequencer } from "./sequencer.js";
+import { Sequencer, type Launch } from "./sequencer.js";
 import { high, type OpenRegister } from "../wiring.js";
 import type { Site } from "./site.js";
 
@@ -40,7 +40,7 @@ export class Datapath {
   constructor(
     private readonly site: Site,
     private readonly machine: Machine,
-    start: Operand,
+    launch: Launch,
     pins?: readonly Operand[],
   ) {
     const { wiring } = site;
@@ -49,7 +49,7 @@ export class Datapath {
     this.#registers = new Registers(site, this.#timeline, pins ? zip(parameters, pins) : [], (instance) =>
       this.#outletOf(instance),
     );
-    this.sequencer = new Sequencer(wiring, machine, pins !== undefined, start, (callee) => site.sequencerOf(callee));
+    this.sequencer = new Sequencer(site, machine, launch);
     this.result = wiring.register(`${process.name}.result`, process.resultWidth ?? 1);
     const outputs = new Map<string, Value>();
     for (const instance of instancesOf(machine).filter((it) => !site.isUnshared(it))) {
@@ -65,22 +65,22 @@ export class Datapath {
   }
 
   /** Loads the parameters for a call. */
-  receive({ select, operands }: Issue): void {
+  receive({ fires, operands }: Issue): void {
     for (const [parameter, data] of zip(this.machine.parameters, operands))
-      this.#registers.pass(parameter, select, data);
+      this.#registers.pass(parameter, fires, data);
   }
 
   /** Builds every state. Gives the instances that need shared hardware, in order. */
   build(): Map<Instance, Issue> {
     const { wiring } = this.site;
     const issues = new Map<Instance, Issue>();
-    for (const state of this.machine.states) {
-      const active = this.sequencer.active(state);
+    for (const state of this.sequencer.states) {
+      const running = this.sequencer.running(state);
       for (const { instance, age } of [
         ...this.#timeline.underway(state),
         ...state.instances.map((it) => this.#timeline.issueOf(it)),
       ]) {
-        (this.#activityOf(instance)[age] ??= []).push(active);
+        (this.#activityOf(instance)[age] ??= []).push(running);
       }
       wiring.setting = { purpose: { state: this.sequencer.isIn(state) } };
       for (const instance of state.instances) {
@@ -91,7 +91,8 @@ export class Datapath {
       }
       wiring.location = undefined;
       const taken = this.sequencer.connect(state, (guard) => this.#signalOf(state, guard));
-      this.#registers.leave(state, active, taken);
+      this.#registers.leave(state, running, taken);
+      this.site.barrier?.watch(this.machine, state, taken);
       for (const [transition, select] of taken) {
         const value = transition.kind === "return" ? transition.value : undefined;
         if (value) this.result.arms.push({ select, data: this.#registers.read(state, value) });
@@ -131,7 +132,10 @@ export class Datapath {
     return {
       operation,
       timing,
+      state,
+      thread: this.site.threads.of(this.machine.process),
       select,
+      fires: wiring.both(select, this.site.stalls.goesAhead(state), `fire.${operation.opcode}`),
       operands,
       result: this.#awaited.get(instance),
       activity: this.#activityOf(instance),

@@ -1,12 +1,25 @@
-import { groupBy, type Operand, type Operation, type Timing, type Value } from "@wavestep/ir";
+import {
+  groupBy,
+  present,
+  type Operand,
+  type Operation,
+  type Process,
+  type State,
+  type Timing,
+  type Value,
+} from "@wavestep/ir";
 import type { Wiring } from "../wiring.js";
 
 /** An instance, as the unit or the storage that serves it sees it. */
 export interface Issue {
   readonly operation: Operation;
   readonly timing: Timing;
-  /** 1 in the cycle in which it is issued. */
+  readonly state: State;
+  readonly thread: Process;
+  /** 1 while it is due, even if its state stalls. It steers multiplexers, since whether that stalls may depend on them. */
   readonly select: Operand;
+  /** 1 in the cycle in which it is issued. */
+  readonly fires: Operand;
   readonly operands: readonly Operand[];
   /** For the server to drive, in the cycle in which the result arrives. Issues on one output share it. */
   readonly result: Value | undefined;
@@ -38,7 +51,36 @@ export function delayed(wiring: Wiring, issues: readonly Issue[], data: Operand,
 
 export function anyIssued(wiring: Wiring, issues: readonly Issue[], name: string): Operand {
   return wiring.oneOf(
+    issues.map(({ fires }) => fires),
+    name,
+  );
+}
+
+export function anySelected(wiring: Wiring, issues: readonly Issue[], name: string): Operand {
+  return wiring.oneOf(
     issues.map(({ select }) => select),
+    name,
+  );
+}
+
+/**
+ * The operand that the selected issue has at `position`, which counts from the end if it is negative. Issues of several
+ * threads may be due at once, and are told apart by which fires.
+ */
+export function chosen(
+  wiring: Wiring,
+  issues: readonly Issue[],
+  position: number,
+  width: number,
+  name: string,
+): Operand {
+  const isShared = issues.some(({ thread }) => thread !== issues[0]?.thread);
+  return wiring.choose(
+    issues.map(({ select, fires, operands }) => ({
+      select: isShared ? fires : select,
+      data: present(operands.at(position)),
+    })),
+    width,
     name,
   );
 }

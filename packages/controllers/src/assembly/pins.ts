@@ -1,4 +1,5 @@
 import {
+  clockOf,
   getOrInsert,
   NameScope,
   newValue,
@@ -10,7 +11,7 @@ import {
   type Value,
 } from "@wavestep/ir";
 
-const handshake = ["ap_clk", "ap_rst", "ap_start", "ap_done", "ap_idle", "ap_ready", "ap_return"];
+const handshake = ["ap_clk", "ap_rst", "ap_start", "ap_done", "ap_idle", "ap_ready", "ap_blocked", "ap_return"];
 
 interface Owner {
   readonly argument?: string;
@@ -20,9 +21,10 @@ interface Owner {
 /** Collects the pins. An argument whose name the handshake or another argument's pin has taken gets a suffix. */
 export class Pins {
   readonly #byArgument = new Map<string | undefined, Pin[]>([[undefined, []]]);
-  readonly #names = new NameScope("_", handshake);
+  readonly #names: NameScope;
 
   constructor(signature: Signature) {
+    this.#names = new NameScope("_", [...handshake, clockOf({ signature })]);
     for (const { name } of signature.arguments) this.#byArgument.set(name, []);
   }
 

@@ -3,8 +3,10 @@ import {
   getOrInsert,
   gotosOf,
   groupBy,
+  isConstant,
   isValue,
   maximum,
+  powerUpOf,
   present,
   sameOperand,
   sourcesAcross,
@@ -55,9 +57,12 @@ export class Registers {
     const [{ wiring, routes }, { machine }] = [site, timeline];
     this.wiring = wiring;
     this.#pinned = new Map(pinned);
+    const powerUp = powerUpOf(site.binding.schedule, machine);
+    const moves = powerUp?.moves.filter(({ destination }) => timeline.live(powerUp.target).has(destination)) ?? [];
     for (const register of routes.registers.filter((it) => it.machine === machine)) {
       const { values, file, index } = register;
       const names = [...new Set(values.map(({ name }) => name))];
+      const initial = moves.find(({ destination }) => values.includes(destination))?.source;
       const builder = (it: RegisterFile): FileBuilder =>
         new FileBuilder(wiring, routes, it, `${machine.process.name}.file${this.#files.size}`);
       const slot = file
@@ -66,6 +71,7 @@ export class Registers {
             `${names.slice(0, 2).join(".")}.reg`,
             maximum(values, ({ width }) => width),
             `r${index}${names.length > 2 ? `, for ${names.join(", ")}` : ""}`,
+            initial && isConstant(initial) ? initial.bits : undefined,
           );
       for (const value of values) this.#slots.set(value, slot);
     }
@@ -167,8 +173,8 @@ export class Registers {
     );
   }
 
-  #register(name: string, width: number, note?: string): Slot {
-    const { output, arms } = this.wiring.register(name, width, { note });
+  #register(name: string, width: number, note?: string, reset?: bigint): Slot {
+    const { output, arms } = this.wiring.register(name, width, { note, reset });
     return { width, read: () => output, load: (_, arm) => arms.push(arm) };
   }
 }

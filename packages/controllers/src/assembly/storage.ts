@@ -1,4 +1,5 @@
 import {
+  groupBy,
   indexWidth,
   newValue,
   present,
@@ -8,21 +9,12 @@ import {
   type RamPort,
   type Variable,
 } from "@wavestep/ir";
-import { anyIssued, delayed, deliver, type Issue } from "./issue.js";
+import { anyIssued, chosen, delayed, deliver, type Issue } from "./issue.js";
 import type { Pins } from "./pins.js";
-import type { Wiring } from "../wiring.js";
+import { high, type Wiring } from "../wiring.js";
 
 const isRead = ({ result }: Issue): boolean => result !== undefined;
 const isWrite = (issue: Issue): boolean => !isRead(issue);
-
-/** The operand that the selected issue has at `position`, which counts from the end if it is negative. */
-function chosen(wiring: Wiring, issues: readonly Issue[], position: number, width: number, name: string): Operand {
-  return wiring.choose(
-    issues.map(({ select, operands }) => ({ select, data: present(operands.at(position)) })),
-    width,
-    name,
-  );
-}
 
 export function buildVariable(
   wiring: Wiring,
@@ -30,27 +22,44 @@ export function buildVariable(
   issues: readonly Issue[],
 ): void {
   const register = wiring.register(name, width, { reset: initial, location });
-  for (const { select, operands } of issues.filter(isWrite)) register.arms.push({ select, data: present(operands[0]) });
+  for (const { fires, operands } of issues.filter(isWrite))
+    register.arms.push({ select: fires, data: present(operands[0]) });
   deliver(wiring, issues, register.output);
 }
 
-/** `ports` has the issues of each port. */
+/** Gives each load its word. A thread that stalls on a shared port keeps its word while the others use the port. */
+function deliverWords(wiring: Wiring, issues: readonly Issue[], word: Operand, age: number, name: string): void {
+  const byThread = groupBy(issues, ({ thread }) => thread);
+  for (const [thread, own] of byThread) {
+    const [loads, prefix] = [own.filter(isRead), `${name}.${thread.name}`];
+    const held = (): Operand => {
+      const isFresh = wiring.delay(anyIssued(wiring, loads, `${prefix}.reads`), `${prefix}.fresh`);
+      return wiring.select(isFresh, word, wiring.sample(isFresh, word, `${prefix}.held`), prefix);
+    };
+    deliver(wiring, loads, delayed(wiring, loads, byThread.size > 1 ? held() : word, age, name));
+  }
+}
+
+/** `ports` has the issues of each port. Buffers and what lies behind them move only while their thread `advances`. */
 export function buildRam(
   wiring: Wiring,
   { name, width, depth, initial, location }: Memory,
   ports: readonly (readonly Issue[])[],
+  advances: Operand = high,
 ): void {
   const buildPort = (issues: readonly Issue[], port: number): RamPort => {
     const [loads, stores] = [issues.filter(isRead), issues.filter(isWrite)];
     const [word, isBuffered] = [newValue(`${name}.q${port}`, width), issues[0]?.timing.isBuffered];
-    deliver(wiring, loads, delayed(wiring, loads, word, isBuffered ? 2 : 1, word.name));
+    deliverWords(wiring, issues, word, isBuffered ? 2 : 1, word.name);
     const buffered = (pin: string, build: (name: string) => Operand, reset?: bigint): Operand => {
       const net = build(`${name}.${pin}${port}`);
-      return isBuffered ? wiring.delay(net, `${name}.${pin}${port}.reg`, reset) : net;
+      return isBuffered ? wiring.delay(net, `${name}.${pin}${port}.reg`, reset, advances) : net;
     };
-    const read = { enable: buffered("re", (it) => anyIssued(wiring, loads, it)), word };
+    const gated = (enable: Operand): Operand =>
+      isBuffered ? wiring.both(enable, advances, `${name}.go${port}`) : enable;
+    const read = { enable: gated(buffered("re", (it) => anyIssued(wiring, loads, it))), word };
     const write = {
-      enable: buffered("we", (it) => anyIssued(wiring, stores, it), 0n),
+      enable: gated(buffered("we", (it) => anyIssued(wiring, stores, it), 0n)),
       data: buffered("d", (it) => chosen(wiring, stores, -1, width, it)),
     };
     const address = buffered("address", (it) => chosen(wiring, issues, 0, indexWidth(depth), it));
@@ -77,7 +86,7 @@ export function buildArrayPins(
     pins.output(`${name}_ce${port}`, "enable", anyIssued(wiring, issues, `${name}.ce`), owner);
     pins.output(`${name}_we${port}`, "write", anyIssued(wiring, stores, `${name}.we`), owner);
     pins.output(`${name}_d${port}`, "data", chosen(wiring, stores, -1, width, `${name}.d`), owner);
-    deliver(wiring, issues, pins.input(`${name}_q${port}`, "word", width, owner));
+    deliverWords(wiring, issues, pins.input(`${name}_q${port}`, "word", width, owner), 1, `${name}.q${port}`);
   }
 }
 

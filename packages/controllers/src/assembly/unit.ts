@@ -13,7 +13,7 @@ import {
 } from "@wavestep/ir";
 import { high, low, type Wiring } from "../wiring.js";
 import { buildDivider } from "./divider.js";
-import { anyIssued, delayed, deliver, type Issue } from "./issue.js";
+import { anyIssued, anySelected, delayed, deliver, type Issue } from "./issue.js";
 
 const widthOf = ({ operands }: Issue): number => present(operands[0]).width;
 
@@ -94,7 +94,7 @@ function commonForm(
   const [opcode = "add", another] = new Set(issues.map(opcodeOf));
   if (!another) return { opcode, operands: [a, b] };
   const mode = (pattern: RegExp, name: string): Operand =>
-    anyIssued(
+    anySelected(
       wiring,
       issues.filter((issue) => pattern.test(opcodeOf(issue))),
       `${unit}.${name}`,

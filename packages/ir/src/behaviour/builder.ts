@@ -3,8 +3,16 @@ import { ExpressionBuilder } from "../expressions.js";
 import type { Opcode } from "../opcodes.js";
 import { newValue, type Operand, type Value } from "../values.js";
 import { newBlock, type Block, type Edge, type Process } from "./module.js";
-import type { Operation } from "./operations.js";
-import { pointerWidth, type DataObject, type Memory, type Port, type Variable } from "./storage.js";
+import type { Operation, Poll } from "./operations.js";
+import {
+  pointerWidth,
+  type Channel,
+  type DataObject,
+  type Memory,
+  type Port,
+  type Signal,
+  type Variable,
+} from "./storage.js";
 
 /** Appends operations to a block of a process, and grows control flow around them. */
 export class Builder extends ExpressionBuilder {
@@ -47,19 +55,45 @@ export class Builder extends ExpressionBuilder {
     this.append({ opcode: "store", storage, operands: [index, data], location: this.location });
   }
 
-  read(storage: Variable | Port): Value {
+  read(storage: Variable | Port | Signal): Value {
     const result = newValue(storage.name, storage.width);
     this.append({ opcode: "read", storage, operands: [], result, location: this.location });
     return result;
   }
 
-  write(storage: Variable | Port, data: Operand): void {
+  write(storage: Variable | Port | Signal, data: Operand): void {
     this.append({ opcode: "write", storage, operands: [data], location: this.location });
   }
 
   call(callee: Process, operands: Operand[], name = callee.name): Value | undefined {
     const result = callee.resultWidth === undefined ? undefined : newValue(name, callee.resultWidth);
     this.append({ opcode: "call", callee, operands, result, location: this.location });
+    return result;
+  }
+
+  splitThread(callee: Process, operands: Operand[]): void {
+    this.append({ opcode: "split", callee, operands, location: this.location });
+  }
+
+  joinThread(callee: Process, name = callee.name): Value | undefined {
+    const result = callee.resultWidth === undefined ? undefined : newValue(name, callee.resultWidth);
+    this.append({ opcode: "join", callee, operands: [], result, location: this.location });
+    return result;
+  }
+
+  send(storage: Channel, data: Operand): void {
+    this.append({ opcode: "send", storage, operands: [data], location: this.location });
+  }
+
+  receive(storage: Channel, name = storage.name): Value {
+    const result = newValue(name, storage.width);
+    this.append({ opcode: "receive", storage, operands: [], result, location: this.location });
+    return result;
+  }
+
+  poll(opcode: Poll["opcode"], storage: Channel): Value {
+    const result = newValue(`${storage.name}.${opcode}`, 1);
+    this.append({ opcode, storage, operands: [], result, location: this.location });
     return result;
   }
 
@@ -80,6 +114,13 @@ export class Builder extends ExpressionBuilder {
 
   jump(target: Block, operands: Operand[] = []): void {
     this.branch([{ target, arguments: operands }]);
+  }
+
+  /** Ends the block with a wait, and goes on in a new one. */
+  wait(name = "resume"): void {
+    const target = this.addBlock(name);
+    this.branch([{ target, arguments: [], attributes: { wait: true } }]);
+    this.block = target;
   }
 
   return(value?: Operand): void {

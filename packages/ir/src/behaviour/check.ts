@@ -4,12 +4,14 @@ import { limits } from "../limits.js";
 import { typingFault } from "../opcodes.js";
 import { parseFormat, printsFloat } from "../print-format.js";
 import { exactLog2, indexWidth, isValue, type Operand, type Value } from "../values.js";
+import { checkConcurrency } from "./check-concurrency.js";
 import { sizeOf } from "./layout.js";
 import {
   edgesOf,
   entryOf,
   flowOf,
   operationsOf,
+  rootsOf,
   terminatorOperands,
   type Block,
   type Module,
@@ -19,22 +21,26 @@ import {
   argumentsOf,
   conditionOf,
   isComputation,
+  isStart,
   namedBy,
   storageOf,
   type Call,
   type Computation,
   type Operation,
+  type Split,
 } from "./operations.js";
 import { pointerWidth, type Storage } from "./storage.js";
 
 /** Throws unless the module is well formed: typed, in SSA form, closed, free of recursion and within the limits. */
 export function checkModule(module: Module): void {
   const known = new Set<Storage | Process>([...module.storage, ...module.processes]);
-  demand(known.has(module.top), "the top is not among the processes", module.location);
+  for (const root of rootsOf(module))
+    demand(known.has(root), `${root.name} is not among the processes`, module.location);
   for (const process of module.processes) checkProcess(process, known);
   for (const storage of module.storage) checkStorage(storage, module, known);
   checkTop(module);
   refuseRecursion(module);
+  checkConcurrency(module);
 
   const bytes = module.storage.reduce((sum, storage) => sum + bytesOf(storage), 0);
   const [largest = module] = module.storage.toSorted((a, b) => bytesOf(b) - bytesOf(a));
@@ -47,7 +53,7 @@ export function checkModule(module: Module): void {
 
 function bytesOf(storage: Storage): number {
   if (storage.kind === "object") return sizeOf(storage.layout);
-  return Math.ceil(storage.width / 8) * (storage.kind === "memory" ? storage.depth : 1);
+  return Math.ceil(storage.width / 8) * ("depth" in storage ? storage.depth : 1);
 }
 
 const widthsOf = (items: readonly ({ width: number } | undefined)[]): string =>
@@ -59,7 +65,7 @@ function checkTop({ top, signature }: Module): void {
   demand(matches, `the parameters or the result of ${top.name} differ from the module's signature`, top.location);
 }
 
-function checkStorage(storage: Storage, { signature }: Module, known: ReadonlySet<unknown>): void {
+function checkStorage(storage: Storage, { signature, storage: all }: Module, known: ReadonlySet<unknown>): void {
   const { name, location } = storage;
   if (storage.kind === "object") {
     const size = sizeOf(storage.layout);
@@ -75,18 +81,30 @@ function checkStorage(storage: Storage, { signature }: Module, known: ReadonlySe
     demand(storage.depth >= Math.max(1, storage.initial.length), `${name} has too few words`, location);
     const isNameFree = !storage.external || signature.arguments.every((argument) => argument.name !== name);
     demand(isNameFree, `the external memory ${name} has the name of an argument`, location);
+  } else if (storage.kind === "channel") {
+    demand(storage.depth >= 1, `${name} needs room for a word`, location);
   }
   if (storage.kind === "variable" || storage.argument === undefined) return;
   const argument = signature.arguments.find((candidate) => candidate.name === storage.argument);
   const suits =
-    storage.kind === "object"
-      ? argument !== undefined && argument.kind !== "value"
-      : argument?.width === storage.width &&
-        (storage.kind === "port"
-          ? argument.kind === "reference"
-          : argument.kind === "array" && argument.length === storage.depth);
+    argument !== undefined &&
+    argumentKinds[storage.kind].includes(argument.kind) &&
+    (storage.kind === "object" || argument.width === storage.width) &&
+    (storage.kind !== "memory" || argument.length === storage.depth);
   demand(suits, `${name} does not suit any argument named ${storage.argument}`, location);
+  if (storage.kind !== "signal" && storage.kind !== "channel") return;
+  const first = all.find((other) => "argument" in other && other.argument === storage.argument);
+  demand(first === storage, `both ${first?.name} and ${name} stand for ${storage.argument}`, location);
 }
+
+/** The arguments that each kind of storage may stand for. */
+const argumentKinds = {
+  object: ["reference", "array"],
+  memory: ["array"],
+  port: ["reference"],
+  signal: ["input", "output"],
+  channel: ["source", "sink"],
+};
 
 function checkProcess(process: Process, known: ReadonlySet<unknown>): void {
   demand(process.blocks.length > 0, `${process.name} has no blocks`, process.location);
@@ -175,11 +193,22 @@ function effectTyping(operation: Exclude<Operation, Computation>): [operands: nu
     case "store":
       return [[indexWidth(operation.storage.depth), operation.storage.width]];
     case "read":
+    case "receive":
       return [[], operation.storage.width];
     case "write":
+    case "send":
       return [[operation.storage.width]];
+    case "can_send":
+    case "can_receive":
+      return [[], 1];
     case "call":
-      return [(operation.callee.blocks[0]?.parameters ?? []).map(({ width }) => width), operation.callee.resultWidth];
+    case "split": {
+      const { blocks, resultWidth } = operation.callee;
+      const widths = (blocks[0]?.parameters ?? []).map(({ width }) => width);
+      return [widths, operation.opcode === "call" ? resultWidth : undefined];
+    }
+    case "join":
+      return [[], operation.callee.resultWidth];
     case "merge": {
       const { width } = operation.result;
       return [[...operation.guards.map(() => width), width], width];
@@ -229,8 +258,7 @@ function checkDefinitions(process: Process): void {
 
 /** In reverse postorder of the calls, only a call that closes a cycle leads backwards. */
 function refuseRecursion(module: Module): void {
-  const callsOf = (process: Process): Call[] =>
-    operationsOf(process).filter((operation) => operation.opcode === "call");
+  const callsOf = (process: Process): (Call | Split)[] => operationsOf(process).filter(isStart);
   const order = reversePostorder<Module | Process>({
     entry: module,
     successors: (node) =>

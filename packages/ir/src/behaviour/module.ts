@@ -14,6 +14,8 @@ export interface Module extends Element {
   readonly signature: Signature;
   /** The process that a call of the design runs. Its parameters are the signature's `value` arguments. */
   readonly top: Process;
+  /** In a stepped design, the processes that run beside the top. None of these has parameters, or ever returns. */
+  readonly peers?: readonly Process[];
   processes: Process[];
   storage: Storage[];
 }
@@ -60,6 +62,11 @@ export function newBlock(name: string, location: Location, parameters: Value[] =
   return { name, location, parameters, operations: [], terminator: { kind: "return", location } };
 }
 
+/** The processes that no other one starts. */
+export function rootsOf({ top, peers = [] }: Module): Process[] {
+  return [top, ...peers];
+}
+
 export function entryOf(process: Process): Block {
   return present(process.blocks[0], `an entry block in ${process.name}`);
 }
@@ -68,9 +75,13 @@ export function edgesOf({ terminator }: Block): readonly Edge[] {
   return terminator.kind === "branch" ? terminator.edges : [];
 }
 
-/** Whether a clock edge must part the effects before an edge from those after it. */
+/** Whether a clock edge must part the effects before an edge from those after it. In a stepped design it ends a step. */
 export function isWait({ attributes }: Edge): boolean {
   return Boolean(attributes?.wait);
+}
+
+export function hasWait({ blocks }: { readonly blocks: Iterable<Block> }): boolean {
+  return [...blocks].some((block) => edgesOf(block).some(isWait));
 }
 
 /** Whether an edge has a wait or a state mark, so that transforms must keep it. */

@@ -36,7 +36,7 @@ export interface Memory extends Element {
   readonly width: number;
   readonly depth: number;
   /** The first words of its contents at power-up. The rest are 0. */
-  readonly initial: readonly bigint[];
+  initial: readonly bigint[];
   /** The array argument that it stands for. Such a memory is outside the module. */
   readonly argument?: string;
   /** Whether it is outside the module without being an argument. Only the design uses it, and it outlives calls. */
@@ -48,7 +48,7 @@ export interface Variable extends Element {
   readonly kind: "variable";
   name: string;
   readonly width: number;
-  readonly initial: bigint;
+  initial: bigint;
 }
 
 /** A wire to the outside, through which a reference argument is read or written. */
@@ -60,7 +60,42 @@ export interface Port extends Element {
   readonly argument: string;
 }
 
-export type Storage = DataObject | Memory | Variable | Port;
+/**
+ * A register of a stepped design, or one of its pins. A read gives what it held when the step began, whatever has been
+ * written since. The last write of a step takes effect when the step ends.
+ */
+export interface Signal extends Element {
+  readonly kind: "signal";
+  name: string;
+  readonly width: number;
+  /** What it holds at power-up. An input holds that until the first step. */
+  initial: bigint;
+  /** The `input` or the `output` that it stands for. */
+  readonly argument?: string;
+  /** Whether its output shows what a step writes within that step, as logic does, and not in the next one. */
+  readonly isImmediate?: boolean;
+  clear?: Clear<Signal>;
+}
+
+/** An asynchronous reset: for as long as an input of one bit is at `level`, the register holds `bits`. */
+export interface Clear<Input> {
+  readonly input: Input;
+  readonly level: bigint;
+  readonly bits: bigint;
+}
+
+/** A queue between threads, or a stream from or to the outside. */
+export interface Channel extends Element {
+  readonly kind: "channel";
+  name: string;
+  readonly width: number;
+  /** How many words can be sent before one is received. A stream's are held outside. */
+  readonly depth: number;
+  /** The `source` or the `sink` that it stands for. */
+  readonly argument?: string;
+}
+
+export type Storage = DataObject | Memory | Variable | Port | Signal | Channel;
 
 /** Whether the design reaches a memory through pins. */
 export function isOffModule({ argument, external = false }: Memory): boolean {

@@ -9,7 +9,7 @@ import type { Value } from "../values.js";
 export interface Binding {
   readonly form: "binding";
   readonly schedule: Schedule;
-  /** For each instance that needs a resource. Those with equal units share hardware. */
+  /** For each instance that needs a resource. Those of one thread with equal units share hardware. */
   readonly units: ReadonlyMap<Instance, Unit>;
   /** For each value that a machine must store: which of the machine's registers. */
   readonly registers: ReadonlyMap<Machine, ReadonlyMap<Value, number>>;
@@ -51,16 +51,18 @@ export interface BoundUnit extends Unit {
   readonly instances: readonly Instance[];
 }
 
-export function unitName({ kind, index }: Unit): string {
-  return `${kind}${/\d$/.test(kind) ? "." : ""}${index}`;
+export function unitName({ kind, index, resource }: Unit & { readonly resource?: Resource }): string {
+  return `${resource?.thread ? `${resource.thread.name}.` : ""}${kind}${/\d$/.test(kind) ? "." : ""}${index}`;
 }
 
 /** The units and memory ports of a binding, by kind and then by number. */
 export function boundUnits({ units }: Binding, library: UnitLibrary): BoundUnit[] {
-  const kinds = new Numbering<unknown>();
+  const [kinds, parts] = [new Numbering<string>(), new Numbering<unknown>()];
   const bound = [...units].flatMap(([instance, unit]) => {
     const { resource } = library.timing(instance.source);
-    return resource ? { instance, unit, resource, rank: kinds.of(resource.memory ?? unit.kind) } : [];
+    if (!resource) return [];
+    const rank = kinds.of(`${parts.of(resource.thread)} ${parts.of(resource.memory ?? unit.kind)}`);
+    return { instance, unit, resource, rank };
   });
   bound.sort((a, b) => a.rank - b.rank || a.unit.index - b.unit.index);
   return [...groupBy(bound, ({ rank, unit }) => `${rank} ${unit.index}`).values()].flatMap(([first, ...others]) =>

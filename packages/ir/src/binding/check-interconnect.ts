@@ -1,4 +1,5 @@
 import { demand } from "../diagnostics.js";
+import { loadedFromOutside, threadsOfStates } from "../schedule/schedule.js";
 import type { Binding } from "./binding.js";
 import { registerAccesses, Routes } from "./routes.js";
 import { isStored, type Transfers } from "./transfers.js";
@@ -14,6 +15,15 @@ export function checkInterconnect(binding: Binding, transfers: Transfers): void 
       state.location,
     );
   }
+  const threadOf = threadsOfStates(binding.schedule);
+  for (const { carries } of buses) {
+    const [thread, another] = new Set([...carries.keys()].map(threadOf));
+    demand(
+      !another,
+      `${thread?.name} and ${another?.name} run at the same time, and so cannot share a bus`,
+      another?.location,
+    );
+  }
   if (registerFiles.length === 0) return;
 
   const routes = new Routes(binding);
@@ -22,8 +32,10 @@ export function checkInterconnect(binding: Binding, transfers: Transfers): void 
     for (const index of file.registers) {
       const register = routes.registers.find((it) => it.machine === file.machine && it.index === index);
       demand(register?.file === file, `register ${index} of ${name} holds nothing, or is in two files`, location);
-      const isPassed = register.values.some((value) => file.machine.parameters.includes(value));
-      demand(!isPassed, `callers load register ${index} of ${name}, so it cannot be in a file`, location);
+      const isPassed = register.values.some((value) =>
+        loadedFromOutside(binding.schedule, file.machine).includes(value),
+      );
+      demand(!isPassed, `callers or power-up load register ${index} of ${name}, so it cannot be in a file`, location);
     }
   }
   for (const [state, { reads, writes }] of registerAccesses(transfers, routes)) {

@@ -11,7 +11,7 @@ import {
   isRegister,
   isStored,
   type Driver,
-  type Signal,
+  type Wires,
   type Transfer,
   type Transfers,
 } from "./transfers.js";
@@ -136,7 +136,7 @@ export class BindingTiming {
     pass(this.#multiplexer(hardware, what, location, this.transfers.library.target.loadDelay, choice), hardware, 0);
   }
 
-  #netOf({ shape, origin }: Signal, state: State): string {
+  #netOf({ shape, origin }: Wires, state: State): string {
     if (!origin) return `${shape}`;
     const register = isStored(origin) ? this.#routes.registerOf(origin) : undefined;
     const hardware = isStored(origin)

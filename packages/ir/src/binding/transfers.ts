@@ -1,5 +1,5 @@
 import type { Process } from "../behaviour/module.js";
-import { argumentsOf, conditionOf, isComputation, namedBy } from "../behaviour/operations.js";
+import { argumentsOf, conditionOf, isComputation, isStart, namedBy } from "../behaviour/operations.js";
 import type { Storage } from "../behaviour/storage.js";
 import { getOrInsert, Numbering, zip } from "../collections.js";
 import { present, type Location } from "../diagnostics.js";
@@ -28,7 +28,7 @@ export function isStored(driver: Driver): driver is Value {
 }
 
 /** Some wires. Two signals are the same wires if their shapes are equal and their origins share hardware. */
-export interface Signal {
+export interface Wires {
   /** Stands for the way in which the bits are picked and arranged. */
   readonly shape: number;
   /** None for a constant, or for wires from several drivers. */
@@ -47,7 +47,7 @@ export interface Transfer {
   readonly state: State;
   readonly operand: Operand;
   /** More than one if the paths to the state leave the operand in different places. */
-  readonly signals: readonly Signal[];
+  readonly signals: readonly Wires[];
   readonly receiver: Receiver;
   /** Which of an instance's operands it is. */
   readonly position: number;
@@ -67,7 +67,7 @@ export class Transfers {
   readonly #timelineOf = new Map<State, Timeline>();
   readonly #shapes = new Numbering<string>();
   readonly #origins = new Numbering<Driver | undefined>();
-  readonly #signals = new Map<Driver, Signal>();
+  readonly #signals = new Map<Driver, Wires>();
   /** The first instance to read each variable or to call each process: the others get the same wires. */
   readonly #firstClients = new Map<unknown, Instance>();
 
@@ -86,14 +86,14 @@ export class Transfers {
     }
   }
 
-  signalsOf(state: State, operand: Operand): Signal[] {
+  signalsOf(state: State, operand: Operand): Wires[] {
     if (!isValue(operand)) return [{ shape: this.#shapes.of(`${operand.bits}:${operand.width}`), drivers: [] }];
     const { flights, settled } = present(this.#timelineOf.get(state)).whereabouts(state, operand);
     const arriving = [...flights]
       .filter(({ next }) => !next)
       .map(({ origin, instance }) => this.#result(origin, instance));
     if (!settled) return arriving;
-    const stored = (): Signal => ({
+    const stored = (): Wires => ({
       shape: this.#shapes.of(`stored ${operand.width}`),
       origin: operand,
       drivers: [operand],
@@ -102,7 +102,7 @@ export class Transfers {
     return [getOrInsert(this.#signals, operand, stored), ...arriving];
   }
 
-  #result(state: State, instance: Instance): Signal {
+  #result(state: State, instance: Instance): Wires {
     return getOrInsert(this.#signals, instance, () => {
       const { operation, source } = instance;
       const { opcode, operands, result } = operation;
@@ -126,7 +126,7 @@ export class Transfers {
     });
   }
 
-  #firstOf({ origin }: Signal): Driver | undefined {
+  #firstOf({ origin }: Wires): Driver | undefined {
     const isUnlimited = origin && !isStored(origin) && this.library.timing(origin.source).resource?.limit === Infinity;
     return isUnlimited ? this.twins.get(origin) : origin;
   }
@@ -138,7 +138,7 @@ export class Transfers {
     if (operation.opcode === "print" || (isComputation(operation) && isWiring(operation))) return;
     const tested = [...guardsOf(instance).flatMap(conditionsOf), conditionOf(operation) ?? []].flat();
     const occasion = { machine, state, conditions: this.#driversOf(state, tested), location: operation.location };
-    if (operation.opcode === "call") {
+    if (isStart(operation)) {
       const callee = present(this.timelines.find((it) => it.machine.process === operation.callee));
       const needed = callee.live(present(callee.machine.states[0]));
       for (const [parameter, operand] of zip(callee.machine.parameters, operation.operands)) {
@@ -146,7 +146,7 @@ export class Transfers {
       }
       return;
     }
-    const receiver = operation.opcode === "write" ? operation.storage : instance;
+    const receiver = operation.opcode === "write" || operation.opcode === "send" ? operation.storage : instance;
     for (const [position, operand] of argumentsOf(operation).entries())
       this.#add(occasion, operand, receiver, position);
   }

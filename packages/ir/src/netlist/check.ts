@@ -38,6 +38,10 @@ export function checkNetlist(netlist: Netlist): void {
       `the states of ${name} need different codes of one length`,
     );
   }
+  for (const { output, clear } of netlist.cells.filter((cell) => cell.kind === "register")) {
+    const isPin = !clear || inputs.some((net) => net === clear.input && net.width === 1);
+    demand(isPin, `only an input pin of one bit can clear ${output.name}`);
+  }
   const drivers = driversOf(netlist);
   for (const lookup of netlist.cells.filter((cell) => cell.kind === "lookup")) {
     const ram = drivers.get(lookup.contents);

@@ -1,5 +1,5 @@
 import type { Signature } from "../behaviour/signature.js";
-import type { Memory } from "../behaviour/storage.js";
+import type { Clear, Memory } from "../behaviour/storage.js";
 import type { Location } from "../diagnostics.js";
 import type { Opcode } from "../opcodes.js";
 import type { Operand, Value } from "../values.js";
@@ -13,17 +13,22 @@ export interface Netlist {
   readonly pins: readonly Pin[];
   /** The memories that whoever uses it must attach, besides those of its array arguments. */
   readonly externalMemories?: readonly Memory[];
-  /** It is synchronous unless this says otherwise. */
-  readonly reset?: "synchronous" | "asynchronous";
+  /** How `ap_rst` acts. It is synchronous unless this says otherwise. With none, there is only power-up. */
+  readonly reset?: "synchronous" | "asynchronous" | "none";
   /** For each part that is a multi-cycle path from its own registers, the cycles that its outputs have to settle. */
   readonly multiCycleParts?: ReadonlyMap<string, number>;
   cells: Cell[];
 }
 
-/** What a pin does in the handshake, for a scalar or a reference, or at a port of an array. */
-export type InputRole = "start" | "input" | "word";
+/** What a pin does in the handshake, for a scalar or a reference, at a port of an array, or for a stream. */
+export type InputRole = "start" | "input" | "word" | "available";
 export type OutputRole =
-  "done" | "idle" | "ready" | "result" | "output" | "valid" | "address" | "enable" | "write" | "data";
+  "done" | "idle" | "ready" | "blocked" | "result" | "output" | "valid" | "address" | "enable" | "write" | "data";
+
+/** The name of the clock's pin. */
+export function clockOf({ signature }: Pick<Netlist, "signature">): string {
+  return signature.stepping?.clock ?? "ap_clk";
+}
 
 interface CommonPin {
   readonly name: string;
@@ -84,6 +89,8 @@ export interface Register extends CommonCell {
   readonly arms: readonly Arm[];
   readonly output: Value;
   readonly reset?: bigint;
+  /** Its input is the net of a pin. It overrides all else. */
+  readonly clear?: Clear<Operand>;
 }
 
 /** A synchronous RAM, or a ROM if no port writes. Past its last word, it reads 0 and ignores writes. */
@@ -163,8 +170,9 @@ export function cellInputs(cell: Cell): readonly Operand[] {
     case "logic":
       return cell.operands;
     case "multiplexer":
-    case "register":
       return cell.arms.flatMap(({ select, data }) => [select, data]);
+    case "register":
+      return [...cell.arms.flatMap(({ select, data }) => [select, data]), ...(cell.clear ? [cell.clear.input] : [])];
     case "ram":
       return cell.ports.flatMap(({ address, read, write }) => [
         address,

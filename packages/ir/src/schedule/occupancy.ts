@@ -1,4 +1,4 @@
-import { isComputation } from "../behaviour/operations.js";
+import { isComputation, isExchange } from "../behaviour/operations.js";
 import { isWiring, type UnitLibrary } from "../target/library.js";
 import { inputsOf, type Instance, type State } from "./schedule.js";
 import type { Flight, Timeline } from "./timeline.js";
@@ -17,9 +17,10 @@ export function chainedFeeders(state: State, isChosen: (instance: Instance) => b
   const feeders = new Map<Instance, Instance[]>();
   const carried = new Map<unknown, Instance[]>();
   for (const instance of state.instances) {
-    // Wiring and a read are only wires, which no guard switches.
+    // Wiring, a read and what an exchange gives are only wires, which no guard switches.
     const { operation } = instance;
-    const isWires = operation.opcode === "read" || (isComputation(operation) && isWiring(operation));
+    const isWires =
+      operation.opcode === "read" || isExchange(operation) || (isComputation(operation) && isWiring(operation));
     const inputs = isWires ? operation.operands : inputsOf(instance);
     const reaching = [...new Set(inputs.flatMap((operand) => carried.get(operand) ?? []))];
     if (isChosen(instance)) feeders.set(instance, reaching);

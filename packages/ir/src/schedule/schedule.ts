@@ -1,6 +1,7 @@
 import type { Element } from "../behaviour/element.js";
 import type { Block, Module, Process } from "../behaviour/module.js";
 import type { Operation } from "../behaviour/operations.js";
+import { Threads } from "../behaviour/threads.js";
 import { present } from "../diagnostics.js";
 import type { FlowGraph } from "../flow.js";
 import { conditionsOf, type Guard } from "../guard.js";
@@ -24,7 +25,10 @@ export interface Machine {
   states: State[];
 }
 
-/** One clock cycle. Within it a value means one thing: it is defined at most once, and not after it is read. */
+/**
+ * One clock cycle. Within it a value means one thing: it is defined at most once, and not after it is read. While an
+ * exchange of it blocks, it does nothing, and what is in flight stands still.
+ */
 export interface State extends Element {
   name: string;
   /** The state stalls until this process, which the state before it may have called, has returned. */
@@ -82,6 +86,8 @@ export interface Goto {
   target: State;
   /** Made all at once. Moving a value that is in flight gives its flight another name. */
   moves: Move[];
+  /** Whether its clock edge is that of a wait in the process. */
+  readonly waits?: boolean;
 }
 
 export interface Finish {
@@ -101,6 +107,23 @@ export function firstStateOf(machine: Machine): State {
 
 export function gotosOf(state: State): Goto[] {
   return state.transitions.filter((transition) => transition.kind === "goto");
+}
+
+/** Finds the thread that a state runs in. */
+export function threadsOfStates({ module, machines }: Schedule): (state: State) => Process {
+  const threads = new Threads(module);
+  const found = new Map(machines.flatMap(({ process, states }) => states.map((it) => [it, threads.of(process)])));
+  return (state) => present(found.get(state), "a state of this schedule");
+}
+
+/** Under fixed timing, a machine's first state takes no cycle: the hardware powers up as if it had just left it. */
+export function powerUpOf({ module }: Schedule, machine: Machine): Goto | undefined {
+  return module.signature.stepping?.timing === "fixed" ? gotosOf(firstStateOf(machine))[0] : undefined;
+}
+
+/** The values that a machine gets without running a state: its parameters, and what it powers up with. */
+export function loadedFromOutside(schedule: Schedule, machine: Machine): Value[] {
+  return [...machine.parameters, ...(powerUpOf(schedule, machine)?.moves ?? []).map(({ destination }) => destination)];
 }
 
 export function stateFlowOf(machine: Machine): FlowGraph<State> {

@@ -1,6 +1,7 @@
-import { operationsOf, type Module } from "../behaviour/module.js";
+import { operationsOf, type Module, type Process } from "../behaviour/module.js";
 import { isComputation, type Computation, type Load, type Operation, type Store } from "../behaviour/operations.js";
 import { isOffModule, type Memory } from "../behaviour/storage.js";
+import { Threads } from "../behaviour/threads.js";
 import { getOrInsert, maximum } from "../collections.js";
 import { demand, present, suggest, WavestepError, type Location } from "../diagnostics.js";
 import { isCast, isComparison, isDivision, isShift, opcodes, type Opcode } from "../opcodes.js";
@@ -15,6 +16,8 @@ export interface Resource {
   /** The area of one. A memory's ports cost nothing. */
   readonly cost: number;
   readonly memory?: Memory;
+  /** Each thread has units of its own, and its share of a memory's ports. The top's thread is left out. */
+  readonly thread?: Process;
 }
 
 /** What one operation costs on a target. Times are in nanoseconds. */
@@ -50,6 +53,7 @@ export interface UnitJob {
   /** The kind that must do it. */
   readonly kind?: string;
   readonly location?: Location;
+  readonly thread?: Process;
 }
 
 const free: Timing = {
@@ -71,7 +75,10 @@ export class UnitLibrary {
   readonly budget: number;
   /** In the target's order, but with those for certain constants first. */
   readonly #kinds: readonly [string, Target["kinds"][string]][];
-  readonly #resources = new Map<string | Memory, Resource>();
+  readonly #threads: Threads | undefined;
+  /** For the operations that are not in the top's thread. */
+  readonly #threadOf = new Map<Operation, Process>();
+  readonly #resources = new Map<Process | undefined, Map<string | Memory, Resource>>();
   /** Any operation may land on a limited unit, so all are timed at the widest of their kind. */
   readonly #widest = new Map<string, number>();
   /** The operations that each limited pool or memory may have to serve. */
@@ -90,6 +97,11 @@ export class UnitLibrary {
     if (this.budget <= 0 || (target.chaining && !this.fits(least))) {
       const needed = Number((overhead + least).toFixed(3));
       throw new WavestepError(`a clock of ${target.clock} ns is too short: ${target.name} needs ${needed} ns`);
+    }
+    this.#threads = module && new Threads(module);
+    for (const process of module?.processes ?? []) {
+      const thread = this.#threads?.of(process);
+      if (thread && thread !== module?.top) for (const it of operationsOf(process)) this.#threadOf.set(it, thread);
     }
     const count = (server: string | Memory): unknown => this.#clients.set(server, (this.#clients.get(server) ?? 0) + 1);
     for (const operation of module ? operationsOf(module) : []) {
@@ -125,7 +137,7 @@ export class UnitLibrary {
     return getOrInsert(this.#timings, operation, () => {
       if (operation.opcode === "load" || operation.opcode === "store") return this.#accessTiming(operation);
       if (operation.opcode === "call") return { ...free, latency: 1 };
-      if (operation.opcode === "merge") return this.glue;
+      if (operation.opcode === "merge" || operation.opcode === "receive") return this.glue;
       if (!isComputation(operation) || isWiring(operation)) return free;
       if (needsUnit(operation)) return present(this.choices(operation)[0]);
       const { chaining, testDelay = 0 } = this.target;
@@ -152,6 +164,7 @@ export class UnitLibrary {
       width: widthOf(operation),
       kind: unit === undefined ? unit : `${unit}`,
       location,
+      thread: this.#threadOf.get(operation),
     });
   }
 
@@ -179,6 +192,7 @@ export class UnitLibrary {
     const latency = opcode === "store" ? 0 : memory.latency;
     if (!chaining) return { ...free, delay: this.budget, latency };
     const isInside = storage !== undefined && !isOffModule(storage);
+    const isShared = storage !== undefined && this.#userCount(storage) > memory.ports;
     const own = atWidth(memory.delay, isInside ? indexWidth(storage.depth) : 1);
     const multiplexerDelay = storage
       ? this.#allowance(storage, storage.width, isInside ? 0 : own)
@@ -187,12 +201,13 @@ export class UnitLibrary {
       ...free,
       delay: own + multiplexerDelay,
       multiplexerDelay,
-      outputDelay: memory.outputDelay,
+      outputDelay: memory.outputDelay + (isShared ? this.target.glueDelay : 0),
       latency,
     };
     if (!isInside || this.fits(timing.delay)) return timing;
     const reason = `an access to the ${storage.depth} words of ${storage.name} takes ${own.toFixed(2)} ns`;
     demand(this.fits(own), `${reason}, and the clock leaves ${this.budget.toFixed(2)} ns`, storage.location);
+    demand(!isShared, `${reason}, which leaves no time to choose among the threads that share it`, storage.location);
     return { ...timing, delay: multiplexerDelay, latency: latency && latency + 1, isBuffered: true };
   }
 
@@ -207,9 +222,21 @@ export class UnitLibrary {
     return Math.max(this.target.glueDelay, Math.min(needed, this.budget - logic));
   }
 
-  #accessTiming({ opcode, storage: memory }: Load | Store): Timing {
-    const limit = this.target.memory.ports;
-    const resource = getOrInsert(this.#resources, memory, () => ({ name: memory.name, limit, cost: 0, memory }));
+  #userCount(memory: Memory): number {
+    return Math.max(1, this.#threads?.usersOf(memory).length ?? 1);
+  }
+
+  /** The ports of a memory are dealt out among the threads that use it. If there are too few, some take turns at one. */
+  #accessTiming(operation: Load | Store): Timing {
+    const [{ opcode, storage: memory }, thread] = [operation, this.#threadOf.get(operation)];
+    const limit = Math.max(1, Math.floor(this.target.memory.ports / this.#userCount(memory)));
+    const resource = this.#resource(memory, {
+      name: memory.name,
+      limit,
+      cost: 0,
+      memory,
+      thread,
+    });
     const timing = this.portTiming(opcode, memory);
     return {
       ...timing,
@@ -221,7 +248,7 @@ export class UnitLibrary {
   #unitTiming(operation: UnitJob, kindName: string): Timing {
     const kind = present(this.target.kinds[kindName]);
     const widest = Math.max(operation.width, this.#widest.get(kindName) ?? 0);
-    const resource = this.#resourceFor(kindName, widest);
+    const resource = this.#resourceFor(kindName, widest, operation.thread);
     const isLimited = resource.limit < Infinity;
     const width = isLimited ? widest : operation.width;
     const stages = Math.max(0, Math.ceil(atWidth(kind.latency, width) - tolerance));
@@ -308,12 +335,17 @@ export class UnitLibrary {
   }
 
   /** An ALU costs what an adder does, unless the target has a kind of that name. */
-  #resourceFor(kind: string, width: number): Resource {
+  #resourceFor(kind: string, width: number, thread: Process | undefined): Resource {
     const { kinds, units } = this.target;
     const name = this.#poolOf(kind);
-    return getOrInsert(this.#resources, name, () => {
-      return { name, limit: units[name] ?? Infinity, cost: atWidth((kinds[name] ?? kinds.add)?.area ?? 1, width) };
-    });
+    const cost = atWidth((kinds[name] ?? kinds.add)?.area ?? 1, width);
+    return this.#resource(name, { name, limit: units[name] ?? Infinity, cost, thread });
+  }
+
+  /** The one object for a pool or a memory in a thread. */
+  #resource(key: string | Memory, fresh: Resource): Resource {
+    const known = getOrInsert(this.#resources, fresh.thread, () => new Map<string | Memory, Resource>());
+    return getOrInsert(known, key, () => fresh);
   }
 }
 

@@ -55,7 +55,9 @@ function cellLines(cell: Cell, spelling: Spelling): string[] {
     case "register": {
       const arms = cell.arms.map(({ select, data }) => `${net(data)} if ${net(select)}`).join(", ");
       const reset = cell.kind === "register" && cell.reset !== undefined ? ` reset ${cell.reset}` : "";
-      return [`${spelling.definition(cell.output)} = ${cell.kind} ${arms}${reset}`];
+      const clear = cell.kind === "register" && cell.clear;
+      const clearing = clear ? ` clear ${clear.bits} when ${net(clear.input)} = ${clear.level}` : "";
+      return [`${spelling.definition(cell.output)} = ${cell.kind} ${arms}${reset}${clearing}`];
     }
     case "lookup":
       return [`${spelling.definition(cell.output)} = lookup ${net(cell.contents)}, ${net(cell.address)}`];

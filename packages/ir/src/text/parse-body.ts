@@ -12,6 +12,7 @@ import type { Reader } from "./reader.js";
 export type Globals = ReadonlyMap<string, Storage | Process>;
 
 const effects = ["address", "peek", "poke", "load", "store", "read", "write", "call", "print"];
+const exchanges = ["split", "join", "send", "receive", "can_send", "can_receive"];
 
 /**
  * Parses the lines of one process or machine, up to its `end`. Values and labels may be used before they are defined.
@@ -139,21 +140,28 @@ export class BodyParser {
     const common = { operands, location };
 
     const storage = named && "kind" in named ? named : undefined;
-    const register = storage?.kind === "variable" || storage?.kind === "port" ? storage : undefined;
-    if (opcode === "call" && named && "blocks" in named) return { ...common, opcode, callee: named, result };
+    const register =
+      storage?.kind === "variable" || storage?.kind === "port" || storage?.kind === "signal" ? storage : undefined;
+    const [callee, channel] = [named && "blocks" in named && named, storage?.kind === "channel" && storage];
+    if ((opcode === "call" || opcode === "join") && callee) return { ...common, opcode, callee, result };
     if (result) {
+      if (opcode === "receive" && channel) return { ...common, opcode, storage: channel, result };
+      if ((opcode === "can_send" || opcode === "can_receive") && channel)
+        return { ...common, opcode, storage: channel, result };
       if (isOpcode(opcode) && !named) return { ...common, opcode, result };
       if (opcode === "address" && storage?.kind === "object") return { ...common, opcode, storage, result };
       if (opcode === "peek" && !named) return { ...common, opcode, alignment, result };
       if (opcode === "load" && storage?.kind === "memory") return { ...common, opcode, storage, result };
       if (opcode === "read" && register) return { ...common, opcode, storage: register, result };
     } else {
+      if (opcode === "split" && callee) return { ...common, opcode, callee };
+      if (opcode === "send" && channel) return { ...common, opcode, storage: channel };
       if (opcode === "poke" && !named) return { ...common, opcode, alignment };
       if (opcode === "store" && storage?.kind === "memory") return { ...common, opcode, storage };
       if (opcode === "write" && register) return { ...common, opcode, storage: register };
       if (opcode === "print" && format !== undefined) return { ...common, opcode, format };
     }
-    const known = [...Object.keys(opcodes), ...effects];
+    const known = [...Object.keys(opcodes), ...effects, ...exchanges];
     if (!known.includes(opcode)) reader.fail(`there is no operation "${opcode}"; ${suggest(opcode, known)}`, location);
     return reader.fail(`this ${opcode} has the wrong kind of storage or result`, location);
   }
@@ -236,7 +244,7 @@ export class BodyParser {
     } else {
       const target = reader.reference("^", states);
       const moves = reader.peek() === "(" ? reader.bracketed("(", ")", () => this.#move()) : [];
-      transition = { kind: "goto", target, moves, guard: this.#guard() };
+      transition = { kind: "goto", target, moves, waits: reader.accept("wait"), guard: this.#guard() };
     }
     reader.endLine();
     return transition;

@@ -1,7 +1,8 @@
 import { checkModule } from "../behaviour/check.js";
 import type { Module, Process } from "../behaviour/module.js";
-import type { Argument, ScalarType } from "../behaviour/signature.js";
-import type { DataObject, Storage } from "../behaviour/storage.js";
+import type { Argument, ScalarType, Stepping } from "../behaviour/signature.js";
+import type { DataObject, Signal, Storage } from "../behaviour/storage.js";
+import { present } from "../diagnostics.js";
 import { checkStructure } from "../schedule/legality/structure.js";
 import type { Machine, Schedule } from "../schedule/schedule.js";
 import { BodyParser } from "./parse-body.js";
@@ -37,9 +38,14 @@ class ModuleParser {
     const parameters = reader.bracketed("(", ")", () => this.#argument());
     if (new Set(parameters.map((it) => it.name)).size < parameters.length)
       reader.fail("two arguments have one name", location);
-    const signature = { arguments: parameters, result: reader.accept("->") ? this.#scalar() : undefined };
+    const result = reader.accept("->") ? this.#scalar() : undefined;
+    const signature = {
+      arguments: parameters,
+      result,
+      ...(reader.accept("stepped") && { stepping: this.#stepping() }),
+    };
     reader.expect("top");
-    const topName = reader.name("@");
+    const rootNames = reader.separated(() => reader.name("@"));
     const element = reader.tail(location);
 
     const machines: Machine[] = [];
@@ -57,9 +63,26 @@ class ModuleParser {
 
     const processes = [...this.#globals.values()].filter((global) => "blocks" in global);
     const storage = [...this.#globals.values()].filter((global) => "kind" in global);
-    const top = processes.find((it) => it.name === topName) ?? reader.fail(`there is no process @${topName}`, location);
-    const module: Module = { form: "behaviour", name, signature, top, processes, storage, ...element };
+    const [top, ...peers] = rootNames.map(
+      (root) => processes.find((it) => it.name === root) ?? reader.fail(`there is no process @${root}`, location),
+    );
+    const module: Module = {
+      form: "behaviour",
+      name,
+      signature,
+      top: present(top),
+      peers,
+      processes,
+      storage,
+      ...element,
+    };
     return machines.length > 0 ? { form: "schedule", module, machines } : module;
+  }
+
+  #stepping(): Stepping {
+    const timing = this.reader.take(/^(fixed|free)$/, '"fixed" or "free"') === "fixed" ? "fixed" : "free";
+    this.reader.expect("clock");
+    return { timing, clock: this.reader.name() };
   }
 
   #scalar(): ScalarType {
@@ -73,7 +96,9 @@ class ModuleParser {
     const { reader } = this;
     const name = reader.name();
     reader.expect(":");
+    const kind = (["input", "output", "source", "sink"] as const).find((word) => reader.accept(word));
     const scalar = this.#scalar();
+    if (kind) return { name, ...scalar, kind, length: 1 };
     if (reader.peek() !== "[") return { name, ...scalar, kind: reader.accept("*") ? "reference" : "value", length: 1 };
     const [length = 0] = reader.bracketed("[", "]", () => reader.natural());
     return length > 0 ? { name, ...scalar, kind: "array", length } : reader.fail("an array needs a length");
@@ -82,7 +107,10 @@ class ModuleParser {
   #declaration(): void {
     const { reader } = this;
     const { location } = reader;
-    const keyword = reader.take(/^(process|object|memory|variable|input|output)$/, "storage, a process or a machine");
+    const keyword = reader.take(
+      /^(process|object|memory|variable|input|output|signal|channel)$/,
+      "storage, a process or a machine",
+    );
     const name = reader.name("@");
     if (this.#globals.has(name)) reader.fail(`@${name} is defined twice`, location);
     this.#globals.set(
@@ -130,10 +158,12 @@ class ModuleParser {
         ...reader.tail(location),
       };
     }
-    if (keyword === "memory") {
+    if (keyword === "memory" || keyword === "channel") {
       if (layout.kind !== "array" || layout.element.kind !== "scalar")
-        return reader.fail("a memory is an array of words", location);
+        return reader.fail(`a ${keyword} is an array of words`, location);
       const { width } = layout.element;
+      if (keyword === "channel")
+        return { kind: "channel", name, width, depth: layout.length, argument: argument(), ...reader.tail(location) };
       const initial = reader.accept("=") ? reader.bracketed("[", "]", () => word(width)) : [];
       return {
         kind: "memory",
@@ -155,6 +185,13 @@ class ModuleParser {
         ...reader.tail(location),
       };
     }
+    if (keyword === "signal") {
+      const initial = reader.accept("=") ? word(width) : 0n;
+      const isImmediate = reader.accept("immediate");
+      const signal: Signal = { kind: "signal", name, width, initial, isImmediate, location };
+      if (reader.accept("clear")) this.#deferClear(signal, word(width));
+      return Object.assign(signal, { argument: argument() }, reader.tail(location));
+    }
     const direction = keyword === "input" ? "input" : "output";
     return {
       kind: "port",
@@ -164,6 +201,21 @@ class ModuleParser {
       argument: argument() ?? reader.unexpected('"argument"'),
       ...reader.tail(location),
     };
+  }
+
+  #deferClear(signal: Signal, bits: bigint): void {
+    const { reader } = this;
+    reader.expect("when");
+    const { position } = reader;
+    reader.name("@");
+    reader.expect("=");
+    const level = reader.fitted(reader.integer(), 1, signal.location);
+    const read = (): void => {
+      const named = reader.reference("@", this.#globals);
+      const input = "kind" in named && named.kind === "signal" ? named : reader.fail(`@${named.name} is not a signal`);
+      signal.clear = { input, level, bits };
+    };
+    this.#deferred.push({ position, read });
   }
 
   #deferRelocations(relocations: DataObject["relocations"]): void {

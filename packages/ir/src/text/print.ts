@@ -1,5 +1,5 @@
 import type { Attributes, Element } from "../behaviour/element.js";
-import { valuesOf, type Block, type Edge, type Module, type Process } from "../behaviour/module.js";
+import { rootsOf, valuesOf, type Block, type Edge, type Module, type Process } from "../behaviour/module.js";
 import type { Operation } from "../behaviour/operations.js";
 import type { Argument, ScalarType } from "../behaviour/signature.js";
 import type { Storage } from "../behaviour/storage.js";
@@ -47,10 +47,13 @@ class Printer {
   }
 
   header(module: Module): string {
-    const { name, signature, top } = module;
+    const { name, signature } = module;
     const result = signature.result ? ` -> ${scalarText(signature.result)}` : "";
     const parameters = signature.arguments.map(argumentText).join(", ");
-    return `module ${quoteName(name)}(${parameters})${result} top ${this.#globals.of("@", top)}${this.#tail(module)}`;
+    const { stepping } = signature;
+    const steps = stepping ? ` stepped ${stepping.timing} clock ${quoteName(stepping.clock)}` : "";
+    const roots = rootsOf(module).map((root) => this.#globals.of("@", root));
+    return `module ${quoteName(name)}(${parameters})${result}${steps} top ${roots.join(", ")}${this.#tail(module)}`;
   }
 
   storage(storage: Storage): string {
@@ -127,6 +130,15 @@ class Printer {
         return `i${storage.width} = ${storage.initial}`;
       case "port":
         return `i${storage.width}`;
+      case "channel":
+        return `[${storage.depth} x i${storage.width}]`;
+      case "signal": {
+        const { width, initial, isImmediate, clear } = storage;
+        const clearing = clear
+          ? ` clear ${clear.bits} when ${this.#globals.of("@", clear.input)} = ${clear.level}`
+          : "";
+        return `i${width} = ${initial}${isImmediate ? " immediate" : ""}${clearing}`;
+      }
     }
   }
 
@@ -173,8 +185,10 @@ function scalarText({ signed, width }: ScalarType): string {
 }
 
 function argumentText(argument: Argument): string {
-  const suffix = { value: "", reference: "*", array: `[${argument.length}]` }[argument.kind];
-  return `${quoteName(argument.name)}: ${scalarText(argument)}${suffix}`;
+  const { name, kind, length } = argument;
+  const [scalar, suffixes] = [scalarText(argument), { value: "", reference: "*", array: `[${length}]` }];
+  const isSuffixed = kind === "value" || kind === "reference" || kind === "array";
+  return `${quoteName(name)}: ${isSuffixed ? scalar + suffixes[kind] : `${kind} ${scalar}`}`;
 }
 
 function attributesText(attributes: Attributes = {}): string {
@@ -196,5 +210,6 @@ function transitionText(transition: Transition, locals: Spelling): string {
   const moves = transition.moves.map(
     ({ destination, source }) => `${locals.definition(destination)} = ${locals.operand(source)}`,
   );
-  return `goto ${locals.of("^", transition.target)}${inBrackets(moves)}${guardText(transition.guard, locals)}`;
+  const wait = transition.waits ? " wait" : "";
+  return `goto ${locals.of("^", transition.target)}${inBrackets(moves)}${wait}${guardText(transition.guard, locals)}`;
 }

@@ -5,6 +5,8 @@ import {
   getOrInsert,
   groupBy,
   isComputation,
+  isExchange,
+  mayFollowAtOnce,
   OperandKeys,
   present,
   type Guard,
@@ -100,7 +102,7 @@ export class Cycle {
     );
     const issue = this.#add({ ...placed, operation });
     if (resource && issue.unit !== undefined) (this.#usersOf(resource)[issue.unit] ??= []).push(issue);
-    if (placesOf(source).length > 0) this.#effects.push(issue);
+    if (placesOf(source).length > 0 || isExchange(source)) this.#effects.push(issue);
     return issue;
   }
 
@@ -178,10 +180,11 @@ export class Cycle {
 
   /** Writes take effect at the clock edge. A callee starts after that edge, and prints keep their order in a cycle. */
   #isOutOfOrder({ operation, cases, follows }: Request): boolean {
+    const meets = (earlier: Issue): boolean => this.workshop.bdd.overlap(earlier.cases, cases);
+    if (isExchange(operation)) return this.#effects.some((it) => meets(it) && !mayFollowAtOnce(it.source, operation));
     if (operation.opcode === "print" || placesOf(operation).length === 0) return false;
     return this.#effects.some(
-      (earlier) =>
-        earlier.source.opcode !== "read" && this.workshop.bdd.overlap(earlier.cases, cases) && follows(earlier),
+      (it) => it.source.opcode !== "read" && !isExchange(it.source) && meets(it) && follows(it),
     );
   }
 

@@ -61,7 +61,7 @@ export function defineGraphScheduler(definition: GraphSchedulerDefinition<z.ZodO
     takes: "behaviour",
     leaves: "schedule",
     options: own instanceof z.ZodObject ? own.safeExtend({ deadline }) : own,
-    prerequisites: [...prerequisites, "memory-assignment"],
+    prerequisites: [...prerequisites, "step-lowering"],
     async run(module, options, context) {
       const { schedule, results } = await scheduleBlocks(module, context, solverFor(options, context));
       report(

@@ -1,4 +1,13 @@
-import { getOrInsert, hasSideEffect, isConstant, present, storageOf, type Storage } from "@wavestep/ir";
+import {
+  getOrInsert,
+  hasSideEffect,
+  isConstant,
+  isExchange,
+  mayFollowAtOnce,
+  present,
+  storageOf,
+  type Storage,
+} from "@wavestep/ir";
 import type { Link, SketchNode } from "./sketch.js";
 
 /** The accesses that a later one may have to follow: the last write, and the reads since. */
@@ -40,5 +49,19 @@ export function effectOrder(nodes: readonly SketchNode[]): Link[] {
     if (isWrite) byIndex.set(key, { writer: to, readers: [] });
     else getOrInsert(byIndex, key, (): Frontier => ({ readers: [] })).readers.push(to);
   }
-  return links;
+  return [...links, ...exchangeOrder(nodes)];
+}
+
+/** An exchange keeps its order with every other effect. */
+function exchangeOrder(nodes: readonly SketchNode[]): Link[] {
+  const effects = nodes.filter(({ operation }) => operation && (hasSideEffect(operation) || storageOf(operation)));
+  const exchanges = effects.flatMap(({ operation }, index) => (operation && isExchange(operation) ? index : []));
+  return effects.flatMap((to, index): Link[] => {
+    const [later, before] = [present(to.operation), exchanges.filter((other) => other < index)];
+    const earlier = isExchange(later) ? effects.slice(0, index) : before.slice(-1).map((it) => present(effects[it]));
+    return earlier.map((from) => {
+      const min = isExchange(later) && !mayFollowAtOnce(present(from.operation), later) ? 1 : 0;
+      return { from, to, min, kind: "order" };
+    });
+  });
 }

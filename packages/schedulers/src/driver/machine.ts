@@ -3,6 +3,7 @@ import {
   demand,
   entryOf,
   flowOf,
+  isWait,
   limits,
   NameScope,
   present,
@@ -129,7 +130,8 @@ function stepsOf(result: Result): Steps {
 
 function transitionsOf(terminator: Terminator, runs: ReadonlyMap<Block, readonly State[]>): Transition[] {
   if (terminator.kind === "return") return [{ kind: "return", guard: always, value: terminator.value }];
-  return terminator.edges.map(({ condition, target, arguments: operands }) => {
+  return terminator.edges.map((edge) => {
+    const { condition, target, arguments: operands } = edge;
     const guard = condition ? when(condition) : always;
     const moves = zip(target.parameters, operands).map(([destination, source]) => ({ destination, source }));
     return {
@@ -137,6 +139,7 @@ function transitionsOf(terminator: Terminator, runs: ReadonlyMap<Block, readonly
       guard,
       target: present(runs.get(target)?.[0]),
       moves: moves.filter((it) => it.destination !== it.source),
+      waits: isWait(edge),
     };
   });
 }

@@ -37,7 +37,7 @@ export const guardedList = definePass({
   takes: "behaviour",
   leaves: "schedule",
   options,
-  prerequisites: ["memory-assignment"],
+  prerequisites: ["step-lowering"],
   run(module, settings, context) {
     refuseDistances(module, "guarded-list");
     refuseWaits(module, "guarded-list");

@@ -3,6 +3,7 @@ import {
   edgesOf,
   flowOf,
   hasSideEffect,
+  letsOthersRun,
   LoopForest,
   maximum,
   present,
@@ -38,7 +39,7 @@ export function loopBodyOf(process: Process): LoopBody | undefined {
   if (!isBare || bypass || third || entrance?.target !== block || repeat?.target !== block || !leave) return undefined;
   const { value } = exit.terminator;
   const [test, result] = [repeat.condition, value].map((it) => it && block.operations.find((op) => op.result === it));
-  if (!test || (value && !result) || block.operations.some(({ opcode }) => opcode === "call")) return undefined;
+  if (!test || (value && !result) || block.operations.some(letsOthersRun)) return undefined;
   const ways = zip(entrance.arguments, repeat.arguments).map(([initial, next]) => ({ initial, next }));
   return { process, block, exit, test, result, carried: new Map(zip(block.parameters, ways)) };
 }

@@ -33,7 +33,7 @@ export function defineLoopScheduler(definition: LoopSchedulerDefinition<z.ZodObj
     role: loopSchedulerRole,
     takes: "behaviour",
     leaves: "behaviour",
-    prerequisites: [...prerequisites, "memory-assignment"],
+    prerequisites: [...prerequisites, "step-lowering"],
     async run(module, options, context) {
       const changed = await windLoops(module, solverFor(options, context), windingOptions.parse({}), context);
       return changed ? module : "unchanged";

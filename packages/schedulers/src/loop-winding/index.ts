@@ -16,7 +16,7 @@ export const loopWinding = defineTransform({
     scheduler: stepOption.default("modulo").describe("The loop scheduler, by name or as a step with its options."),
   }),
   delegates: { scheduler: loopSchedulerRole },
-  prerequisites: ["memory-assignment"],
+  prerequisites: ["step-lowering"],
   run(module, settings, context) {
     const { pass, options } = context.delegate("scheduler");
     demand(isGraphScheduler(pass), `the pass "${pass.name}" was not made by defineLoopScheduler`);

@@ -3,6 +3,7 @@ import {
   edgesOf,
   flowOf,
   formatLocation,
+  isExchange,
   isPinned,
   limits,
   LoopForest,
@@ -181,6 +182,7 @@ function obstacleIn(
   if (forest.loops.some(({ parent }) => parent === loop)) return "it has an inner loop that is not unrolled";
   if (loop.headers.length > 1) return "it has several entries";
   if (call) return `it calls ${call.callee.name}, which is not inlined`;
+  if (operations.some(isExchange)) return "it exchanges data with another thread, or with a stream";
   if (edges.every(({ target }) => loop.nodes.has(target))) return "it never ends";
   if (edges.some(isPinned)) return "it has a wait or a state mark";
   if (operations.some(({ attributes }) => attributes?.after !== undefined)) return "it has a stated distance";

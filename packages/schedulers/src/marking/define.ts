@@ -51,7 +51,7 @@ export function defineStateMarker(definition: StateMarkerDefinition<z.ZodObject>
     takes: "behaviour",
     leaves: "schedule",
     options: own instanceof z.ZodObject ? own.safeExtend(markerOptions.shape) : own,
-    prerequisites: [...prerequisites, "memory-assignment"],
+    prerequisites: [...prerequisites, "step-lowering"],
     run: (module, options, context) =>
       scheduleProcesses(module, context, async (processes) => {
         const built = (await markProcesses(processes, definition, options, { ...context, module })).map(buildMachine);

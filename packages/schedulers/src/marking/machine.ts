@@ -2,6 +2,7 @@ import { FALSE } from "@wavestep/bdd";
 import {
   getOrInsert,
   groupBy,
+  isWait,
   NameScope,
   Numbering,
   OperandKeys,
@@ -12,6 +13,7 @@ import {
   type Transition,
 } from "@wavestep/ir";
 import { demandStates, machineOf, movesTo } from "../control-flow/assembly.js";
+import type { Trail } from "./front.js";
 import type { Marking } from "./marked-flow.js";
 import { elementAt, type Start } from "./places.js";
 import type { Departure, Segment } from "./segment.js";
@@ -63,14 +65,20 @@ function transitionsOf(
   stateFor: (start: Start) => State,
 ): Transition[] {
   const [keys, targets] = [new OperandKeys(), new Numbering<Start | undefined>()];
-  const keyOf = ({ to, handed }: Departure): string => [targets.of(to), ...handed.map((it) => keys.of(it))].join();
+  const keyOf = ({ to, handed, trail }: Departure): string =>
+    [targets.of(to), endsAtWait(trail), ...handed.map((it) => keys.of(it))].join();
   const groups = [...groupBy(exits, keyOf).values()];
   const guards = cycle.firstOf(
     groups.map((alike) => alike.reduce((all, { cases }) => cycle.workshop.bdd.or(all, cases), FALSE)),
   );
   return zip(groups, guards).map(([[exit], guard]) => {
-    const { to, handed } = present(exit);
+    const { to, handed, trail } = present(exit);
     if (!to) return { kind: "return", guard, value: handed[0] };
-    return { kind: "goto", guard, target: stateFor(to), moves: movesTo(places.liveAt(to.place), handed) };
+    const moves = movesTo(places.liveAt(to.place), handed);
+    return { kind: "goto", guard, target: stateFor(to), moves, waits: endsAtWait(trail) };
   });
+}
+
+function endsAtWait({ place: { edge } }: Trail): boolean {
+  return edge !== undefined && isWait(edge);
 }

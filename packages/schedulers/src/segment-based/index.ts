@@ -45,7 +45,7 @@ export const segmentMarks = defineTransform({
   name: "segment-marks",
   summary: "Stores the marks of segment-based in the behaviour, for a later run to keep.",
   options: options.extend({ probabilities: markerOptions.shape.probabilities }),
-  prerequisites: ["memory-assignment"],
+  prerequisites: ["step-lowering"],
   async run(module, settings, context) {
     const before = printIr(module);
     for (const flow of await markProcesses(module.processes, definition, settings, { ...context, module }))

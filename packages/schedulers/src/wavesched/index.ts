@@ -56,7 +56,7 @@ export const wavesched = definePass({
   takes: "behaviour",
   leaves: "schedule",
   options,
-  prerequisites: ["memory-assignment"],
+  prerequisites: ["step-lowering"],
   async run(module, settings, context) {
     refuseDistances(module, "wavesched");
     refuseWaits(module, "wavesched");

@@ -1,14 +1,28 @@
-import { groupBy, initialWords, present, type InputRole, type Netlist, type OutputRole, type Pin } from "@wavestep/ir";
+import {
+  groupBy,
+  initialWords,
+  isStream,
+  present,
+  zip,
+  type Argument,
+  type InputRole,
+  type Netlist,
+  type OutputRole,
+  type Pin,
+} from "@wavestep/ir";
 import {
   bitsOf,
   defaultMaxCycles,
+  eachCall,
   endlessError,
   readOutputs,
   type Call,
   type Outcome,
   type RunOptions,
 } from "../calls.js";
+import { Queue } from "../queue.js";
 import { Circuit } from "./circuit.js";
+import { stallPeriod, stallsOf } from "./stalls.js";
 import { Waveform } from "./waveform.js";
 
 /** The pins of the handshake, of one scalar or reference, or of one port of an array. */
@@ -34,45 +48,125 @@ class PinGroup {
   }
 }
 
-/** Calls a netlist through its pins, as a test bench would, and plays the memories outside it. */
+/** Calls or steps a netlist through its pins, as a test bench would, and plays the memories and streams outside it. */
 export function simulateNetlist(netlist: Netlist, calls: readonly Call[], options: RunOptions): Outcome[] {
-  const { maxCycles = defaultMaxCycles } = options;
-  const circuit = new Circuit(netlist);
-  const waveform = options.onWaveform && new Waveform(netlist, circuit, options.onWaveform);
-  const pins = groupBy(netlist.pins.entries(), ([, { argument, port }]) => JSON.stringify([argument, port]));
-  const groups = [...pins.values()].map((members) => new PinGroup(circuit, members));
-  const handshake = present(
-    groups.find(({ argument }) => argument === undefined),
-    "the handshake's pins",
-  );
+  const bench = new Bench(netlist, options);
+  return eachCall(calls, (call) => (netlist.signature.stepping ? bench.step(call) : bench.call(call)));
+}
 
-  const contents = new Map(netlist.externalMemories?.map((memory) => [memory.name, initialWords(memory)]));
+class Bench {
+  readonly #circuit: Circuit;
+  readonly #waveform: Waveform | undefined;
+  readonly #groups: readonly PinGroup[];
+  readonly #handshake: PinGroup;
+  readonly #contents: Map<string, bigint[]>;
+  readonly #stalls: ReadonlyMap<Argument, readonly boolean[]>;
 
-  return calls.map((call) => {
-    for (const argument of netlist.signature.arguments) contents.set(argument.name, bitsOf(call, argument));
-    const served = groups.flatMap((group) => {
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly options: RunOptions,
+  ) {
+    const circuit = (this.#circuit = new Circuit(netlist));
+    this.#waveform = options.onWaveform && new Waveform(netlist, circuit, options.onWaveform);
+    const pins = groupBy(netlist.pins.entries(), ([, { argument, port }]) => JSON.stringify([argument, port]));
+    this.#groups = [...pins.values()].map((members) => new PinGroup(circuit, members));
+    this.#handshake = this.#groupOf(undefined);
+    this.#contents = new Map(netlist.externalMemories?.map((memory) => [memory.name, initialWords(memory)]));
+    const streams = netlist.signature.arguments.filter(isStream);
+    this.#stalls = new Map(zip(streams, stallsOf(streams.length, options.stalls)));
+  }
+
+  call(call: Call): Outcome {
+    const [{ signature }, contents, handshake] = [this.netlist, this.#contents, this.#handshake];
+    for (const argument of signature.arguments.filter((it) => !isStream(it)))
+      contents.set(argument.name, bitsOf(call, argument));
+    const served = this.#groups.flatMap((group) => {
       const words = group.argument === undefined ? undefined : contents.get(group.argument);
       return words ? [{ group, words }] : [];
     });
+    const streams = [...this.#stalls].map(
+      ([argument, stalls]) => new Stream(argument, this.#groupOf(argument.name), bitsOf(call, argument), stalls),
+    );
     for (const { group, words } of served) group.drive("input", words[0] ?? 0n);
     handshake.drive("start", 1n);
 
     let cycles = -1;
+    let isBlocked: boolean;
     do {
-      if (++cycles > maxCycles) {
-        waveform?.flush();
-        throw endlessError(`${maxCycles} cycles`, circuit.location);
-      }
-      (waveform ?? circuit).clock();
+      cycles++;
+      let isHeldUp = false;
+      for (const stream of streams) isHeldUp = stream.offer(cycles) || isHeldUp;
+      this.#clock(cycles);
       for (const { group, words } of served) serve(group, words);
-    } while (handshake.sample("done") === 0n);
+      for (const stream of streams) stream.transfer();
+      isBlocked = !isHeldUp && handshake.sample("blocked") === 1n;
+    } while (handshake.sample("done") === 0n && !isBlocked);
 
-    waveform?.flush();
-    const outputs = readOutputs(netlist.signature, handshake.sample("result"), ({ name }) =>
-      present(contents.get(name)),
+    const wordsOf = (argument: Argument): readonly bigint[] =>
+      streams.find((it) => it.argument === argument)?.queue.words ?? present(contents.get(argument.name));
+    return this.#outcome(readOutputs(signature, handshake.sample("result"), wordsOf, isBlocked), cycles);
+  }
+
+  /** Holds the inputs until `ap_ready`, if there is one, and samples the outputs in that cycle. */
+  step(call: Call): Outcome {
+    const { signature } = this.netlist;
+    for (const argument of signature.arguments)
+      this.#groupOf(argument.name).drive("input", bitsOf(call, argument)[0] ?? 0n);
+    let cycles = 0;
+    do this.#clock(++cycles);
+    while (signature.stepping?.timing === "free" && this.#handshake.sample("ready") === 0n);
+    return this.#outcome(
+      readOutputs(signature, undefined, ({ name }) => [this.#groupOf(name).sample("output")]),
+      cycles,
     );
-    return { ...outputs, printed: circuit.transcript.take(), cycles };
-  });
+  }
+
+  #groupOf(argument: string | undefined): PinGroup {
+    return this.#groups.find((group) => group.argument === argument) ?? new PinGroup(this.#circuit, []);
+  }
+
+  #clock(cycle: number): void {
+    const { maxCycles = defaultMaxCycles } = this.options;
+    if (cycle > maxCycles) {
+      this.#waveform?.flush();
+      throw endlessError(`${maxCycles} cycles`, this.#circuit.location);
+    }
+    (this.#waveform ?? this.#circuit).clock();
+  }
+
+  #outcome(outputs: Omit<Outcome, "printed">, cycles: number): Outcome {
+    this.#waveform?.flush();
+    return { ...outputs, printed: this.#circuit.transcript.take(), cycles };
+  }
+}
+
+/** The far end of a source or a sink. */
+class Stream {
+  readonly queue = new Queue();
+
+  constructor(
+    readonly argument: Argument,
+    private readonly pins: PinGroup,
+    words: readonly bigint[],
+    private readonly stalls: readonly boolean[],
+  ) {
+    this.queue.fill(words);
+  }
+
+  /** Drives its pins for a cycle. Gives whether it stalls. */
+  offer(cycle: number): boolean {
+    const [isStalled = false, { front }] = [this.stalls[cycle % stallPeriod], this.queue];
+    const isAvailable = !isStalled && (this.argument.kind === "sink" || front !== undefined);
+    this.pins.drive("available", BigInt(isAvailable));
+    this.pins.drive("word", isAvailable ? (front ?? 0n) : 0n);
+    return isStalled;
+  }
+
+  transfer(): void {
+    if (this.pins.sample("enable") === 0n) return;
+    if (this.argument.kind === "sink") this.queue.put(this.pins.sample("data"));
+    else this.queue.take();
+  }
 }
 
 function serve(group: PinGroup, words: bigint[]): void {

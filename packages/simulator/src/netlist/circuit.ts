@@ -47,6 +47,7 @@ export class Circuit implements Wiring {
   readonly #arms = new Map<Multiplexer, Lookup<Arm>>();
   readonly #writes: Lookup<[Register, Arm]>;
   readonly #printers: Lookup<Printer>;
+  readonly #clearable: Register[];
   readonly #code: CodeTree = { branches: new Map() };
 
   constructor(private readonly netlist: Netlist) {
@@ -62,6 +63,7 @@ export class Circuit implements Wiring {
 
     const registers = cells.filter((cell) => cell.kind === "register");
     for (const { output, reset = 0n } of registers) this.drive(output, reset);
+    this.#clearable = registers.filter(({ clear }) => clear);
     const writes = registers.flatMap((register) => register.arms.map((arm): [Register, Arm] => [register, arm]));
     this.#writes = this.#gating.index(writes, ([, { select }]) => select);
     this.#printers = this.#gating.index(
@@ -103,7 +105,9 @@ export class Circuit implements Wiring {
   clock(): void {
     let tree = this.#code;
     for (const state of this.#states) tree = tree.branches.get(state) ?? this.#grow(tree, state);
+    this.#clear();
     (tree.cycle ??= this.#compile())();
+    this.#clear();
   }
 
   slotOf(net: Operand): number {
@@ -118,6 +122,11 @@ export class Circuit implements Wiring {
 
   armsOf(cell: Multiplexer, states: readonly Operand[]): Arm[] {
     return getOrInsert(this.#arms, cell, () => this.#gating.index(cell.arms, ({ select }) => select))(states);
+  }
+
+  #clear(): void {
+    for (const { output, clear } of this.#clearable)
+      if (clear && this.peek(clear.input) === clear.level) this.drive(output, clear.bits);
   }
 
   #grow(tree: CodeTree, state: ControlState): CodeTree {

@@ -1,4 +1,4 @@
-import { indexWidth, NameScope, type Netlist } from "@wavestep/ir";
+import { clockOf, indexWidth, NameScope, type Netlist } from "@wavestep/ir";
 import type { Circuit } from "./circuit.js";
 
 interface Trace {
@@ -19,10 +19,11 @@ export class Waveform {
   #time = 0;
 
   constructor(
-    { name, pins, cells }: Netlist,
+    netlist: Netlist,
     private readonly circuit: Circuit,
     private readonly write: (piece: Uint8Array) => void,
   ) {
+    const [{ name, pins, cells }, clock] = [netlist, clockOf(netlist)];
     this.#traces = [
       ...pins.map(({ name, net, direction }, index): Trace => {
         const isOutput = direction === "output";
@@ -37,7 +38,7 @@ export class Waveform {
         ];
       }),
     ];
-    const scope = new NameScope("_", ["ap_clk"]);
+    const scope = new NameScope("_", [clock]);
     const word = (text: string): string => text.replace(/\W/g, "_");
     const variables = this.#traces.map(
       (trace, index) => `$var wire ${trace.width} n${index} ${scope.claim(word(trace.name))} $end`,
@@ -45,7 +46,7 @@ export class Waveform {
     this.#text = [
       "$timescale 1ns $end",
       `$scope module ${word(name)} $end`,
-      "$var wire 1 c ap_clk $end",
+      `$var wire 1 c ${word(clock)} $end`,
       ...variables,
       "$upscope $end",
       "$enddefinitions $end",

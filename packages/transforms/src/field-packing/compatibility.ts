@@ -4,6 +4,7 @@ import {
   flowOf,
   isComputation,
   isWait,
+  letsOthersRun,
   LoopForest,
   present,
   sum,
@@ -77,7 +78,7 @@ export class CompatibilityGraph {
     for (const block of forest.order) {
       let open = forest.headedBy(block) ? [] : (arrivals.get(block) ?? []);
       for (const access of block.operations) {
-        if (access.opcode === "call") open = open.filter((it) => !accesses.mayTouch(access, it.access));
+        if (letsOthersRun(access)) open = open.filter((it) => !accesses.mayTouch(access, it.access));
         if (!isAccess(access) || !groups.has(access.storage)) continue;
         const earlier = open.filter((it) => accesses.haveOneIndex(it.access, access));
         const sources =

@@ -3,6 +3,7 @@ import {
   entrancesOf,
   entryOf,
   formatLocation,
+  isStart,
   operationsOf,
   present,
   sum,
@@ -140,7 +141,7 @@ function runsOf(module: Module, context: PassContext): (block: Block) => number 
         sum(edges, (edge) => counts.get(edge) ?? 0),
       );
     for (const block of process.blocks) {
-      for (const callee of block.operations.flatMap((it) => (it.opcode === "call" ? entryOf(it.callee) : [])))
+      for (const callee of block.operations.flatMap((it) => (isStart(it) ? entryOf(it.callee) : [])))
         runs.set(callee, (runs.get(callee) ?? 0) + (runs.get(block) ?? 0));
     }
   }

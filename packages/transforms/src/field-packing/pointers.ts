@@ -9,6 +9,7 @@ import {
   hasSideEffect,
   indexWidth,
   isConstant,
+  isStart,
   operationsOf,
   pointerWidth,
   present,
@@ -39,9 +40,7 @@ export class RecordPointers {
     this.#definitions = definitionsOf({ blocks: module.processes.flatMap(({ blocks }) => blocks) });
     const isOurs = (operand: Operand): boolean => targetsOf(operand).includes(table.object);
     const flows = flowsOf(module).filter(([pointer]) => isOurs(pointer));
-    const writes = operationsOf(module).filter(
-      (it) => hasSideEffect(it) && it.opcode !== "call" && it.opcode !== "print",
-    );
+    const writes = operationsOf(module).filter((it) => hasSideEffect(it) && !("callee" in it) && it.opcode !== "print");
     const stored = writes.filter((it) => isOurs(present(argumentsOf(it).at(-1))));
     const relocated = module.storage
       .flatMap((it) => (it.kind === "object" ? it.relocations : []))
@@ -146,7 +145,7 @@ function flowsOf(module: Module): [Operand, Source[] | undefined][] {
   for (const [{ parameters }, edges] of module.processes.flatMap((process) => [...entrancesOf(process)]))
     for (const edge of edges) pass(parameters, edge.arguments);
   for (const operation of operationsOf(module)) {
-    if (operation.opcode === "call") pass(entryOf(operation.callee).parameters, operation.operands);
+    if (isStart(operation)) pass(entryOf(operation.callee).parameters, operation.operands);
     if (operation.result) flows.set(operation.result, sourcesOf(operation));
   }
   return [...flows];
@@ -163,8 +162,10 @@ function sourcesOf(operation: Operation): Source[] | undefined {
     case "peek":
     case "load":
     case "read":
+    case "receive":
       return undefined;
     case "call":
+    case "join":
       return operation.callee.blocks.flatMap(({ terminator }) =>
         terminator.kind === "return" ? (terminator.value ?? []) : [],
       );

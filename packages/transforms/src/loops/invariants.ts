@@ -7,6 +7,7 @@ import {
   groupBy,
   hasSideEffect,
   isComputation,
+  letsOthersRun,
   orderBlocks,
   present,
   storageOf,
@@ -107,7 +108,7 @@ class Motion {
     const blocks = this.#nest.blocksOf(loop);
     const varying = new Set<Operand | undefined>(blocks.flatMap(valuesOf));
     const operations = blocks.flatMap((block) => block.operations);
-    const calls = operations.filter(({ opcode }) => opcode === "call");
+    const calls = operations.filter(letsOthersRun);
     const words: (Load | Store)[][] = [];
     for (const accesses of groupBy(operations.filter(isAccess), storageOf).values()) {
       for (const store of accesses.filter(({ opcode, operands }) => opcode === "store" && !varying.has(operands[0]))) {

@@ -3,6 +3,7 @@ import {
   constant,
   copyBlocks,
   edgesOf,
+  hasWait,
   isComputation,
   isConstant,
   limits,
@@ -44,7 +45,7 @@ interface Unrolling {
 /**
  * Loop unrolling (Gajski et al. 1992, §7.3.3). Each copy keeps the exits that it may take, so the trip count need not be
  * known, or a multiple of the factor. A header's attribute `unroll`, which a pragma sets, is a factor or `true` for all.
- * Loops inside one that is to be pipelined are unrolled in full.
+ * Loops inside one that is to be pipelined are unrolled in full, as are those that never wait under fixed timing.
  *
  * A run takes one level of a nest. In a `repeat` with `constant-propagation` and `simplify-cfg`, it takes them all.
  */
@@ -53,17 +54,21 @@ export const loopUnrolling = defineTransform({
   summary: "Copies a loop's body for some or all of its iterations.",
   options,
   run(module, settings, { analyse }) {
+    const isFixed = module.signature.stepping?.timing === "fixed";
     let room = limits.operations - operationsOf(module).length;
     const changed = module.processes.filter((process) => {
       const nest = analyse(loops, process).loops;
       const parents = new Set(nest.map(({ parent }) => parent));
       const [chosen, waiting]: [Unrolling[], Set<Loop<Block> | undefined>] = [[], new Set()];
       for (const loop of nest.toReversed()) {
+        const request = isFixed && !hasWait({ blocks: loop.nodes }) ? Infinity : requestOf(loop);
         const isWanted =
-          requestOf(loop) !== undefined || (!parents.has(loop) && (settings.operations > 0 || settings.factor > 1));
+          request !== undefined || (!parents.has(loop) && (settings.operations > 0 || settings.factor > 1));
         const isOpen = isWanted && !waiting.has(loop) && loop.headers.length === 1;
         const trips = isOpen ? analyse(tripCounts, process).get(loop) : undefined;
-        const copies = isOpen ? copiesOf(loop, trips, settings, analyse(inductions, process).get(loop)) : undefined;
+        const copies = isOpen
+          ? copiesOf(loop, request, trips, settings, analyse(inductions, process).get(loop))
+          : undefined;
         const growth = sum(loop.nodes, ({ operations }) => operations.length + 1) * (copies ?? Infinity);
         if (copies !== undefined && growth <= Math.min(room, mostCopied)) {
           chosen.push({ loop, copies, trips });
@@ -88,13 +93,14 @@ function requestOf({ headers: [header], parent }: Loop<Block>): number | undefin
 
 function copiesOf(
   loop: Loop<Block>,
+  request: number | undefined,
   trips: TripCount | undefined,
   settings: z.output<typeof options>,
   counters: ReadonlyMap<Operand, bigint> = new Map(),
 ): number | undefined {
   const count = trips ? Number(trips.count) : Infinity;
   const size = sizeOfCopy(loop, counters.keys());
-  const factor = requestOf(loop) ?? (count * Math.max(1, size) <= settings.operations ? Infinity : settings.factor);
+  const factor = request ?? (count * Math.max(1, size) <= settings.operations ? Infinity : settings.factor);
   // A test before the body is passed once more than the body runs.
   const runs = trips?.block === loop.headers[0] && loop.nodes.size > 1 ? count - 1 : count;
   const copies = factor >= runs ? count : factor;

@@ -2,10 +2,13 @@ import { existsSync, statSync } from "node:fs";
 import { loadSource, type Source } from "@wavestep/frontends";
 import {
   demand,
+  FixedTimingError,
   groupBy,
+  isScalarInput,
   printDesign,
   signatureOf,
   table,
+  WavestepError,
   wholeFile,
   type Module,
   type Schedule,
@@ -13,8 +16,9 @@ import {
   type Warning,
 } from "@wavestep/ir";
 import type { ManagerOptions, PassRecord } from "@wavestep/pass-manager";
-import { parseCall, readCalls, type Call } from "@wavestep/simulator";
+import { givenArguments, parseCall, readCalls, type Call } from "@wavestep/simulator";
 import { configure, type Configuration, type Settings } from "../configure.js";
+import { synthesise, type Synthesis } from "../synthesise.js";
 import { distinct, formatWarning } from "../warnings.js";
 import type { CommonOptions } from "./options.js";
 import type { Terminal } from "./terminal.js";
@@ -51,6 +55,7 @@ export async function prepare(
   options: CommonOptions,
   terminal: Terminal,
   pipeline?: object,
+  warns = true,
 ): Promise<Job> {
   for (const file of files) demand(!isStateTable(file), 'a state table goes to "wavestep fsm"', wholeFile(file));
   const configuration = await configure({ ...settingsOf(options), pipeline: pipeline ?? options.pipeline });
@@ -65,12 +70,13 @@ export async function prepare(
     includeFolders: options.I,
     macros: options.D,
     dropPrints: !options.print,
+    timing: options.timing,
   });
   const design = source.design();
-  printWarnings(source.warnings(), terminal);
+  if (warns) printWarnings(source.warnings(), terminal);
   const signature = signatureOf(design);
   const given = givenCalls(files, options, signature);
-  const calls = given ?? (signature.arguments.some(({ kind }) => kind === "value") ? undefined : [{}]);
+  const calls = given ?? (signature.arguments.some(isScalarInput) ? undefined : [{}]);
   const typical = signature.arguments.length === 0 ? calls : given;
   const manager: ManagerOptions = {
     workload: typical && { calls: typical, maxCycles: options.maxCycles },
@@ -83,6 +89,41 @@ export async function prepare(
     },
   };
   return { source, design, configuration, calls, manager };
+}
+
+/**
+ * Does a command's work on a job. Unless `--timing` has said otherwise, a design that cannot keep its source's cycles is
+ * then built with free timing, and a warning says why.
+ */
+export async function withJob<T>(
+  files: readonly string[],
+  options: CommonOptions,
+  terminal: Terminal,
+  work: (job: Job) => Promise<T>,
+  pipeline?: object,
+): Promise<T> {
+  const job = await prepare(files, options, terminal, pipeline);
+  try {
+    return await work(job);
+  } catch (error) {
+    if (!(error instanceof FixedTimingError)) throw error;
+    const { reason, location } = error;
+    if (options.timing) throw new WavestepError(`${reason}; --timing free lets a step take more cycles`, location);
+    const text = `${reason}; so the timing is free: a step may take several cycles, and ends with ap_ready`;
+    printWarnings([{ text, location }], terminal);
+    return work(await prepare(files, { ...options, timing: "free" }, terminal, pipeline, false));
+  }
+}
+
+export function synthesiseFiles(
+  files: readonly string[],
+  options: CommonOptions,
+  terminal: Terminal,
+): Promise<Job & Synthesis> {
+  return withJob(files, options, terminal, async (job) => ({
+    ...job,
+    ...(await synthesise(job.design, job.configuration, job.manager)),
+  }));
 }
 
 function givenCalls(
@@ -113,7 +154,7 @@ export function neededCalls(
   design: Module | Schedule,
   user: string,
 ): readonly Call[] {
-  const names = signatureOf(design).arguments.map(({ name }) => name);
+  const names = givenArguments(signatureOf(design)).map(({ name }) => name);
   demand(
     calls !== undefined,
     `${user} needs values for the top's arguments (${names.join(", ")}): give --args or --inputs`,

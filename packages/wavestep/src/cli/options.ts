@@ -1,4 +1,4 @@
-import { encodings } from "@wavestep/ir";
+import { encodings, type Stepping } from "@wavestep/ir";
 import { InvalidArgumentError, Option, type Command } from "commander";
 
 /** The options that `synth`, `sim` and `opt` share, as commander gives them. */
@@ -7,6 +7,7 @@ export interface CommonOptions {
   readonly I?: string[];
   readonly D?: string[];
   readonly print: boolean;
+  readonly timing?: Stepping["timing"];
   readonly pipeline?: string;
   readonly plugin?: string[];
   readonly scheduler?: string;
@@ -30,6 +31,7 @@ export interface CommonOptions {
   readonly args?: string[];
   readonly inputs?: string;
   readonly maxCycles?: number;
+  readonly stalls?: number;
   readonly printAfter?: string[];
   readonly timePasses?: boolean;
   readonly checkEach?: boolean;
@@ -94,6 +96,12 @@ export function addCommonOptions(command: Command, files = "C (.c), LLVM IR (.ll
     .option("-I <folder>", "look here for included files", repeated)
     .option("-D <name[=value]>", "define a macro", repeated)
     .option("--no-print", "drop the design's print calls")
+    .addOption(
+      new Option(
+        "--timing <mode>",
+        "whether each clock cycle of the source takes just one cycle (default: fixed if it can)",
+      ).choices(["fixed", "free"]),
+    )
     .optionsGroup("Pipeline:")
     .option("--pipeline <name|file>", 'the passes to run (default: "default")')
     .option("--scheduler <name>", "swap this scheduler into the pipeline")
@@ -134,8 +142,9 @@ export function addCommonOptions(command: Command, files = "C (.c), LLVM IR (.ll
     .option("--cost <areas>", "what one unit of each kind costs, as in mul=8,alu=1", byKind(/^\d+(\.\d+)?$/))
     .optionsGroup("Calls:")
     .option("--args <list>", "the arguments of a call, as in 12,18 or [1,2,3],4; repeat it for more calls", repeated)
-    .option("--inputs <file>", "a file of calls (default: FILE.inputs.json, if there is one)")
+    .option("--inputs <file>", "a file of calls or steps (default: FILE.inputs.json, if there is one)")
     .option("--max-cycles <count>", "give up on a call after this many cycles (default: 20000000)", count)
+    .option("--stalls <seed>", "stall the streams at random", number)
     .optionsGroup("Debugging:")
     .option("--print-after <passes>", 'print the design after these passes, or after "all"', commaSeparated)
     .option("--time-passes", "print the time that each pass took")

@@ -17,7 +17,8 @@ export function summary(report: Report, cycles: string = bounds(report)): string
   return `${top} on ${target.name} at ${target.clock} ns\n${table(rows)}`;
 }
 
-function bounds({ cycles: { least, most } }: Report): string {
+function bounds({ cycles: { least, most }, timing }: Report): string {
+  if (timing) return timing === "fixed" ? "1 for each step" : "1 or more for each step, which ends with ap_ready";
   if (least === null) return "unbounded: no path returns";
   return most === null
     ? `at least ${least}; it has loops, so measure it with "wavestep sim"`

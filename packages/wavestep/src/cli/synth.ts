@@ -2,8 +2,7 @@ import { join } from "node:path";
 import { sdcConstraints, testBenchFor, yosysScript } from "@wavestep/backends";
 import { table } from "@wavestep/ir";
 import { measureSynthesis, type Comparison } from "../measure.js";
-import { synthesise } from "../synthesise.js";
-import { prepare, printTimes, printWarnings } from "./job.js";
+import { printTimes, printWarnings, synthesiseFiles } from "./job.js";
 import type { CommonOptions } from "./options.js";
 import { summary } from "./summary.js";
 import { jsonText, writeFiles, type Terminal } from "./terminal.js";
@@ -14,8 +13,8 @@ export interface SynthOptions extends CommonOptions {
 }
 
 export async function synth(files: string[], options: SynthOptions, terminal: Terminal): Promise<void> {
-  const { design, configuration, calls = [{}], manager } = await prepare(files, options, terminal);
-  const [synthesis, { target }] = [await synthesise(design, configuration, manager), configuration.pipeline];
+  const synthesis = await synthesiseFiles(files, options, terminal);
+  const [{ calls = [{}] }, { target }] = [synthesis, synthesis.configuration.pipeline];
   const { hdl, records } = synthesis;
   printWarnings(synthesis.report.warnings, terminal);
   const comparison = options.measure ? await measureSynthesis(synthesis, target) : undefined;

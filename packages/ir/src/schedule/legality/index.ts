@@ -4,6 +4,7 @@ import type { Instance, Schedule } from "../schedule.js";
 import { Timeline } from "../timeline.js";
 import { checkEquivalence } from "./equivalence.js";
 import { checkChainingOrder, checkResources } from "./resources.js";
+import { checkSteps } from "./steps.js";
 import { checkStructure } from "./structure.js";
 import { checkTiming } from "./timing.js";
 
@@ -20,6 +21,7 @@ export function checkSchedule(schedule: Schedule, target: Target): void {
     checkEquivalence(timeline);
     checkResources(timeline, library);
   }
+  checkSteps(schedule);
   const kindOf = ({ source }: Instance): string | undefined => {
     const { resource } = library.timing(source);
     return resource && !resource.memory && resource.limit < Infinity ? resource.name : undefined;

@@ -1,5 +1,5 @@
 import { areApart, type AffineIndex } from "../../affine.js";
-import { hasSideEffect, storageOf, type Operation } from "../../behaviour/operations.js";
+import { hasSideEffect, letsOthersRun, storageOf, type Operation } from "../../behaviour/operations.js";
 import { formatLocation } from "../../diagnostics.js";
 import { describeOperation } from "../../text/describe.js";
 
@@ -40,11 +40,6 @@ export class Ledger {
 
   get entries(): Entry[] {
     return [...this.#all];
-  }
-
-  get firstEffect(): Entry | undefined {
-    const [first] = this.#effects;
-    return first;
   }
 
   of(source: Operation): readonly Entry[] {
@@ -110,6 +105,6 @@ export function isEffect(operation: Operation): boolean {
 export function conflict(earlier: Access, later: Access): boolean {
   const [{ source: a, index: first }, { source: b, index: second }] = [earlier, later];
   if (!isEffect(a) || !isEffect(b) || !(hasSideEffect(a) || hasSideEffect(b))) return false;
-  if (earlier.isWait || later.isWait || a.opcode === "call" || b.opcode === "call") return true;
+  if (earlier.isWait || later.isWait || letsOthersRun(a) || letsOthersRun(b)) return true;
   return storageOf(a) === storageOf(b) && !(first && second && areApart(first, second));
 }

@@ -429,9 +429,13 @@ describe("waits", () => {
   ^third:
     return %a`;
 
+  const waitingRow = (...parts) => row(...parts).replace(/goto \S+/g, "$& wait");
+
   it("accepts a clock edge for each", () => {
-    expect(check(waiting, row("%a", ["entry[0]"], ["second[0]"], []))).not.toThrow();
-    expect(check(waiting, row("%a", ["entry[0]", "cue ^second"], ["second[0]", "cue ^third"], []))).not.toThrow();
+    expect(check(waiting, waitingRow("%a", ["entry[0]"], ["second[0]"], []))).not.toThrow();
+    expect(
+      check(waiting, waitingRow("%a", ["entry[0]", "cue ^second"], ["second[0]", "cue ^third"], [])),
+    ).not.toThrow();
   });
 
   it.each([
@@ -439,6 +443,13 @@ describe("waits", () => {
     [[["entry[0]", "cue ^second", "second[0]", "cue ^third"], [], []], /"store @m.* must come after the wait/],
     [[["entry[0]"], ["second[0]"]], /the return in state s1 comes before the wait at f.ir:11:5/],
   ])("refuses %j", (steps, message) => {
-    expect(check(waiting, row("%a", ...steps))).toThrow(message);
+    expect(check(waiting, waitingRow("%a", ...steps))).toThrow(message);
+  });
+
+  it("refuses a clock edge that is not marked as the wait, and one that is marked too soon", () => {
+    expect(check(waiting, row("%a", ["entry[0]"], ["second[0]"], []))).toThrow(/must come after the wait/);
+    expect(check(waiting, waitingRow("%a", [], ["entry[0]"], ["second[0]"], []))).toThrow(
+      /the wait that ends state s0 must come after "write/,
+    );
   });
 });

@@ -1,5 +1,11 @@
 import { edgesOf, isWait, type Block, type Edge } from "../../behaviour/module.js";
-import { hasSideEffect, isComputation, type Operation } from "../../behaviour/operations.js";
+import {
+  hasSideEffect,
+  isComputation,
+  isExchange,
+  mayFollowAtOnce,
+  type Operation,
+} from "../../behaviour/operations.js";
 import { zip } from "../../collections.js";
 import { present, WavestepError } from "../../diagnostics.js";
 import { describeOperation } from "../../text/describe.js";
@@ -151,6 +157,8 @@ export class Path {
     const owed = thread.owed.find(source, operands);
     if (!owed && hasSideEffect(source)) {
       const expected = this.owed.find((entry) => entry.source === source);
+      const wait = this.owed.find(({ isWait }) => isWait);
+      if (wait && !expected) fail(`must come after ${describeAccess(wait)}`);
       fail(expected ? this.mismatch(expected.operands) : "has a side effect, but its process may not reach it");
     }
     const access = owed ?? this.outline.anyAccessBy(source);
@@ -172,6 +180,22 @@ export class Path {
     for (const stale of [...this.speculated.conflictsWith(access)]) this.speculated.delete(stale);
     if (hasSideEffect(source) || (source.opcode === "load" && !isEarlyLoad)) this.cycle.push(access);
     if (operation.result) this.machineValues.set(operation.result, result);
+  }
+
+  /** Pays the oldest wait with the clock edge that ends a state. A read that has not run by then is too late. */
+  wait(state: State): void {
+    const fail = (reason: string): never => {
+      throw new WavestepError(`the wait that ends state ${state.name} ${reason}`, state.location);
+    };
+    const { owed } = present(this.threads[0]);
+    const wait = owed.entries.find(({ isWait }) => isWait) ?? fail("is not in its process");
+    for (const earlier of [...owed.conflictsWith(wait, wait)]) {
+      if (hasSideEffect(earlier.source)) fail(`must come after ${describeAccess(earlier)}`);
+      this.misorder ??= `${describeAccess(earlier)} must come before ${describeAccess(wait)}`;
+      owed.delete(earlier);
+    }
+    owed.delete(wait);
+    for (const stale of [...this.speculated.conflictsWith(wait)]) this.speculated.delete(stale);
   }
 
   /** Why the machine lacks tokens that the process has. */
@@ -222,5 +246,6 @@ export class Path {
 
 /** Writes take effect at the clock edge. A callee starts after that edge, and prints keep their order in a cycle. */
 function mayShareCycle(first: Operation, second: Operation): boolean {
-  return first.opcode !== "call" && (second.opcode === "call" || second.opcode === "print");
+  if (isExchange(second)) return mayFollowAtOnce(first, second);
+  return isExchange(first) || (first.opcode !== "call" && (second.opcode === "call" || second.opcode === "print"));
 }

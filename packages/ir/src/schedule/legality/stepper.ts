@@ -164,12 +164,12 @@ export class Stepper {
     throw new WavestepError(reason, (reader ?? state).location);
   }
 
-  #take({ target, moves }: Goto, path: Path, tested: readonly Operand[], from: State): Step {
+  #take({ target, moves, waits }: Goto, path: Path, tested: readonly Operand[], from: State): Step {
     if (!this.#leads) path.keepUp(new Set(tested.map((condition) => path.inMachine(condition))));
     const tokens = moves.map(({ source }) => path.inMachine(source));
     moves.forEach(({ destination }, index) => path.machineValues.set(destination, tokens[index]));
     if (target.enters) this.#enter(target, path, from);
-    path.threads[0]?.tick();
+    if (waits) path.wait(from);
     return { state: target, path };
   }
 

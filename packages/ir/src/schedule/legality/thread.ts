@@ -54,12 +54,6 @@ export class Thread {
     if (isWait(edge)) this.owed.add({ ...outline.waitAfter(this.block), operands: [], result: newToken() });
   }
 
-  /** A clock edge pays a wait, once all the effects before it are paid. */
-  tick(): void {
-    const { firstEffect } = this.owed;
-    if (firstEffect?.isWait) this.owed.delete(firstEffect);
-  }
-
   replace(replacement: (token: Token) => Token): void {
     for (const [value, token] of this.values) this.values.set(value, replacement(token));
     this.owed = new Ledger(this.owed.entries.map((entry) => ({ ...entry, operands: entry.operands.map(replacement) })));

@@ -1,0 +1,36 @@
+import { dominators } from "@wavestep/analyses";
+import { orderBlocks, rootsOf, type Module } from "@wavestep/ir";
+import { defineTransform } from "@wavestep/pass-manager";
+import { inlineProcesses, neededInline } from "../inline.js";
+import { promoteVariables } from "../promote/ssa.js";
+import { simplifyFlow } from "../simplify-cfg.js";
+import { flattenSteps, memoriesIntoRegisters } from "./flatten.js";
+import { runPowerUp } from "./power-up.js";
+
+/**
+ * Every scheduler has this run first. Under fixed timing it leaves one block for each place at which a process may
+ * wait, so any scheduler that can chain the block's operations keeps the source's clock edges.
+ */
+export const stepLowering = defineTransform({
+  name: "step-lowering",
+  summary: "Runs a stepped design's power-up. Under fixed timing, it makes each step one block.",
+  prerequisites: ["memory-assignment"],
+  run(module, _, { analyse, invalidate }) {
+    const { stepping } = module.signature;
+    if (!stepping) return false;
+    const cleanUp = ({ processes }: Module): void => {
+      processes.forEach(orderBlocks);
+      invalidate();
+      promoteVariables(module, (process) => analyse(dominators, process));
+      processes.forEach(simplifyFlow);
+    };
+    inlineProcesses(module, neededInline(module));
+    if (stepping.timing === "fixed") memoriesIntoRegisters(module);
+    runPowerUp(module);
+    cleanUp(module);
+    if (stepping.timing === "free") return true;
+    rootsOf(module).forEach(flattenSteps);
+    cleanUp(module);
+    return true;
+  },
+});
