@@ -126,7 +126,9 @@ export function markPins(pins: readonly Pin[], datapath: Datapath): void {
     datapath.pin(entity, unit);
   }
   const onUnlimitedUnits = pins.filter(({ entity }) => entity.pool?.holds === "operations");
-  for (const [name, [first, ...others]] of groupBy(onUnlimitedUnits, ({ unit }) => unitName(unit))) {
+  for (const [name, [first, ...others]] of groupBy(onUnlimitedUnits, ({ unit, entity }) =>
+    unitName({ ...unit, resource: entity.timing?.resource }),
+  )) {
     const stranger = others.find(({ entity }) => entity.pool !== first?.entity.pool);
     if (stranger)
       throw new WavestepError(

@@ -9,3 +9,4 @@ export { randomProgram, type RandomProgram } from "./random-program/index.js";
 export * from "./random-records.js";
 export * from "./scratch.js";
 export * from "./tools.js";
+export * from "./random-concurrency/index.js";

@@ -19,6 +19,7 @@ import {
   type Block,
   type Constant,
   type Memory,
+  type Module,
   type Operand,
   type Operation,
   type Process,
@@ -33,22 +34,24 @@ import { defineTransform } from "@wavestep/pass-manager";
 export const constantPropagation = defineTransform({
   name: "constant-propagation",
   summary: "Finds the values that are constant, through branches, loops, calls and constant tables.",
-  run(module) {
-    const tables = constantTables(module);
-    const calls = groupBy(operationsOf(module), (it) => (isStart(it) ? it.callee : undefined));
-    const changed = module.processes.filter((process) => {
-      const replacements = new Constants(process, tables, calls.get(process) ?? []).found();
-      const used = new Set(process.blocks.flatMap(operandsOf));
-      for (const parameter of entryOf(process).parameters) if (!used.has(parameter)) replacements.delete(parameter);
-      for (const block of process.blocks)
-        block.operations = block.operations.filter(({ result }) => !result || !replacements.has(result));
-      replaceUses(process, replacements);
-      removeParameters(process, (parameter) => replacements.has(parameter));
-      return process.blocks.filter(decideEffects).length + replacements.size > 0;
-    });
-    return changed.length > 0;
-  },
+  run: propagateConstants,
 });
+
+export function propagateConstants(module: Module): boolean {
+  const tables = constantTables(module);
+  const calls = groupBy(operationsOf(module), (it) => (isStart(it) ? it.callee : undefined));
+  const changed = module.processes.filter((process) => {
+    const replacements = new Constants(process, tables, calls.get(process) ?? []).found();
+    const used = new Set(process.blocks.flatMap(operandsOf));
+    for (const parameter of entryOf(process).parameters) if (!used.has(parameter)) replacements.delete(parameter);
+    for (const block of process.blocks)
+      block.operations = block.operations.filter(({ result }) => !result || !replacements.has(result));
+    replaceUses(process, replacements);
+    removeParameters(process, (parameter) => replacements.has(parameter));
+    return process.blocks.filter(decideEffects).length + replacements.size > 0;
+  });
+  return changed.length > 0;
+}
 
 /** An effect whose condition is a constant either goes, or loses its condition. */
 function decideEffects(block: Block): boolean {

@@ -1,7 +1,7 @@
 import { simulateHdl } from "@wavestep/backends";
-import { parseIr, printIr } from "@wavestep/ir";
+import { loadTarget, parseIr, printIr } from "@wavestep/ir";
 import { simulate } from "@wavestep/simulator";
-import { checkAgainstSource } from "@wavestep/testing";
+import { checkAgainstSource, randomConcurrent, stressTargets } from "@wavestep/testing";
 import { describe, expect, it } from "vitest";
 import { runWith } from "../test/commands.js";
 import { configure, synthesise } from "./index.js";
@@ -263,6 +263,34 @@ describe("threads", () => {
     expect(cycles >= 32).toBe(ports === 1);
   });
 
+  it("hold what is in flight in a buffered memory while they stall", async () => {
+    const text = `
+module lookups(words: source u8, out: sink u8) top @main
+channel @words: [1 x i8] argument words
+channel @out: [1 x i8] argument out
+memory @table: [4 x i8] = [10, 20, 30, 40]
+process @main
+^entry:
+  branch ^loop
+^loop:
+  %word: i8 = receive @words
+  %low: i2 = trunc %word
+  %first: i8 = load @table, %low
+  %shifted: i8 = lshr %word, 2:i8
+  %high: i2 = trunc %shifted
+  %second: i8 = load @table, %high
+  send @out, %first
+  send @out, %second
+  branch ^loop
+end`;
+    const { overhead, glueDelay } = loadTarget("xc7");
+    const target = { memory: { ports: 1, delay: { 1: 0, 2: 10 - overhead - glueDelay / 2 } } };
+    const calls = [{ words: Array(20).fill(0b1101n) }];
+    const [{ outputs }] = await check(text, calls, { target }, { stalls: 2, simulator: "icarus" });
+    expect(outputs.out).toEqual(Array(20).fill([20n, 40n]).flat());
+    expect((await hdlOf(text, { target })).text).toContain("table_address0_reg");
+  });
+
   it("each have the units that the limits allow", async () => {
     const { report } = await synthesise(read(halves), await configure({ units: { add: 1 } }));
     expect(report.units.add).toBe(2);
@@ -274,5 +302,23 @@ describe("threads", () => {
       "  %x: i8 = call @low\n  return %x\nend\nprocess @main",
     );
     expect(() => read(text)).toThrow("low runs in two threads");
+  });
+});
+
+describe("random designs", () => {
+  const schedulers = ["list", "segment-based", "path-based", "loop-directed"];
+  const targets = Object.values(stressTargets);
+
+  it.each(Array.from({ length: 24 }, (_, seed) => seed))("match after every pass, for seed %i", async (seed) => {
+    const { text, calls, isFixed } = randomConcurrent(seed);
+    const settings = {
+      scheduler: schedulers[seed % 4],
+      target: isFixed ? { clock: 200 } : targets[(seed >> 2) % targets.length],
+    };
+    const outcomes = await check(text.replace("wavestep 1", ""), calls, settings, {
+      stalls: seed,
+      simulator: seed < 6 ? "icarus" : undefined,
+    });
+    expect(outcomes).toHaveLength(calls.length);
   });
 });

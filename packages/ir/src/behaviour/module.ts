@@ -80,6 +80,11 @@ export function isWait({ attributes }: Edge): boolean {
   return Boolean(attributes?.wait);
 }
 
+/** The blocks that can follow one without a wait. */
+export function successorsInStep(block: Block): Block[] {
+  return edgesOf(block).flatMap((edge) => (isWait(edge) ? [] : edge.target));
+}
+
 export function hasWait({ blocks }: { readonly blocks: Iterable<Block> }): boolean {
   return [...blocks].some((block) => edgesOf(block).some(isWait));
 }

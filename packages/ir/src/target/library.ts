@@ -207,7 +207,11 @@ export class UnitLibrary {
     if (!isInside || this.fits(timing.delay)) return timing;
     const reason = `an access to the ${storage.depth} words of ${storage.name} takes ${own.toFixed(2)} ns`;
     demand(this.fits(own), `${reason}, and the clock leaves ${this.budget.toFixed(2)} ns`, storage.location);
-    demand(!isShared, `${reason}, which leaves no time to choose among the threads that share it`, storage.location);
+    demand(
+      this.#userCount(storage) === 1,
+      `${reason}, which leaves no time for the multiplexers of the threads that share it`,
+      storage.location,
+    );
     return { ...timing, delay: multiplexerDelay, latency: latency && latency + 1, isBuffered: true };
   }
 

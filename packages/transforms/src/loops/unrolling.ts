@@ -3,20 +3,22 @@ import {
   constant,
   copyBlocks,
   edgesOf,
-  hasWait,
+  findCycle,
   isComputation,
   isConstant,
   limits,
   operationsOf,
   orderBlocks,
   present,
+  successorsInStep,
   sum,
   type Block,
   type Loop,
+  type Module,
   type Operand,
   type Process,
 } from "@wavestep/ir";
-import { defineTransform } from "@wavestep/pass-manager";
+import { defineTransform, type AnalysisContext } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { isFree } from "../motion.js";
 import { promoteTemporaries } from "../promote/ssa.js";
@@ -45,7 +47,8 @@ interface Unrolling {
 /**
  * Loop unrolling (Gajski et al. 1992, §7.3.3). Each copy keeps the exits that it may take, so the trip count need not be
  * known, or a multiple of the factor. A header's attribute `unroll`, which a pragma sets, is a factor or `true` for all.
- * Loops inside one that is to be pipelined are unrolled in full, as are those that never wait under fixed timing.
+ * Loops inside one that is to be pipelined are unrolled in full, as are, under fixed timing, those that can
+ * repeat without a wait.
  *
  * A run takes one level of a nest. In a `repeat` with `constant-propagation` and `simplify-cfg`, it takes them all.
  */
@@ -53,35 +56,41 @@ export const loopUnrolling = defineTransform({
   name: "loop-unrolling",
   summary: "Copies a loop's body for some or all of its iterations.",
   options,
-  run(module, settings, { analyse }) {
-    const isFixed = module.signature.stepping?.timing === "fixed";
-    let room = limits.operations - operationsOf(module).length;
-    const changed = module.processes.filter((process) => {
-      const nest = analyse(loops, process).loops;
-      const parents = new Set(nest.map(({ parent }) => parent));
-      const [chosen, waiting]: [Unrolling[], Set<Loop<Block> | undefined>] = [[], new Set()];
-      for (const loop of nest.toReversed()) {
-        const request = isFixed && !hasWait({ blocks: loop.nodes }) ? Infinity : requestOf(loop);
-        const isWanted =
-          request !== undefined || (!parents.has(loop) && (settings.operations > 0 || settings.factor > 1));
-        const isOpen = isWanted && !waiting.has(loop) && loop.headers.length === 1;
-        const trips = isOpen ? analyse(tripCounts, process).get(loop) : undefined;
-        const copies = isOpen
-          ? copiesOf(loop, request, trips, settings, analyse(inductions, process).get(loop))
-          : undefined;
-        const growth = sum(loop.nodes, ({ operations }) => operations.length + 1) * (copies ?? Infinity);
-        if (copies !== undefined && growth <= Math.min(room, mostCopied)) {
-          chosen.push({ loop, copies, trips });
-          room -= growth;
-        }
-        if (waiting.has(loop) || chosen.at(-1)?.loop === loop) waiting.add(loop.parent);
-      }
-      if (chosen.length > 0) unroll(process, chosen);
-      return chosen.length > 0;
-    });
-    return changed.length > 0;
-  },
+  run: unrollLoops,
 });
+
+export function unrollLoops(module: Module, settings: z.output<typeof options>, { analyse }: AnalysisContext): boolean {
+  const isFixed = module.signature.stepping?.timing === "fixed";
+  let room = limits.operations - operationsOf(module).length;
+  const changed = module.processes.filter((process) => {
+    const nest = analyse(loops, process).loops;
+    const parents = new Set(nest.map(({ parent }) => parent));
+    const [chosen, waiting]: [Unrolling[], Set<Loop<Block> | undefined>] = [[], new Set()];
+    for (const loop of nest.toReversed()) {
+      const request = isFixed && repeatsWithoutWait(loop) ? Infinity : requestOf(loop);
+      const isWanted =
+        request !== undefined || (!parents.has(loop) && (settings.operations > 0 || settings.factor > 1));
+      const isOpen = isWanted && !waiting.has(loop) && loop.headers.length === 1;
+      const trips = isOpen ? analyse(tripCounts, process).get(loop) : undefined;
+      const copies = isOpen
+        ? copiesOf(loop, request, trips, settings, analyse(inductions, process).get(loop))
+        : undefined;
+      const growth = sum(loop.nodes, ({ operations }) => operations.length + 1) * (copies ?? Infinity);
+      if (copies !== undefined && growth <= Math.min(room, mostCopied)) {
+        chosen.push({ loop, copies, trips });
+        room -= growth;
+      }
+      if (waiting.has(loop) || chosen.at(-1)?.loop === loop) waiting.add(loop.parent);
+    }
+    if (chosen.length > 0) unroll(process, chosen);
+    return chosen.length > 0;
+  });
+  return changed.length > 0;
+}
+
+function repeatsWithoutWait({ nodes }: Loop<Block>): boolean {
+  return findCycle(nodes, (block) => successorsInStep(block).filter((target) => nodes.has(target))) !== undefined;
+}
 
 /** The factor that pragmas ask for, which is infinite for all. */
 function requestOf({ headers: [header], parent }: Loop<Block>): number | undefined {

@@ -17,6 +17,7 @@ import {
   present,
   replaceUses,
   reversePostorder,
+  successorsInStep,
   withCondition,
   zip,
   type Block,
@@ -69,14 +70,12 @@ export function flattenSteps(process: Process): void {
   replaceUses(process, values);
 }
 
-const withinStep = (block: Block): Block[] => edgesOf(block).flatMap((edge) => (isWait(edge) ? [] : edge.target));
-
 function stepFrom(first: Block): Block[] {
-  return reversePostorder({ entry: first, successors: withinStep });
+  return reversePostorder({ entry: first, successors: successorsInStep });
 }
 
 function refuseUntimed(process: Process): void {
-  const [loop] = findCycle(process.blocks, withinStep) ?? [];
+  const [loop] = findCycle(process.blocks, successorsInStep) ?? [];
   if (loop) throw new FixedTimingError("this loop can repeat without a wait, and is not unrolled", loop.location);
   const exchange = operationsOf(process).find(isExchange);
   if (exchange) throw new FixedTimingError(`a ${exchange.opcode} takes cycles of its own`, exchange.location);

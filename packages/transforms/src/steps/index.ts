@@ -1,7 +1,9 @@
 import { dominators } from "@wavestep/analyses";
 import { orderBlocks, rootsOf, type Module } from "@wavestep/ir";
-import { defineTransform } from "@wavestep/pass-manager";
+import { defineTransform, type PassContext } from "@wavestep/pass-manager";
+import { propagateConstants } from "../constant-propagation.js";
 import { inlineProcesses, neededInline } from "../inline.js";
+import { unrollLoops } from "../loops/unrolling.js";
 import { promoteVariables } from "../promote/ssa.js";
 import { simplifyFlow } from "../simplify-cfg.js";
 import { flattenSteps, memoriesIntoRegisters } from "./flatten.js";
@@ -15,22 +17,29 @@ export const stepLowering = defineTransform({
   name: "step-lowering",
   summary: "Runs a stepped design's power-up. Under fixed timing, it makes each step one block.",
   prerequisites: ["memory-assignment"],
-  run(module, _, { analyse, invalidate }) {
+  run(module, _, context) {
     const { stepping } = module.signature;
     if (!stepping) return false;
-    const cleanUp = ({ processes }: Module): void => {
-      processes.forEach(orderBlocks);
-      invalidate();
-      promoteVariables(module, (process) => analyse(dominators, process));
-      processes.forEach(simplifyFlow);
-    };
     inlineProcesses(module, neededInline(module));
-    if (stepping.timing === "fixed") memoriesIntoRegisters(module);
+    if (stepping.timing === "fixed") {
+      do cleanUp(module, context);
+      while (unrollLoops(module, { operations: 0, factor: 1 }, context));
+      memoriesIntoRegisters(module);
+    }
     runPowerUp(module);
-    cleanUp(module);
+    cleanUp(module, context);
     if (stepping.timing === "free") return true;
     rootsOf(module).forEach(flattenSteps);
-    cleanUp(module);
+    cleanUp(module, context);
     return true;
   },
 });
+
+function cleanUp(module: Module, { analyse, invalidate }: PassContext): void {
+  module.processes.forEach(orderBlocks);
+  invalidate();
+  promoteVariables(module, (process) => analyse(dominators, process));
+  propagateConstants(module);
+  module.processes.forEach(simplifyFlow);
+  invalidate();
+}
