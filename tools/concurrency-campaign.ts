@@ -19,7 +19,15 @@ function settingsFor(seed: number, isFixed: boolean): Settings {
   const targets = [...Object.values(stressTargets), { extends: "osu018" }, { extends: "osu018", clock: 2.8 }];
   return {
     pipeline: chance.pick(["default", "fast", "small", "xtractor"]),
-    scheduler: chance.pick(["list", "sdc", "path-based", "loop-directed", "segment-based", "segment-based"]),
+    scheduler: chance.pick([
+      "list",
+      "sdc",
+      "path-based",
+      "loop-directed",
+      "segment-based",
+      "guarded-list",
+      ...(isFixed ? [] : ["wavesched"]),
+    ]),
     binder: chance.pick(binders.filter(({ role }) => role === "binder")).name,
     target: isFixed ? { clock: 200 } : chance.pick(targets),
     hdl: chance.pick(["verilog", "vhdl"]),

@@ -101,7 +101,7 @@ describe("stepped designs", () => {
     expect(netlist.cells.filter(({ kind }) => kind === "controller")).toEqual([]);
   });
 
-  it.each(["list", "segment-based", "path-based", "loop-directed"])(
+  it.each(["list", "segment-based", "path-based", "loop-directed", "guarded-list", "wavesched"])(
     "take a loop within a step under %s",
     async (scheduler) => {
       const calls = stepsOf({ p: [12, 35, 9, 0], q: [18, 14, 0, 0] });
@@ -291,6 +291,29 @@ end`;
     expect((await hdlOf(text, { target })).text).toContain("table_address0_reg");
   });
 
+  it("hold what is in flight in a pipelined unit while they stall", async () => {
+    const text = `
+module powers(words: source u8, out: sink u8) top @main
+channel @words: [1 x i8] argument words
+channel @out: [1 x i8] argument out
+process @main
+^entry:
+  branch ^loop
+^loop:
+  %a: i8 = receive @words
+  %first: i8 = mul %a, %a
+  %b: i8 = receive @words
+  %second: i8 = mul %b, %b
+  send @out, %first
+  send @out, %second
+  branch ^loop
+end`;
+    const settings = { units: { mul: 1 }, latency: { mul: 3 }, pipelined: ["mul"] };
+    const calls = [{ words: Array(20).fill([2n, 3n]).flat() }];
+    const [{ outputs }] = await check(text, calls, settings, { stalls: 2, simulator: "icarus" });
+    expect(outputs.out).toEqual(Array(20).fill([4n, 9n]).flat());
+  });
+
   it("each have the units that the limits allow", async () => {
     const { report } = await synthesise(read(halves), await configure({ units: { add: 1 } }));
     expect(report.units.add).toBe(2);
@@ -306,13 +329,13 @@ end`;
 });
 
 describe("random designs", () => {
-  const schedulers = ["list", "segment-based", "path-based", "loop-directed"];
+  const schedulers = ["list", "segment-based", "path-based", "loop-directed", "guarded-list", "wavesched", "sdc"];
   const targets = Object.values(stressTargets);
 
   it.each(Array.from({ length: 24 }, (_, seed) => seed))("match after every pass, for seed %i", async (seed) => {
     const { text, calls, isFixed } = randomConcurrent(seed);
     const settings = {
-      scheduler: schedulers[seed % 4],
+      scheduler: schedulers[seed % schedulers.length],
       target: isFixed ? { clock: 200 } : targets[(seed >> 2) % targets.length],
     };
     const outcomes = await check(text.replace("wavestep 1", ""), calls, settings, {

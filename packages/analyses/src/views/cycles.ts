@@ -1,4 +1,4 @@
-import { formatLocation, present, table } from "@wavestep/ir";
+import { formatLocation, isExchange, operationsOf, present, table } from "@wavestep/ir";
 import { defineView } from "@wavestep/pass-manager";
 import { cycleOptions, cycles } from "../cycles/index.js";
 import { byProcess } from "./by-process.js";
@@ -13,6 +13,10 @@ export const cyclesView = defineView({
   options: cycleOptions,
   async show(schedule, options, { analyse }) {
     const { probabilities, machines } = await analyse(cycles, schedule, options);
+    const mayStall = operationsOf(schedule.module).some(isExchange) || Boolean(schedule.module.peers?.length);
+    const stallNote = mayStall
+      ? "These leave out the cycles in which it waits for a stream or for another thread.\n"
+      : "";
     return byProcess(schedule.module, (process) => {
       const { least, most, expected, exact, unbounded } = present(machines.get(process));
       const cause = unbounded
@@ -24,9 +28,9 @@ export const cyclesView = defineView({
         ["expected", `${finite(Number(expected.toFixed(2))) ?? "unbounded"}, from the ${probabilities}`],
       ];
       return {
-        text: `${process.name}: cycles of one call\n${table(rows)}${exact ? "" : inexactNote}`,
+        text: `${process.name}: cycles of one call\n${table(rows)}${exact ? "" : inexactNote}${stallNote}`,
         data: {
-          exact,
+          exact: exact && !mayStall,
           best: finite(least),
           worst: finite(most),
           expected: finite(expected),

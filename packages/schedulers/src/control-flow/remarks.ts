@@ -1,4 +1,4 @@
-import { demand, edgesOf, isExchange, isWait, operationsOf, type Element, type Module } from "@wavestep/ir";
+import { demand, operationsOf, type Element, type Module } from "@wavestep/ir";
 
 export function refuseDistances(module: Module, scheduler: string): void {
   const timed = operationsOf(module).find(({ attributes }) => attributes?.after !== undefined);
@@ -7,19 +7,6 @@ export function refuseDistances(module: Module, scheduler: string): void {
     `${scheduler} cannot keep a stated distance between operations; a graph scheduler can`,
     timed?.location,
   );
-}
-
-export function refuseWaits(module: Module, scheduler: string): void {
-  const blocks = module.processes.flatMap((process) => process.blocks);
-  const waiting = blocks.find((block) => edgesOf(block).some(isWait));
-  demand(
-    !waiting,
-    `${scheduler} moves operations across edges, so it cannot keep a wait; segment-based can`,
-    waiting?.terminator.location,
-  );
-  const exchange = operationsOf(module).find(isExchange);
-  const reason = `${scheduler} moves operations past each other, so it cannot keep a ${exchange?.opcode} in order`;
-  demand(!exchange, `${reason}; segment-based can`, exchange?.location);
 }
 
 export function linesOf(elements: readonly Element[]): string {

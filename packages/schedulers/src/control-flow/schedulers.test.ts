@@ -86,7 +86,7 @@ describe.each(Object.entries(variants))("%s", (scheduler, options) => {
   });
 });
 
-it.each(["list", "segment-based"])("%s keeps waits on random edges", async (scheduler) => {
+it.each(["list", "segment-based", "guarded-list", "wavesched"])("%s keeps waits on random edges", async (scheduler) => {
   for (const seed of [3, 14, 27, 51]) {
     const [design, calls] = [randomBranches(seed, { loops: true, storage: true }), everyNarrowCall.slice(100, 110)];
     let draw = seed;

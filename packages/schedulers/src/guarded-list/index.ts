@@ -1,10 +1,11 @@
 import { probabilities, probabilitySource, Region } from "@wavestep/analyses";
-import { liveAtEntries, UnitLibrary, type Block, type Machine, type Process } from "@wavestep/ir";
-import { definePass } from "@wavestep/pass-manager";
+import { liveAtEntries, UnitLibrary, type Block, type Machine, type Module, type Process } from "@wavestep/ir";
+import { definePass, type PassContext } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { endBlocksAtCalls, narrowBranches } from "../control-flow/blocks.js";
-import { linesOf, refuseDistances, refuseWaits } from "../control-flow/remarks.js";
-import { scheduleProcesses } from "../loop-winding/wound.js";
+import { scheduleAroundExchanges } from "../control-flow/exchanges.js";
+import { linesOf, refuseDistances } from "../control-flow/remarks.js";
+import { markWaits, separateWaits } from "../control-flow/waits.js";
 import { expectedSteps } from "./jumps.js";
 import { assembleMachine } from "./machine.js";
 import { placeTasks } from "./placement.js";
@@ -29,7 +30,7 @@ const options = z.object({
  * exclusive uses. Each step fills each unit with a clique of exclusive operations, the likeliest first, and then
  * speculates on what is still idle. Minimises the expected cycles under unit limits; heuristic.
  *
- * The paper has no loops, calls or memories. Here each region without loops or calls is scheduled by itself.
+ * The paper has no loops, calls or memories. Here each region without loops, calls or waits is scheduled by itself.
  */
 export const guardedList = definePass({
   name: "guarded-list",
@@ -40,30 +41,39 @@ export const guardedList = definePass({
   prerequisites: ["step-lowering"],
   run(module, settings, context) {
     refuseDistances(module, "guarded-list");
-    refuseWaits(module, "guarded-list");
-    const { ofCondition } = context.analyse(probabilities, module, { from: settings.probabilities });
-    const library = new UnitLibrary(context.target, module);
-    const machineOf = (process: Process): Machine => {
-      narrowBranches(process);
-      const awaited = endBlocksAtCalls(process);
-      const { regions, cuts } = divideIntoRegions(process, settings.cases);
-      if (cuts.length > 0)
-        context.note(`to keep within ${settings.cases} cases, ${process.name} is cut at ${linesOf(cuts)}`);
-      for (const blocks of regions) joinTwins(process, new Region(blocks));
-      const originals = new Map(regions.flatMap((blocks) => relateComparisons(process, guardsOfRegion(blocks))));
-
-      const tasks: TaskOptions = {
-        live: liveAtEntries(process),
-        chanceOf: (condition) => ofCondition(originals.get(condition) ?? condition),
-        duplicates: settings.duplicate,
-      };
-      return assembleMachine(process, regions, awaited, (blocks) =>
-        scheduleRegion(blocks, library, tasks, settings.speculate),
-      );
-    };
-    return scheduleProcesses(module, context, (processes) => processes.map(machineOf));
+    return scheduleAroundExchanges(module, context, () => machineBuilder(module, settings, context));
   },
 });
+
+function machineBuilder(
+  module: Module,
+  settings: z.output<typeof options>,
+  context: PassContext,
+): (process: Process) => Machine {
+  const { ofCondition } = context.analyse(probabilities, module, { from: settings.probabilities });
+  const library = new UnitLibrary(context.target, module);
+  return (process) => {
+    narrowBranches(process);
+    const resumptions = separateWaits(process);
+    const awaited = endBlocksAtCalls(process);
+    const { regions, cuts } = divideIntoRegions(process, settings.cases);
+    if (cuts.length > 0)
+      context.note(`to keep within ${settings.cases} cases, ${process.name} is cut at ${linesOf(cuts)}`);
+    for (const blocks of regions) joinTwins(process, new Region(blocks));
+    const originals = new Map(regions.flatMap((blocks) => relateComparisons(process, guardsOfRegion(blocks))));
+
+    const tasks: TaskOptions = {
+      live: liveAtEntries(process),
+      chanceOf: (condition) => ofCondition(originals.get(condition) ?? condition),
+      duplicates: settings.duplicate,
+    };
+    const machine = assembleMachine(process, regions, awaited, (blocks) =>
+      scheduleRegion(blocks, library, tasks, settings.speculate),
+    );
+    markWaits(machine, (_, { target: { enters } }) => enters !== undefined && resumptions.has(enters));
+    return machine;
+  };
+}
 
 /**
  * Testing the quickest conditions first frees the result from the source's nesting. But if they compete for a unit, it

@@ -1,6 +1,15 @@
 import { Guards, Region } from "@wavestep/analyses";
 import { FALSE, TRUE, waysToTrue, type Bdd } from "@wavestep/bdd";
-import { edgesOf, flowOf, getOrInsert, predecessors, present, type Block, type Process } from "@wavestep/ir";
+import {
+  edgesOf,
+  flowOf,
+  getOrInsert,
+  predecessors,
+  present,
+  successorsInStep,
+  type Block,
+  type Process,
+} from "@wavestep/ir";
 
 /** Larger flags are computed by logic of their own, so that no guard becomes a long sum of products. */
 const guardOptions = { mostAtoms: 8, withSelections: false, nodeBudget: 2 ** 24 };
@@ -9,7 +18,7 @@ const guardOptions = { mostAtoms: 8, withSelections: false, nodeBudget: 2 ** 24 
 const horizon = 96;
 
 /**
- * Covers a process with regions that have one entry and no cycle. A block with a call is alone, since its callee takes
+ * Covers a process with regions that have one entry, and no cycle or wait. A block with a call is alone, since its callee takes
  * over the units. `cuts` are the blocks that start a region only because of `mostCases`, which bounds the controller
  * and the legality checker's work.
  */
@@ -52,7 +61,7 @@ function grow(
     }
     branches += choices;
     blocks.push(block);
-    for (const { target } of hasCall(block) ? [] : edgesOf(block)) {
+    for (const target of hasCall(block) ? [] : successorsInStep(block)) {
       entered.set(target, (entered.get(target) ?? 0) + 1);
       if (entered.get(target) === sources.get(target)?.length && target !== head && !hasCall(target))
         ready.push(target);

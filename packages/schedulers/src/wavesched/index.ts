@@ -2,13 +2,14 @@ import { probabilities, probabilitySource } from "@wavestep/analyses";
 import { counted, UnitLibrary } from "@wavestep/ir";
 import { definePass } from "@wavestep/pass-manager";
 import { z } from "zod";
+import { scheduleAroundExchanges } from "../control-flow/exchanges.js";
 import { oddsOf } from "../control-flow/flow-order.js";
-import { refuseDistances, refuseWaits } from "../control-flow/remarks.js";
-import { scheduleProcesses } from "../loop-winding/wound.js";
+import { refuseDistances } from "../control-flow/remarks.js";
 import { Expander } from "./expand.js";
 import { buildMachine } from "./machine.js";
 import { Scopes } from "./scopes.js";
 import { Terrain } from "./terrain.js";
+import { keepingWaits } from "./waits.js";
 
 const options = z.object({
   unroll: z
@@ -59,19 +60,19 @@ export const wavesched = definePass({
   prerequisites: ["step-lowering"],
   async run(module, settings, context) {
     refuseDistances(module, "wavesched");
-    refuseWaits(module, "wavesched");
-    const odds = oddsOf(context.analyse(probabilities, module, { from: settings.probabilities }));
-    const library = new UnitLibrary(context.target, module);
     const narrowings: (Scopes["narrowings"][number] & { process: string })[] = [];
-    const schedule = await scheduleProcesses(module, context, (processes) =>
-      processes.map((process) => {
-        const terrain = new Terrain(process, library, odds);
-        const scopes = new Scopes(terrain, settings);
-        const machine = buildMachine(process, new Expander(terrain, scopes, settings), scopes);
-        narrowings.push(...scopes.narrowings.map((narrowing) => ({ process: process.name, ...narrowing })));
-        return machine;
-      }),
-    );
+    const schedule = await scheduleAroundExchanges(module, context, () => {
+      const odds = oddsOf(context.analyse(probabilities, module, { from: settings.probabilities }));
+      const library = new UnitLibrary(context.target, module);
+      return (process) =>
+        keepingWaits(process, () => {
+          const terrain = new Terrain(process, library, odds);
+          const scopes = new Scopes(terrain, settings);
+          const machine = buildMachine(process, new Expander(terrain, scopes, settings), scopes);
+          narrowings.push(...scopes.narrowings.map((narrowing) => ({ process: process.name, ...narrowing })));
+          return machine;
+        });
+    });
     context.figure("narrowings", narrowings);
     for (const { process, loop, changes } of narrowings) {
       const region = loop === undefined ? `${process}, outside its loops,` : `the loop at ${loop}`;

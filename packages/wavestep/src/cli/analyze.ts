@@ -2,7 +2,7 @@ import { demand } from "@wavestep/ir";
 import { analyze } from "../analyze.js";
 import { configure } from "../configure.js";
 import { drawingFor } from "./drawing.js";
-import { prepare, printTimes } from "./job.js";
+import { printTimes, withJob } from "./job.js";
 import type { CommonOptions } from "./options.js";
 import { jsonText, writeFiles, type Terminal } from "./terminal.js";
 
@@ -27,13 +27,14 @@ export async function analyzeFiles(files: string[], options: AnalyzeOptions, ter
       name in view.options.shape ||
       !schedulers.some((pass) => name in pass.options.shape));
   const forScheduler = Object.fromEntries(Object.entries(option).filter((entry) => !isOwn(entry)));
-  const { design, configuration, manager } = await prepare(files, { ...options, option: forScheduler }, terminal);
-  const { text, data, drawing, records } = await analyze(design, configuration, {
-    ...manager,
+  const request = {
     analysis,
     options: Object.fromEntries(Object.entries(option).filter(isOwn)),
     afterTransforms: pipeline !== undefined,
-  });
+  };
+  const { text, data, drawing, records } = await withJob(files, { ...options, option: forScheduler }, terminal, (job) =>
+    analyze(job.design, job.configuration, { ...job.manager, ...request }),
+  );
   if (options.timePasses) printTimes(records, terminal);
 
   const drawings = new Map<string, string>();

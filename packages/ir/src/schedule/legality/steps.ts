@@ -38,7 +38,9 @@ function checkFixed({ process, states }: Machine): void {
   const state = states.find(({ transitions }) => transitions.some((it) => it.kind === "return" || !it.waits));
   if (!state) return;
   const [late] = gotosOf(state).flatMap(({ waits, target }) => (waits ? [] : target.instances));
-  const cause = late ? `: the clock, the units or a latency put ${describeOperation(late.operation)} in another` : "";
+  const cause = late
+    ? `: the clock, the units or a latency put ${describeOperation(late.operation)} in another`
+    : ": the scheduler has given it a second state";
   throw new FixedTimingError(
     `a step of ${process.name} does not fit in one cycle${cause}`,
     (late?.operation ?? state).location,
