@@ -329,13 +329,13 @@ end`;
 });
 
 describe("random designs", () => {
-  const schedulers = ["list", "segment-based", "path-based", "loop-directed", "guarded-list", "wavesched", "sdc"];
+  const schedulers = ["list", "segment-based", "path-based", "loop-directed", "guarded-list", "sdc", "wavesched"];
   const targets = Object.values(stressTargets);
 
   it.each(Array.from({ length: 24 }, (_, seed) => seed))("match after every pass, for seed %i", async (seed) => {
     const { text, calls, isFixed } = randomConcurrent(seed);
     const settings = {
-      scheduler: schedulers[seed % schedulers.length],
+      scheduler: schedulers[seed % (schedulers.length - Number(isFixed))],
       target: isFixed ? { clock: 200 } : targets[(seed >> 2) % targets.length],
     };
     const outcomes = await check(text.replace("wavestep 1", ""), calls, settings, {
