@@ -11,21 +11,20 @@ import {
 } from "@wavestep/ir";
 import { copyBytes, fillBytes, moveBytes } from "./copying.js";
 import { abortStatus } from "./exits.js";
+import { isHeaderFunction, lowerHeaderCall, lowerThreadCall } from "./header/operations.js";
 import { floatingPointRefusal } from "./instructions.js";
 import { intrinsics } from "./intrinsics.js";
 import { lowerPrint } from "./printing.js";
 import { newProcess, type Program } from "./program.js";
-import type { Type } from "./reader.js";
 import type { Scope } from "./scope.js";
 import { widthOf } from "./types.js";
+import type { ParameterType } from "./unit.js";
 
 const ignored = /^llvm\.(dbg|lifetime|assume|donothing|sideeffect|prefetch|invariant|experimental\.noalias)/;
 const allocators = /^(malloc|calloc|realloc|free|aligned_alloc|posix_memalign|strdup)$/;
 
-interface CallArgument {
+export interface CallArgument extends ParameterType {
   readonly operand: Operand;
-  readonly type: Type;
-  readonly alignment: number;
 }
 
 /** Lowers a call of a function of the program, of a pointer, or of one of the C library's that hardware can have. */
@@ -43,14 +42,17 @@ export function lowerCall(scope: Scope, resultName: string | undefined): Operand
     return resultWidth === undefined ? undefined : constant(0, resultWidth);
   if (typeof callee === "string" && callee.startsWith("llvm.stack"))
     scope.fail("an array whose length is not a constant cannot be synthesised");
+  if (typeof callee === "string" && isHeaderFunction(callee)) return lowerHeaderCall(scope, callee);
 
   const given = reader.bracketed("(", ")", (): CallArgument => {
-    const { type, alignment } = unit.parameterType();
-    return { type, alignment, operand: scope.operand(type) };
+    const parameter = unit.parameterType();
+    return { ...parameter, operand: scope.operand(parameter.type) };
   });
   const operands = given.map(({ operand }) => operand);
   let result: Operand | undefined;
   if (typeof callee !== "string") {
+    const handle = program.handles.get(callee);
+    if (handle) return lowerThreadCall(scope, handle, given, resultWidth);
     result = builder.call(dispatcherFor(scope, operands, resultWidth), [callee, ...operands]);
   } else {
     const definition = program.resolve(unit, callee);

@@ -4,6 +4,7 @@ import {
   rewriteOperations,
   type Builder,
   type DataObject,
+  type Location,
   type Operand,
   type Process,
 } from "@wavestep/ir";
@@ -20,6 +21,7 @@ export function returnZero(builder: Builder): void {
 /** Lowers `exit`: it sets a flag and returns, and each caller that sees the flag returns too. */
 export class Exits {
   readonly #exiting = new Set<Process>();
+  readonly #places = new Map<Process, Location>();
   #objects: { flag: DataObject; status: DataObject } | undefined;
 
   constructor(private readonly program: Program) {}
@@ -29,10 +31,16 @@ export class Exits {
       this.program.addObject(name, { kind: "scalar", width }, width / 8, builder.location);
     this.#objects ??= { flag: object("exited", 8), status: object("status", 32) };
     this.#exiting.add(builder.process);
+    this.#places.set(builder.process, builder.location);
     builder.poke(builder.address(this.#objects.flag), constant(1, 8), 1);
     builder.poke(builder.address(this.#objects.status), builder.resize(status, 32, true), 4);
     returnZero(builder);
     builder.block = builder.addBlock("unreachable");
+  }
+
+  /** Where a process itself exits, if it does. */
+  placeIn(process: Process): Location | undefined {
+    return this.#places.get(process);
   }
 
   /** Adds the test of the flag after each call that may exit. */

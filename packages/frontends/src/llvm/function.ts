@@ -204,9 +204,9 @@ export class FunctionLowering {
     const variable = this.#variables.get(name);
     const layout = declaredLayout(unit, variable, type);
     const sourceName = unit.debug.text(variable, "name") ?? name.replace(/\.addr$/, "").replace(/^\d/, "local$&");
-    const pointer = prologue.address(
-      program.addObject(sourceName, layout, alignment, unit.debug.location(variable) ?? builder.location),
-    );
+    const object = program.addObject(sourceName, layout, alignment, unit.debug.location(variable) ?? builder.location);
+    program.automatic.add(object);
+    const pointer = prologue.address(object);
     if (layout.kind === "scalar") prologue.poke(pointer, constant(0, layout.width), alignment);
     return pointer;
   }

@@ -15,6 +15,9 @@ import {
 import { buildDispatchers } from "./calls.js";
 import { Exits } from "./exits.js";
 import { FunctionLowering } from "./function.js";
+import { readDeclarations } from "./header/declarations.js";
+import { withDeclarations } from "./header/design.js";
+import { separateThreads } from "./header/threads.js";
 import { newProcess, Program } from "./program.js";
 import { Scope } from "./scope.js";
 import type { TopInterface } from "./top.js";
@@ -27,7 +30,7 @@ export function importLlvm(
   top: TopInterface,
   warn: (warning: Warning) => void = () => undefined,
 ): Module {
-  const program = new Program(units);
+  const program = new Program(units, readDeclarations(units));
   for (const { file, definitions } of units) {
     const isAutomatic = definitions.has("llvm.global_ctors") || definitions.has("llvm.global_dtors");
     demand(
@@ -38,6 +41,8 @@ export function importLlvm(
   }
   const exits = new Exits(program);
   const { name, location } = program.processFor(top.definition);
+  for (const declaration of program.declarations.values())
+    if (declaration.kind === "process") program.processFor(declaration.body);
   for (const [definition, process] of program.functions) {
     new FunctionLowering(new Scope(program, exits, definition.unit, process), definition).run(warn);
     program.initialiseGlobals();
@@ -51,7 +56,7 @@ export function importLlvm(
 
   const wrapper = wrap(top, program, exits);
   const { signature } = top;
-  const module: Module = {
+  const plain: Module = {
     form: "behaviour",
     name,
     location,
@@ -60,6 +65,8 @@ export function importLlvm(
     processes: [wrapper, ...functions],
     storage: program.objects,
   };
+  const module = withDeclarations(plain, program);
+  if (program.declarations.size > 0) separateThreads(module, program, exits);
   checkModule(module);
   return module;
 }

@@ -13,9 +13,12 @@ import {
   type DataObject,
   type Layout,
   type Location,
+  type Operand,
   type Process,
 } from "@wavestep/ir";
 import type { Node } from "./debug-info.js";
+import type { Declaration } from "./header/declarations.js";
+import type { Thread, ThreadHandle } from "./header/operations.js";
 import { readInitialiser, readLiteral } from "./literals.js";
 import type { Type } from "./reader.js";
 import { layoutOf, widthOf } from "./types.js";
@@ -27,18 +30,25 @@ const streams = new Set(["stdout", "stderr"]);
 /** Links units, and collects the objects and processes that the top turns out to need. */
 export class Program {
   readonly objects: DataObject[] = [];
+  /** The objects that are variables of one call, so that each thread needs its own. */
+  readonly automatic = new Set<DataObject>();
   /** Grows as lowering meets calls. A process is empty until its turn comes. */
   readonly functions = new Map<Definition, Process>();
   /** Stands for the calls through pointers to functions of each type. */
   readonly dispatchers = new Map<string, Process>();
   /** The functions whose addresses are taken. A pointer to one is its number here, plus 1. */
   readonly pointees = new Numbering<Process>();
+  readonly threads = new Map<Declaration, Thread>();
+  readonly handles = new Map<Operand, ThreadHandle>();
   readonly #externals = new Map<string, Definition>();
   readonly #globals = new Map<Definition | string, DataObject>();
   /** The globals whose initial contents are still to be read. */
   readonly #unread = new Map<DataObject, Definition>();
 
-  constructor(readonly units: readonly Unit[]) {
+  constructor(
+    readonly units: readonly Unit[],
+    readonly declarations: ReadonlyMap<Definition, Declaration>,
+  ) {
     for (const definition of units.flatMap((unit) => [...unit.definitions.values()])) {
       const { name, linkage, location } = definition;
       const other = this.#externals.get(name);
@@ -79,6 +89,12 @@ export class Program {
     const definition = this.resolve(unit, name);
     if (definition?.kind === "function") return this.pointees.of(this.processFor(definition)) + 1;
     demand(definition !== undefined || streams.has(name), `${name} is declared, but no file defines it`, location);
+    const declared = definition && this.declarations.get(definition);
+    demand(
+      !declared,
+      `the ${declared?.kind} ${name} is no variable, and only the ws_ operations can take it`,
+      location,
+    );
     return getOrInsert(this.#globals, definition ?? name, () => {
       if (!definition)
         return this.addObject(name, { kind: "scalar", width: 8 * unit.reader.pointerBytes }, 4, location);
@@ -132,7 +148,7 @@ export class Program {
   }
 }
 
-function contentsOf(
+export function contentsOf(
   { unit: { reader }, position }: Definition,
   link: (contents: Uint8Array, offset: number, symbol: string, addend: number) => void,
 ): Uint8Array {

@@ -1,4 +1,5 @@
 import { extname } from "node:path";
+import { fileURLToPath } from "node:url";
 import { readTextFile, type Module, type Warning } from "@wavestep/ir";
 import { arrayLengths } from "../c/array-lengths.js";
 import { TranslationUnit } from "../c/clang.js";
@@ -9,6 +10,9 @@ import { importLlvm } from "./import.js";
 import { chooseTop, describeTop } from "./top.js";
 import { headerOf, sourceNameOf, Unit } from "./unit.js";
 
+/** It has wavestep.h. */
+const ownIncludeFolder = fileURLToPath(new URL("../../include", import.meta.url));
+
 /** Links files of C and of LLVM IR. */
 export async function llvmSource(files: readonly string[], options: LoadOptions): Promise<Source> {
   const [units, warnings]: [Map<Unit, TranslationUnit | undefined>, Warning[]] = [new Map(), []];
@@ -16,7 +20,7 @@ export async function llvmSource(files: readonly string[], options: LoadOptions)
     const { includeFolders = [], macros = [] } = options;
     const c =
       extname(file).toLowerCase() === ".c"
-        ? new TranslationUnit(file, new Sources(file, includeFolders), macros)
+        ? new TranslationUnit(file, new Sources(file, [...includeFolders, ownIncludeFolder]), macros)
         : undefined;
     const [text, found] = [c ? await c.llvm() : readTextFile(file), await c?.pragmas()];
     units.set(new Unit(file, text, c !== undefined, found?.pragmas), c);
@@ -41,6 +45,8 @@ async function linkedSource(
     if (units.some(({ pragmas }) => pragmas.length > 0)) importLlvm(units, top, (warning) => found.push(warning));
     return found;
   };
-  if ([...origins.values()].includes(undefined)) return { ...interpreted(design), warnings };
+  // WebAssembly has no streams, threads or waits.
+  const usesHeader = units.some(({ text }) => text.includes("__ws_"));
+  if (usesHeader || [...origins.values()].includes(undefined)) return { ...interpreted(design), warnings };
   return { design, warnings, reference: (calls, runOptions = {}) => runReference(units, top, calls, runOptions) };
 }
