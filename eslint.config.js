@@ -8,7 +8,7 @@ const rows = [
   ["ir", "bdd"],
   ["simulator"],
   ["pass-manager"],
-  ["analyses", "frontends"],
+  ["analyses", "frontends", "irsyd"],
   ["transforms"],
   ["schedulers", "binders", "controllers", "backends"],
   ["testing"],

@@ -4,8 +4,19 @@ import { demand, messageOf, readTextFile, suggest, WavestepError, wholeFile, typ
 import { isPass, type Pass } from "./pass.js";
 import { isView, type View } from "./view.js";
 
+/** What a plug-in supplies to a language rather than to a pipeline. The registry only keeps it. */
+export interface Supplement {
+  readonly kind: "foreign module";
+  readonly name: string;
+}
+
+function isSupplement(value: unknown): value is Supplement {
+  return typeof value === "object" && value !== null && "kind" in value && value.kind === "foreign module";
+}
+
 /** The passes that a pipeline may name, and the views that `analyze` may. */
 export class Registry {
+  readonly supplements: Supplement[] = [];
   readonly #passes = new Map<string, Pass>();
   readonly #views = new Map<string, View>();
   /** The plug-in that each outside pass came from. */
@@ -56,7 +67,7 @@ export class Registry {
     return `the pass "${pass.name}"${origin === undefined ? "" : ` from the plug-in ${origin}`}`;
   }
 
-  /** Adds every pass and view that a file or a package exports. Either is looked for from `folder`. */
+  /** Adds every pass, view and supplement that a file or a package exports. Either is looked for from `folder`. */
   async loadPlugin(specifier: string, folder: string, location?: Location): Promise<void> {
     const { createJiti } = await import("jiti");
     const jiti = createJiti(join(resolve(folder), "pipeline.js"), { virtualModules: this.modules, fsCache: false });
@@ -78,8 +89,14 @@ export class Registry {
       const reason = messageOf(cause).split("\nRequire stack")[0]?.replace(/\s+/g, " ");
       throw new WavestepError(`the plug-in ${specifier} failed to load: ${reason}`, place, { cause });
     }
-    const members = [exported, ...Object.values(Object(exported))].flat().filter((it) => isPass(it) || isView(it));
-    demand(members.length > 0, `the plug-in ${specifier} exports no pass or view`, place);
+    const exports = [exported, ...Object.values(Object(exported))].flat();
+    const [members, supplements] = [exports.filter((it) => isPass(it) || isView(it)), exports.filter(isSupplement)];
+    demand(
+      members.length + supplements.length > 0,
+      `the plug-in ${specifier} exports no pass or view, and no foreign module`,
+      place,
+    );
+    this.supplements.push(...supplements);
     for (const member of members) {
       this.add(member, place);
       this.#origins.set(member, specifier);

@@ -71,7 +71,7 @@ export {
   type Pool,
 } from "@wavestep/binders";
 export { printKiss2, readKiss2, type Row, type StateTable } from "@wavestep/controllers";
-export { loadSource, readGraph, type Graph, type LoadOptions, type Source } from "@wavestep/frontends";
+export { readGraph, type Graph, type LoadOptions, type Source } from "@wavestep/frontends";
 export {
   // Behaviour.
   argumentsOf,
@@ -88,7 +88,9 @@ export {
   hasSideEffect,
   isComputation,
   isConstant,
+  isExchange,
   isValue,
+  isWait,
   newBlock,
   newValue,
   opcodes,
@@ -102,6 +104,7 @@ export {
   sizeOf,
   storageOf,
   terminatorOperands,
+  Threads,
   // Schedules and bindings.
   always,
   chainedFeeders,
@@ -122,6 +125,7 @@ export {
   // Any form.
   checkDesign,
   describeOperation,
+  FixedTimingError,
   loadTarget,
   parseIr,
   predecessors,
@@ -138,12 +142,14 @@ export type {
   Block,
   Bus,
   Cell,
+  Channel,
   Computation,
   Constant,
   Cue,
   DataObject,
   Design,
   Edge,
+  Exchange,
   Flight,
   Form,
   Guard,
@@ -170,8 +176,10 @@ export type {
   Resource,
   Rewritten,
   Schedule,
+  Signal,
   Signature,
   State,
+  Stepping,
   Storage,
   Target,
   Term,
@@ -183,6 +191,15 @@ export type {
   Variable,
   Warning,
 } from "@wavestep/ir";
+export { defineForeignModule, readIrsyd } from "@wavestep/irsyd";
+export type {
+  Execution,
+  ExecutionOptions,
+  ForeignModule,
+  ForeignModuleDefinition,
+  IrsydSystem,
+  PlainValue,
+} from "@wavestep/irsyd";
 export {
   defineAnalysis,
   definePass,
@@ -244,6 +261,7 @@ export { firstDifference, readCalls, simulate, type Call, type Outcome, type Run
 export { z } from "zod";
 export { analyze, type AnalysisRequest } from "./analyze.js";
 export { configure, type Configuration, type Settings } from "./configure.js";
+export { loadSource, toIrsyd } from "./load.js";
 export { measureSynthesis, type Comparison } from "./measure.js";
 export type { Report } from "./report.js";
 export { scheduleGraph } from "./schedule.js";

@@ -1,5 +1,5 @@
 import { existsSync, statSync } from "node:fs";
-import { loadSource, type Source } from "@wavestep/frontends";
+import type { Source } from "@wavestep/frontends";
 import {
   demand,
   FixedTimingError,
@@ -18,6 +18,7 @@ import {
 import type { ManagerOptions, PassRecord } from "@wavestep/pass-manager";
 import { givenArguments, parseCall, readCalls, type Call } from "@wavestep/simulator";
 import { configure, type Configuration, type Settings } from "../configure.js";
+import { loadSource } from "../load.js";
 import { synthesise, type Synthesis } from "../synthesise.js";
 import { distinct, formatWarning } from "../warnings.js";
 import type { CommonOptions } from "./options.js";

@@ -6,6 +6,7 @@ import { fsm, type FsmOptions } from "./fsm.js";
 import { opt, type OptOptions } from "./opt.js";
 import { addCommonOptions, commaSeparated, repeated } from "./options.js";
 import { passes, type PassesOptions } from "./passes.js";
+import { portValue, run, stepCount, type RunFileOptions } from "./run.js";
 import { schedule, type ScheduleOptions } from "./schedule.js";
 import { sim, type SimOptions } from "./sim.js";
 import { synth, type SynthOptions } from "./synth.js";
@@ -71,10 +72,22 @@ function program(terminal: Terminal, fail: (reason: string | undefined) => void)
         .argParser(commaSeparated)
         .conflicts("pipeline"),
     )
-    .addOption(new Option("--emit <language>", "what to print").choices(["ir"]).default("ir"))
+    .addOption(new Option("--emit <language>", "what to print").choices(["ir", "irsyd"]).default("ir"))
     .option("-o, --output <file>", "write the IR here")
     .option("--no-locations", "leave out the places in the source");
   addCommonOptions(optCommand).action((files: string[], options: OptOptions) => opt(files, options, terminal));
+
+  wavestep
+    .command("run")
+    .description("execute IRSYD, synthesisable or not, and print its ports and shared variables")
+    .argument("<file>", "a system (.irsyd)")
+    .option("--top <module>", "the module to activate (default: the system, or its only module)")
+    .option("--set <port=value>", "give a port a value, written as an IRSYD constant", portValue)
+    .option("-I <folder>", "look here for imported packages", repeated)
+    .option("--plugin <file|package>", "load foreign modules", repeated)
+    .option("--max-steps <count>", "give up after this many nodes (default: 100000000)", stepCount)
+    .option("--json", "print one JSON value")
+    .action((file: string, options: RunFileOptions) => run(file, options, terminal));
 
   const analyzeCommand = wavestep
     .command("analyze")

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { demand, printIr } from "@wavestep/ir";
 import { runPipeline, type Step } from "@wavestep/pass-manager";
+import { toIrsyd } from "../load.js";
 import { warningsOf } from "../warnings.js";
 import { prepare, printTimes, printWarnings } from "./job.js";
 import type { CommonOptions } from "./options.js";
@@ -8,6 +9,7 @@ import { jsonText, writeFiles, type Terminal } from "./terminal.js";
 
 export interface OptOptions extends CommonOptions {
   readonly passes?: string[];
+  readonly emit: "ir" | "irsyd";
   readonly output?: string;
   readonly locations: boolean;
 }
@@ -33,7 +35,7 @@ export async function opt(files: string[], options: OptOptions, terminal: Termin
     result.form === "schedule" ? warningsOf(result.module, records) : records.flatMap((it) => it.warnings),
     terminal,
   );
-  const text = printIr(result, options);
+  const text = options.emit === "irsyd" ? await toIrsyd(result) : printIr(result, options);
   if (options.timePasses) printTimes(records, terminal);
   if (options.output !== undefined) writeFiles(new Map([[options.output, text]]));
   if (options.json) terminal.out(jsonText({ version: 1, form: result.form, text }));

@@ -1,0 +1,29 @@
+import * as frontends from "@wavestep/frontends";
+import type { Module, Schedule } from "@wavestep/ir";
+import { needsMemories, readIrsyd, writeIrsyd } from "@wavestep/irsyd";
+import { runPipeline } from "@wavestep/pass-manager";
+import { configure } from "./configure.js";
+
+const irsyd: frontends.Language = {
+  endings: [".irsyd"],
+  standsAlone: true,
+  read: ([file], options) => ({ ...readIrsyd(file, options), warnings: () => [] }),
+};
+
+/** Reads a design from the files of one language, which their names' endings tell. */
+export function loadSource(files: readonly string[], options?: frontends.LoadOptions): Promise<frontends.Source> {
+  return frontends.loadSource(files, options, [irsyd]);
+}
+
+/**
+ * Writes a design as IRSYD, which has no arithmetic on pointers. So a design that still has objects is first changed by
+ * the default pipeline, as far as `memory-assignment`.
+ */
+export async function toIrsyd(design: Module | Schedule): Promise<string> {
+  if (needsMemories(design)) {
+    const { pipeline, registry } = await configure();
+    const last = pipeline.steps.findIndex((step) => "pass" in step && step.pass.name === "memory-assignment");
+    await runPipeline(design, { ...pipeline, steps: pipeline.steps.slice(0, last + 1) }, registry);
+  }
+  return writeIrsyd(design);
+}
