@@ -6,12 +6,12 @@
 
 #define WS_SOURCE(type, name) __WS_CARRIER(type, name, __ws_source, 1)
 #define WS_SINK(type, name) __WS_CARRIER(type, name, __ws_sink, 1)
-#define WS_CHANNEL(type, name, depth)                           \
+#define WS_CHANNEL(type, name, depth)                             \
   _Static_assert((depth) >= 1, "a channel holds a word or more"); \
   __WS_CARRIER(type, name, __ws_channel, depth)
 
 /* A thread runs one function, which returns `type`. */
-#define WS_THREAD(type, name) __attribute__((weak)) struct { type (*__ws_thread)(void); } name
+#define WS_THREAD(type, name) __WS_DECLARE(name, __typeof__(type) (*__ws_thread)(void);)
 
 /* These start at 0, or at a value of their own: WS_OUTPUT(_Bool, line) = {1}; */
 #define WS_INPUT(type, name) __WS_CARRIER(type, name, __ws_input, 1)
@@ -19,8 +19,8 @@
 #define WS_SIGNAL(type, name) __WS_CARRIER(type, name, __ws_signal, 1)
 
 /* Heads the body of a process that runs beside the top of a stepped design. */
-#define WS_PROCESS(name)                                                                     \
-  static void name(void);                                                                    \
+#define WS_PROCESS(name)                                                                       \
+  static void name(void);                                                                      \
   __attribute__((used)) static struct { void (*__ws_process)(void); } __ws_##name##_ = {name}; \
   static void name(void)
 
@@ -46,8 +46,11 @@
 
 /* What follows is for the compiler, which knows a declaration by the name of its last member. */
 
+#define __WS_DECLARE(name, ...)                                                  \
+  _Static_assert(sizeof __func__ == 1, #name " must be declared at file scope"); \
+  __attribute__((weak)) struct { __VA_ARGS__ } name
 #define __WS_CARRIER(type, name, kind, depth) \
-  __attribute__((weak)) struct { __typeof__(type) __ws_word; char kind[depth]; } name
+  __WS_DECLARE(name, __typeof__(type) __ws_word; char __ws_order[__COUNTER__ + 1]; char kind[depth];)
 #define __WS_GET(operation, carrier) \
   ({ __typeof__((carrier).__ws_word) __ws_got; operation(&(carrier), &__ws_got); __ws_got; })
 #define __WS_PUT(operation, carrier, ...) \

@@ -6,6 +6,7 @@ import {
   present,
   readBytes,
   sizeOf,
+  WavestepError,
   type Channel,
   type Location,
   type Signal,
@@ -38,27 +39,31 @@ export type Declaration =
 export function readDeclarations(units: readonly Unit[]): Map<Definition, Declaration> {
   const declarations = new Map<Definition, Declaration>();
   for (const { definitions } of units) {
-    const found = [...definitions.values()].flatMap((definition) => {
+    const variables = [...definitions.values()].filter(({ kind }) => kind === "variable");
+    for (const definition of variables.sort((a, b) => orderOf(a) - orderOf(b))) {
       const declaration = readDeclaration(definition);
-      return declaration ? { definition, declaration } : [];
-    });
-    for (const { definition, declaration } of found.sort((a, b) => byPlace(a.declaration, b.declaration))) {
+      if (!declaration) continue;
       const { kind, name, location } = declaration;
       const first = [...declarations.values()].find((it) => kind !== "process" && it.name === name);
       if (!first) declarations.set(definition, declaration);
-      else
-        demand(
-          shapeOf(first) === shapeOf(declaration),
-          `${name} is declared otherwise at ${formatLocation(first.location)}`,
-          location,
-        );
+      else if (shapeOf(first) !== shapeOf(declaration))
+        throw new WavestepError(`${name} is declared otherwise at ${formatLocation(first.location)}`, location);
     }
   }
   return declarations;
 }
 
-function byPlace({ location: a }: Common, { location: b }: Common): number {
-  return Number(a.file > b.file) - Number(a.file < b.file) || a.line - b.line;
+function membersOf({ unit: { debug }, debug: variable }: Definition): (Node | undefined)[] {
+  return debug.children(debug.child(variable, "type"), "elements");
+}
+
+/** Clang reorders globals, so the header counts its carriers in the size of a member. */
+function orderOf(definition: Definition): number {
+  const { debug } = definition.unit;
+  return debug.number(
+    membersOf(definition).find((it) => debug.text(it, "name") === "__ws_order"),
+    "size",
+  );
 }
 
 function shapeOf(declaration: Declaration): string {
@@ -70,8 +75,7 @@ function shapeOf(declaration: Declaration): string {
 function readDeclaration(definition: Definition): Declaration | undefined {
   const { unit, location } = definition;
   const { debug } = unit;
-  if (definition.kind !== "variable") return undefined;
-  const members = debug.children(debug.child(definition.debug, "type"), "elements");
+  const members = membersOf(definition);
   const kind = kinds.find((it) => debug.text(members.at(-1), "name") === `__ws_${it}`);
   if (!kind) return undefined;
   const name = sourceNameOf(definition);
@@ -98,7 +102,7 @@ function readDeclaration(definition: Definition): Declaration | undefined {
     ) & lowBits(width);
   const storage: Channel | Signal =
     kind === "source" || kind === "sink" || kind === "channel"
-      ? { kind: "channel", ...common, depth: debug.number(members[1], "size") / 8 }
+      ? { kind: "channel", ...common, depth: debug.number(members.at(-1), "size") / 8 }
       : { kind: "signal", ...common, initial: initial() };
   return { kind, name, location, storage, size, signed: debug.isSigned(type) };
 }
