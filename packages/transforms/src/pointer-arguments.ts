@@ -15,10 +15,12 @@ import {
   type Port,
 } from "@wavestep/ir";
 import { defineTransform } from "@wavestep/pass-manager";
+import { writersIn } from "./memory/writers.js";
 
 /**
- * A reference that is only ever written, whole, becomes an output that is valid at each write. Any other is copied in
- * at the start and, if it may be written, out at the end; `dead-code` drops the input if it turns out to be unused.
+ * A reference that is only ever written, whole and by the top's thread, becomes an output that is valid at each write.
+ * Any other is copied in at the start and, if it may be written, out at the end; `dead-code` drops the input if it
+ * turns out to be unused.
  */
 export const pointerArguments = defineTransform({
   name: "pointer-arguments",
@@ -55,10 +57,11 @@ function connect(
     module.storage.push(port);
     return port;
   };
+  const isInTop = [...writersIn(module)(uses)].every((thread) => thread === module.top);
   const local = localise(module, object);
   const bits = 8 * sizeOf(object.layout);
 
-  if (uses.every((use) => use.opcode === "poke" && isSole(use) && use.operands[1]?.width === bits)) {
+  if (isInTop && uses.every((use) => use.opcode === "poke" && isSole(use) && use.operands[1]?.width === bits)) {
     const [output, writes] = [addPort("output"), new Set(uses)];
     for (const process of module.processes) {
       rewriteOperations(process, (operation, builder) => {

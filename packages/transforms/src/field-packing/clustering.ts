@@ -15,12 +15,12 @@ export interface Merger {
 
 /**
  * Hierarchical clustering (Ellervee 2000, §4.7): merges the two clusters that save the most accesses, until no pair that
- * fits a word saves any, or for `most` steps. A tie goes to the word that wastes least.
+ * `mayShare` a word saves any, or for `most` steps. A tie goes to the word that wastes least.
  */
 export function cluster(
   groups: readonly Memory[],
   graph: CompatibilityGraph,
-  wordWidth: number,
+  mayShare: (fields: readonly Memory[]) => boolean,
   most: number,
 ): { clusters: Memory[][]; mergers: Merger[] } {
   const known = new Map<string, Cluster>();
@@ -35,7 +35,8 @@ export function cluster(
   while (mergers.length < most) {
     const pairs = clusters.flatMap((a, index) =>
       clusters.slice(index + 1).flatMap((b) => {
-        const both = a.width + b.width <= wordWidth ? clusterOf([...a.fields, ...b.fields]) : undefined;
+        const fields = [...a.fields, ...b.fields];
+        const both = mayShare(fields) ? clusterOf(fields) : undefined;
         return both ? { a, b, both, gain: a.accesses + b.accesses - both.accesses } : [];
       }),
     );

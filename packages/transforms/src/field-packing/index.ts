@@ -3,6 +3,7 @@ import {
   entrancesOf,
   entryOf,
   formatLocation,
+  groupBy,
   isStart,
   operationsOf,
   present,
@@ -20,13 +21,14 @@ import { isAccess } from "../memory/accesses.js";
 import { removeStores } from "../memory/dead-stores.js";
 import { forwardLoads } from "../memory/load-forwarding.js";
 import { replaceMemories } from "../memory/splitting.js";
+import { writersIn } from "../memory/writers.js";
 import { planByDemand } from "../narrowing/index.js";
 import { rebuild } from "../narrowing/rebuild.js";
 import { splitTable } from "./basic-groups.js";
 import { cluster } from "./clustering.js";
 import { CompatibilityGraph } from "./compatibility.js";
 import { RecordPointers } from "./pointers.js";
-import { tableOf, type Table } from "./records.js";
+import { tableOf, type Field, type Table } from "./records.js";
 
 const options = z.object({
   width: z.int().positive().default(32).describe("The most bits in a word of several fields."),
@@ -82,12 +84,33 @@ function basicGroups(module: Module, table: Table, context: PassContext): Memory
       (pointers.placeOf(pointerOf(access)) ?? Infinity) + present(access.result ?? access.operands[1]).width / 8;
     return end > size || targetsOf(pointerOf(access)).length > 1;
   });
-  if (!stray && object.relocations.length === 0) return splitTable(module, table, new Set(accesses), pointers, context);
-  const reason = stray
-    ? `the access at ${formatLocation(stray.location)} is not always to one of its fields`
-    : "it starts with pointers in it";
-  context.note(`${object.name} is left whole: ${reason}`);
-  return undefined;
+  const leave = (reason: string): undefined => void context.note(`${object.name} is left whole: ${reason}`);
+  if (stray) return leave(`the access at ${formatLocation(stray.location)} is not always to one of its fields`);
+  if (object.relocations.length > 0) return leave("it starts with pointers in it");
+  const contended = contendedField(module, table, accesses, pointers);
+  if (contended) return leave(`several threads write parts of its field ${contended.name}`);
+  return splitTable(module, table, new Set(accesses), pointers, context);
+}
+
+/** A field that is written in parts, as a union may be, and by more than one thread. */
+function contendedField(
+  module: Module,
+  { fields }: Table,
+  accesses: readonly Operation[],
+  pointers: RecordPointers,
+): Field | undefined {
+  const writersOf = writersIn(module);
+  const writes = accesses
+    .filter(({ opcode }) => opcode === "poke")
+    .map((poke) => {
+      const start = 8 * present(pointers.placeOf(present(poke.operands[0])));
+      return { poke, start, end: start + present(poke.operands[1]).width };
+    });
+  return fields.find(({ low, width }) => {
+    const own = writes.filter(({ start, end }) => start < low + width && low < end);
+    const isPartial = own.some(({ start, end }) => start > low || end < low + width);
+    return isPartial && writersOf(own.map(({ poke }) => poke)).size > 1;
+  });
 }
 
 interface Packing {
@@ -117,7 +140,12 @@ function pack(
     settings.counts === "profile" ? runsOf(module, context) : () => 1,
     settings.writes,
   );
-  const { clusters, mergers } = cluster(groups, graph, settings.width, settings.merges ?? Infinity);
+  const { clusters, mergers } = cluster(
+    groups,
+    graph,
+    sharingRule(module, settings.width),
+    settings.merges ?? Infinity,
+  );
   const words = clusters.map((fields) => packWord(module, fields, `${object.name}.${namesOf(fields).join("_")}`));
   mergeAccesses(module, words);
   context.invalidate();
@@ -127,6 +155,17 @@ function pack(
     words: clusters.map((fields) => ({ fields: namesOf(fields), width: sum(fields, ({ width }) => width) })),
     steps: mergers.map(({ fields, accesses }) => ({ fields: namesOf(fields), accesses })),
   };
+}
+
+/** Fields may share a word if they fit, and if at most one thread writes any of them. */
+function sharingRule(module: Module, wordWidth: number): (fields: readonly Memory[]) => boolean {
+  const writersOf = writersIn(module);
+  const stores = groupBy(
+    operationsOf(module).filter((it) => it.opcode === "store"),
+    ({ storage }) => storage,
+  );
+  return (fields) =>
+    sum(fields, ({ width }) => width) <= wordWidth && writersOf(fields.flatMap((it) => stores.get(it) ?? [])).size <= 1;
 }
 
 /** How often the calls run each block. */

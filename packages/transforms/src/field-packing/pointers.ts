@@ -6,7 +6,6 @@ import {
   entrancesOf,
   entryOf,
   exactLog2,
-  hasSideEffect,
   indexWidth,
   isConstant,
   isStart,
@@ -40,7 +39,7 @@ export class RecordPointers {
     this.#definitions = definitionsOf({ blocks: module.processes.flatMap(({ blocks }) => blocks) });
     const isOurs = (operand: Operand): boolean => targetsOf(operand).includes(table.object);
     const flows = flowsOf(module).filter(([pointer]) => isOurs(pointer));
-    const writes = operationsOf(module).filter((it) => hasSideEffect(it) && !("callee" in it) && it.opcode !== "print");
+    const writes = operationsOf(module).filter(({ opcode }) => ["poke", "store", "write", "send"].includes(opcode));
     const stored = writes.filter((it) => isOurs(present(argumentsOf(it).at(-1))));
     const relocated = module.storage
       .flatMap((it) => (it.kind === "object" ? it.relocations : []))

@@ -32,7 +32,7 @@ export const memoryAssignment = defineTransform({
         .filter(isAccess)
         .map((it) => [it, targetsOf(present(it.operands[0]))]),
     );
-    const homes = planRegions(module, [...reached.values()]);
+    const homes = planRegions(module, reached);
 
     for (const process of module.processes) {
       const definitions = definitionsOf(process);

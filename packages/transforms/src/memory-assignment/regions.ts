@@ -1,5 +1,6 @@
 import {
   demand,
+  getOrInsert,
   wordSizeFor,
   indexWidth,
   maximum,
@@ -12,8 +13,11 @@ import {
   type DataObject,
   type Memory,
   type Module,
+  type Operation,
+  type Poke,
   type Variable,
 } from "@wavestep/ir";
+import { writersIn } from "../memory/writers.js";
 
 /**
  * The addresses that one memory answers to. The span is a power of two, and the base a multiple of it, so a word's
@@ -43,10 +47,23 @@ interface Packing {
 
 const roundUp = (bytes: number, grain: number): number => Math.ceil(bytes / grain) * grain;
 
-/** `mixtures` has, for each access, the objects that it may reach. */
-export function planRegions(module: Module, mixtures: readonly (readonly DataObject[])[]): Map<DataObject, Home> {
+/** `reached` has, for each access, the objects that it may reach. */
+export function planRegions(
+  module: Module,
+  reached: ReadonlyMap<Operation, readonly DataObject[]>,
+): Map<DataObject, Home> {
   const objects = module.storage.filter((storage) => storage.kind === "object");
-  const packings = partition(objects, mixtures).map((members) => pack(members, module));
+  const [writersOf, pokes] = [writersIn(module), new Map<DataObject, Poke[]>()];
+  for (const [access, targets] of reached)
+    if (access.opcode === "poke") for (const object of targets) getOrInsert(pokes, object, () => []).push(access);
+  const packings = partition(objects, [...reached.values()]).map((members) => {
+    const isContended = (object: DataObject): boolean => writersOf(pokes.get(object) ?? []).size > 1;
+    return pack(
+      members,
+      module,
+      members.filter(isContended).flatMap((object) => pokes.get(object) ?? []),
+    );
+  });
   const bases = new Map<Packing, number>();
   const addresses = new Map<DataObject, number>();
   let end = 1;
@@ -82,10 +99,24 @@ function partition(objects: readonly DataObject[], mixtures: readonly (readonly 
   return [...new Set(classes.values())];
 }
 
-function pack(objects: readonly DataObject[], { signature }: Module): Packing {
+/** The largest word that a write certainly covers whole. */
+function grainOf({ alignment, operands }: Poke): number {
+  const bytes = present(operands[1]).width / 8;
+  return Math.min(alignment, bytes & -bytes);
+}
+
+/** No two objects share a word. The writes in `contended` must cover whole words, since several threads make them. */
+function pack(objects: readonly DataObject[], { signature }: Module, contended: readonly Poke[]): Packing {
   const argument = signature.arguments.find(({ name }) => name === objects[0]?.argument);
   demand(argument?.kind !== "reference", "pointer-arguments must run before memory-assignment", objects[0]?.location);
-  const wordBytes = argument ? strideOf(argument) : wordSizeFor(objects.map(({ layout }) => layout));
+  const natural = argument ? strideOf(argument) : wordSizeFor(objects.map(({ layout }) => layout));
+  const partial = contended.filter((poke) => grainOf(poke) < natural);
+  demand(
+    !argument || partial.length === 0,
+    `several threads write the argument ${argument?.name}, so each must write whole words of ${natural} bytes`,
+    partial[0]?.location,
+  );
+  const wordBytes = partial.reduce((least, poke) => Math.min(least, grainOf(poke)), natural);
   const offsets = new Map<DataObject, number>();
   let end = 0;
   for (const object of objects) {
