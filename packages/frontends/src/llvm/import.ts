@@ -65,7 +65,7 @@ export function importLlvm(
     processes: [wrapper, ...functions],
     storage: program.objects,
   };
-  const module = withDeclarations(plain, program);
+  const module = withDeclarations(plain, program, top.definition);
   if (program.declarations.size > 0) separateThreads(module, program, exits);
   checkModule(module);
   return module;

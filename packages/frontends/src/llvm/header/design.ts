@@ -1,9 +1,10 @@
 import { Builder, demand, entryOf, type Argument, type Module, type Process, type Signature } from "@wavestep/ir";
 import { newProcess, type Program } from "../program.js";
+import type { Definition } from "../unit.js";
 import type { Carrier, Declaration } from "./declarations.js";
 
 /** Adds what the header declares to the module of a C function. With pins, it becomes stepped. */
-export function withDeclarations(module: Module, program: Program): Module {
+export function withDeclarations(module: Module, program: Program, top: Definition): Module {
   const declarations = [...program.declarations.values()];
   const carriers = declarations.filter((it) => "storage" in it);
   const ports = carriers.flatMap(argumentOf);
@@ -23,7 +24,9 @@ export function withDeclarations(module: Module, program: Program): Module {
     storage,
     signature: { ...signature, stepping: { timing: "fixed", clock: "ap_clk" } },
     top: rootFor(module.top),
-    peers: declarations.flatMap((it) => (it.kind === "process" ? rootFor(program.processFor(it.body)) : [])),
+    peers: declarations.flatMap((it) =>
+      it.kind === "process" && it.body !== top ? rootFor(program.processFor(it.body)) : [],
+    ),
   };
 }
 
