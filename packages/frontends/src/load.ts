@@ -11,9 +11,11 @@ import {
 } from "@wavestep/ir";
 import { llvmSource } from "./llvm/source.js";
 import { interpreted, type Language, type LoadOptions, type Source } from "./source.js";
+import { vhdlSource } from "./vhdl/source.js";
 
 const ownLanguages: readonly Language[] = [
   { endings: [".c", ".ll"], read: llvmSource },
+  { endings: [".vhd", ".vhdl"], read: vhdlSource },
   { endings: [".ir"], standsAlone: true, read: irSource },
 ];
 

@@ -2,9 +2,12 @@ import { simulateHdl, type HdlSimulator } from "@wavestep/backends";
 import type { Source } from "@wavestep/frontends";
 import { formatLocation, type Hdl, type Location } from "@wavestep/ir";
 import { firstDifference, simulate, type Call, type Outcome, type RunOptions } from "@wavestep/simulator";
+import { runInGhdl } from "./vhdl-reference.js";
 
 export interface VerifyOptions extends Pick<RunOptions, "maxCycles" | "onWaveform" | "stalls"> {
   readonly simulator?: "builtin" | HdlSimulator;
+  /** What runs the source. Only VHDL has a choice. */
+  readonly reference?: "builtin" | "ghdl";
 }
 
 export interface Verification {
@@ -12,6 +15,8 @@ export interface Verification {
   readonly expected: readonly Outcome[];
   /** Undefined if the hardware matches its source. */
   readonly mismatch: string | undefined;
+  /** The steps, counted from 1, in which some bits were not compared, since the source has metavalues there. */
+  readonly unknownSteps: readonly number[];
 }
 
 /**
@@ -30,19 +35,24 @@ export async function verify(
     stalls,
     onWaveform: simulator === "builtin" ? onWaveform : undefined,
   });
-  const expected = await source.reference(calls, { maxCycles });
+  const { expected, unknownSteps } =
+    options.reference === "ghdl"
+      ? await runInGhdl(source, hdl.netlist.signature, calls, modelled)
+      : { expected: await source.reference(calls, { maxCycles }), unknownSteps: [] };
   const outcomes =
     simulator === "builtin" ? modelled : await simulateHdl(hdl, calls, simulator, { maxCycles, onWaveform, stalls });
 
   const difference = firstDifference(expected, outcomes, hdl.netlist.signature);
-  if (difference) return { outcomes, expected, mismatch: difference + strayAccessHint(source, calls, maxCycles) };
+  if (difference)
+    return { outcomes, expected, unknownSteps, mismatch: difference + strayAccessHint(source, calls, maxCycles) };
   const late = modelled.findIndex(({ cycles }, call) => cycles !== outcomes[call]?.cycles);
   const mismatch = `call ${late + 1} takes ${outcomes[late]?.cycles} cycles in ${simulator}, but ${modelled[late]?.cycles} in the netlist`;
-  return { outcomes, expected, mismatch: late < 0 ? undefined : mismatch };
+  return { outcomes, expected, unknownSteps, mismatch: late < 0 ? undefined : mismatch };
 }
 
 /** The commonest cause of a mismatch is a program that leaves its arrays. */
 function strayAccessHint(source: Source, calls: readonly Call[], maxCycles: number | undefined): string {
+  if (source.bench) return "";
   let first: Location | undefined;
   simulate(source.design(), calls, { maxCycles, onStrayAccess: (location) => void (first ??= location) });
   return first

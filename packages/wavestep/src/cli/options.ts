@@ -30,6 +30,8 @@ export interface CommonOptions {
   readonly timeLimit?: number;
   readonly args?: string[];
   readonly inputs?: string;
+  readonly random?: number;
+  readonly reference?: "builtin" | "ghdl";
   readonly maxCycles?: number;
   readonly stalls?: number;
   readonly printAfter?: string[];
@@ -87,14 +89,20 @@ function namedValue(item: string, earlier: Record<string, unknown> = {}): Record
   return { ...earlier, [name]: /^(true|false|-?(0|[1-9]\d*)(\.\d+)?)$/.test(text) ? JSON.parse(text) : text };
 }
 
-export function addCommonOptions(command: Command, files = "C (.c), LLVM IR (.ll) or Wavestep IR (.ir)"): Command {
+export function addCommonOptions(
+  command: Command,
+  files = "C (.c), LLVM IR (.ll), VHDL (.vhd, .vhdl) or Wavestep IR (.ir)",
+): Command {
   return command
     .argument("<file...>", files)
     .option("--json", "print one JSON value, and send all else to standard error")
     .optionsGroup("Source:")
-    .option("--top <function>", "the function to synthesise (default: main, the file's name, or the only one uncalled)")
+    .option(
+      "--top <name>",
+      "the function or entity to synthesise (default: main, the file's name, or the only one unused)",
+    )
     .option("-I <folder>", "look here for included files", repeated)
-    .option("-D <name[=value]>", "define a macro", repeated)
+    .option("-D <name[=value]>", "define a macro, or set a generic of the top", repeated)
     .option("--no-print", "drop the design's print calls")
     .addOption(
       new Option(
@@ -111,7 +119,7 @@ export function addCommonOptions(command: Command, files = "C (.c), LLVM IR (.ll
       namedValue,
     )
     .option("--deadline <steps>", "the most steps for a graph, or for each block", count)
-    .option("--seed <number>", "the seed of a scheduler that takes one", number)
+    .option("--seed <number>", "the seed of --random, or else of a scheduler that takes one", number)
     .option("--time-limit <seconds>", "the time that an exact scheduler has for each graph or block", number)
     .option(
       "--with <passes>",
@@ -143,6 +151,8 @@ export function addCommonOptions(command: Command, files = "C (.c), LLVM IR (.ll
     .optionsGroup("Calls:")
     .option("--args <list>", "the arguments of a call, as in 12,18 or [1,2,3],4; repeat it for more calls", repeated)
     .option("--inputs <file>", "a file of calls or steps (default: FILE.inputs.json, if there is one)")
+    .option("--random <count>", "for sim, add this many random steps (default: 200, if nothing gives any)", count)
+    .addOption(new Option("--reference <name>", "for sim, what runs a VHDL source").choices(["builtin", "ghdl"]))
     .option("--max-cycles <count>", "give up on a call after this many cycles (default: 20000000)", count)
     .option("--stalls <seed>", "stall the streams at random", number)
     .optionsGroup("Debugging:")

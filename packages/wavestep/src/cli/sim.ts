@@ -1,3 +1,5 @@
+import { demand } from "@wavestep/ir";
+import { randomSteps } from "../random-steps.js";
 import { verify, type VerifyOptions } from "../verify.js";
 import { neededCalls, printTimes, printWarnings, synthesiseFiles } from "./job.js";
 import type { CommonOptions } from "./options.js";
@@ -10,27 +12,50 @@ export interface SimOptions extends CommonOptions {
   readonly vcd?: string;
 }
 
+const defaultSteps = 200;
+
 /** Gives the reason if the hardware does not match its source. */
 export async function sim(files: string[], options: SimOptions, terminal: Terminal): Promise<string | undefined> {
-  const { simulator, maxCycles, vcd, stalls } = options;
+  const { simulator, maxCycles, vcd, stalls, random, reference } = options;
   const language = options.hdl ?? (simulator === "ghdl" ? "vhdl" : undefined);
-  const { source, design, calls, hdl, report, records } = await synthesiseFiles(
+  const {
+    source,
+    design,
+    calls: given,
+    hdl,
+    report,
+    records,
+  } = await synthesiseFiles(
     files,
-    { ...options, hdl: language },
+    { ...options, hdl: language, seed: random === undefined ? options.seed : undefined },
     terminal,
   );
   printWarnings(report.warnings, terminal);
   if (options.timePasses) printTimes(records, terminal);
+  const { signature } = hdl.netlist;
+  demand(random === undefined || signature.stepping !== undefined, `--random makes steps, and ${report.top} is called`);
+  const count =
+    random ??
+    (signature.stepping && (!given || signature.arguments.every(({ kind }) => kind === "output")) && !options.inputs
+      ? defaultSteps
+      : 0);
+  const kept = options.inputs === undefined && !options.args ? [] : (given ?? []);
+  const calls = count > 0 ? [...kept, ...randomSteps(source, count, options.seed ?? 1)] : given;
   const pieces: Uint8Array[] = [];
   const onWaveform = vcd === undefined ? undefined : (piece: Uint8Array) => void pieces.push(piece);
-  const { outcomes, mismatch } = await verify(source, hdl, neededCalls(calls, design, "sim"), {
+  const { outcomes, mismatch, unknownSteps } = await verify(source, hdl, neededCalls(calls, design, "sim"), {
     simulator,
     maxCycles,
     stalls,
+    reference,
     onWaveform,
   }).finally(() => {
     if (vcd !== undefined && pieces.length > 0) writeFiles(new Map([[vcd, Buffer.concat(pieces)]]));
   });
+  if (unknownSteps.length > 0) {
+    const steps = `${unknownSteps.length} of ${outcomes.length} steps, the last being step ${unknownSteps.at(-1)}`;
+    printWarnings([{ text: `the source shows metavalues in ${steps}; those bits are not compared` }], terminal);
+  }
 
   const cycles = outcomes.reduce((sum, outcome) => sum + (outcome.cycles ?? 0), 0);
   if (options.json) {
@@ -54,7 +79,6 @@ export async function sim(files: string[], options: SimOptions, terminal: Termin
       }),
     );
   } else {
-    const { signature } = hdl.netlist;
     for (const [index, outcome] of outcomes.entries()) {
       terminal.out(Buffer.from(outcome.printed.replace(/[^\n]$/, "$&\n"), "latin1"));
       if (!signature.stepping) terminal.out(describeCall(report.top, signature, calls?.[index] ?? {}, outcome));
@@ -64,7 +88,7 @@ export async function sim(files: string[], options: SimOptions, terminal: Termin
     terminal.out(summary(report, outcomes.length > 1 ? `${cycles} in ${runs}` : `${cycles}`));
     if (!mismatch)
       terminal.out(
-        `The RTL matches its source in ${simulator === "builtin" ? "the built-in simulator" : simulator}.\n`,
+        `The RTL matches its source${reference === "ghdl" ? ", as GHDL runs it," : ""} in ${simulator === "builtin" ? "the built-in simulator" : simulator}.\n`,
       );
   }
   return mismatch && `the RTL does not match its source: ${mismatch}`;

@@ -1,0 +1,47 @@
+import { WavestepError, type Location } from "@wavestep/ir";
+import type { Bits, Span } from "../values/bits.js";
+import type { Type } from "../values/types.js";
+import type { Cell, Flow } from "./flow.js";
+import type { Scope } from "./scope.js";
+
+/** A signal of the elaborated design. A port that is tied to one is only another name for it. */
+export interface Net {
+  readonly kind: "net";
+  readonly name: string;
+  readonly type: Type;
+  readonly location: Location;
+  initial: Bits;
+  /** Set for a port of the top. */
+  readonly pin?: "input" | "output";
+}
+
+export type Tap = Span & { readonly net: Net };
+
+export interface ClockEdge {
+  readonly clock: Tap;
+  readonly isRising: boolean;
+  readonly location: Location;
+}
+
+/** How a process reaches the rest of the design. */
+export interface Wiring {
+  read(tap: Tap): Bits;
+  /** The process's driver of a net, of which it is about to change these bits. */
+  drive(tap: Tap): Cell;
+  drivers(): ReadonlyMap<Net, Cell>;
+  /** Ends the step. Without an edge, the process is never to resume. */
+  wait(edge: ClockEdge | undefined): void;
+}
+
+export interface Context {
+  readonly scope: Scope;
+  readonly flow: Flow;
+  readonly wiring: Wiring;
+  readonly warn: (text: string, location: Location) => void;
+  /** How many subprogram calls enclose this point. */
+  readonly depth: number;
+}
+
+export function unsupported(what: string, location: Location): WavestepError {
+  return new WavestepError(`${what} cannot be synthesised`, location);
+}

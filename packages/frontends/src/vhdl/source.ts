@@ -1,0 +1,53 @@
+import { demand, readTextFile, wholeFile, type Module, type Warning } from "@wavestep/ir";
+import { interpreted, type InputField, type LoadOptions, type Source } from "../source.js";
+import { benchFor, leavesOf } from "./bench.js";
+import { assemble, type Assembled } from "./design/assembly.js";
+import { elaborate, type Elaborated } from "./design/elaboration.js";
+import { Library } from "./design/library.js";
+import { expression } from "./syntax/expressions.js";
+import { Reader } from "./syntax/reader.js";
+import type { Expression } from "./syntax/tree.js";
+import { parseVhdl } from "./syntax/units.js";
+import { highOf, lowOf, widthOf } from "./values/types.js";
+
+export function vhdlSource(files: readonly [string, ...string[]], { top, macros = [] }: LoadOptions): Source {
+  const texts = new Map([...new Set(files)].sort().map((file) => [file, readTextFile(file).split("\x1a")[0] ?? ""]));
+  const units = [...texts].flatMap(([file, text]) => parseVhdl(text, file));
+  const generics = new Map(macros.map(genericFrom));
+  const warnings = new Map<string, Warning>();
+  const build = (): Assembled & { readonly design: Elaborated } => {
+    const library = new Library(
+      units,
+      (text, location) => void warnings.set(JSON.stringify([text, location]), { text, location }),
+    );
+    const [file = files[0]] = texts.keys();
+    const design = elaborate(library, library.top(top, file), generics, wholeFile(file));
+    return { design, ...assemble(library, design) };
+  };
+  const { design, module, network } = build();
+  const pins = module.signature.arguments;
+  const unused: Module[] = [module];
+  const fieldsOf = (name: string): InputField[] =>
+    design.ports
+      .flatMap((net) => (net.name === name ? leavesOf(net.type) : []))
+      .map(({ type, low }) => ({
+        offset: low,
+        width: widthOf(type),
+        low: lowOf(type.range),
+        high: highOf(type.range),
+      }));
+  const associations = macros.map((macro) => macro.replace("=", " => "));
+  return {
+    ...interpreted(() => unused.pop() ?? build().module),
+    warnings: () => [...warnings.values()],
+    fieldsOf,
+    bench: (steps) => ({ files: texts, ...benchFor(design, network.clock, associations, pins, steps) }),
+  };
+}
+
+function genericFrom(macro: string): [string, Expression] {
+  const reader = new Reader(`-D ${macro}`, macro);
+  demand(reader.peek(1) === "=", `a generic is set as -D NAME=VALUE, not -D ${macro}`);
+  const [name, value] = [reader.before("=", () => reader.identifier()), expression(reader)];
+  return reader.isAt("") ? [name, value] : reader.unexpected("the end of the value");
+}
