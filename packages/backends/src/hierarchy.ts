@@ -6,12 +6,14 @@ import {
   groupBy,
   isCombinational,
   isValue,
+  phaseOf,
   zip,
   type Cell,
   type Controller,
   type ControlState,
   type Netlist,
   type Operand,
+  type Phase,
   type Value,
 } from "@wavestep/ir";
 
@@ -27,7 +29,7 @@ export interface Part extends Contents {
   readonly name: string;
   readonly inputs: readonly Value[];
   readonly outputs: readonly Value[];
-  /** Those of the clock and `ap_rst` that it needs. */
+  /** Those of the clocks and `ap_rst` that it needs. */
   readonly controls: readonly Control[];
   /** If it is a multi-cycle path. */
   readonly cycles?: number;
@@ -56,9 +58,8 @@ export function hierarchyOf(netlist: Netlist): Hierarchy {
     (cell.kind === "printer" && !isAsynchronous(netlist));
   const parts = drafts.map(({ name, cells, read, driven, inputs }): Part => {
     const outputs = [...driven].filter((net) => used.has(net));
-    const controls = controlsOf(netlist).filter((it) =>
-      it === "clock" ? !cells.every(isCombinational) : cells.some(isReset),
-    );
+    const clocks = new Set(cells.filter((cell) => !isCombinational(cell)).map((cell) => phaseOf(cell) ?? "clock"));
+    const controls = controlsOf(netlist).filter((it) => (it === "reset" ? cells.some(isReset) : clocks.has(it)));
     return {
       name,
       cells,
@@ -72,11 +73,12 @@ export function hierarchyOf(netlist: Netlist): Hierarchy {
   return { cells: own, used, parts };
 }
 
-export type Control = "clock" | "reset";
+export type Control = "clock" | Phase | "reset";
 
 /** The pins that a netlist implies. */
-export function controlsOf({ reset }: Netlist): Control[] {
-  return reset === "none" ? ["clock"] : ["clock", "reset"];
+export function controlsOf({ reset, clocking }: Netlist): Control[] {
+  const clocks: Control[] = ["clock", ...(clocking?.phases ?? [])];
+  return reset === "none" ? clocks : [...clocks, "reset"];
 }
 
 export function isAsynchronous({ reset }: Netlist): boolean {

@@ -1,4 +1,4 @@
-import { getOrInsert, isConstant, type Netlist, type Operand } from "@wavestep/ir";
+import { getOrInsert, isConstant, pinOfPhase, type Netlist, type Operand } from "@wavestep/ir";
 import type { Control } from "./hierarchy.js";
 
 /** The identifiers of one design. A net has the same name in every module that it passes. */
@@ -22,7 +22,8 @@ export abstract class Names {
     return getOrInsert(this.#names, thing, () => this.fresh(prefix + thing.name));
   }
 
-  control(control: Control): string {
+  control(control: Control = "clock"): string {
+    if (typeof control === "object") return pinOfPhase(control);
     return control === "clock" ? this.clock : "ap_rst";
   }
 

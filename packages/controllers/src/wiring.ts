@@ -87,10 +87,15 @@ export class Wiring extends ExpressionBuilder {
     return merged.length > 1 ? this.#multiplexer(merged, name) : (arms[0]?.data ?? constant(0, width));
   }
 
+  /** The selected arm's data, or 0 if none is selected. */
+  multiplex(arms: readonly Arm[], width: number, name: string): Operand {
+    return arms.length > 0 ? this.#multiplexer(arms, name) : constant(0, width);
+  }
+
   register(
     name: string,
     width: number,
-    details: Pick<Register, "reset" | "clear" | "note" | "location"> = {},
+    details: Pick<Register, "reset" | "clear" | "note" | "location" | "clock"> = {},
   ): OpenRegister {
     const register: OpenRegister = { kind: "register", arms: [], output: newValue(name, width), ...details };
     this.add(register);

@@ -42,6 +42,7 @@ export * from "./schedule/schedule.js";
 export * from "./schedule/timeline.js";
 export * from "./schedule/twins.js";
 export * from "./target/catalogue.js";
+export * from "./target/clocking.js";
 export * from "./target/library.js";
 export * from "./target/load.js";
 export { atWidth, multiplexerFigure, targetFileSchema, targetSchema, type Target } from "./target/schema.js";

@@ -13,6 +13,7 @@ import { moduloIlp } from "./modulo-ilp/index.js";
 import { modulo } from "./modulo/index.js";
 import { pathBased } from "./path-based/index.js";
 import { random } from "./random.js";
+import { relativeScheduling } from "./relative/index.js";
 import { rescheduling } from "./rescheduling.js";
 import { sdc } from "./sdc/index.js";
 import { segmentBased, segmentMarks } from "./segment-based/index.js";
@@ -61,6 +62,6 @@ export const schedulers: readonly Pass[] = [
 ];
 
 /** Transforms that need a scheduler's workings. */
-export const schedulingTransforms: readonly Pass[] = [segmentMarks, loopWinding];
+export const schedulingTransforms: readonly Pass[] = [segmentMarks, relativeScheduling, loopWinding];
 
 export const loopSchedulers: readonly Pass[] = [modulo, moduloIlp];

@@ -3,10 +3,16 @@ import {
   boundUnits,
   groupBy,
   isExchange,
+  masterClock,
   operationsOf,
+  phaseOf,
+  pinOfPhase,
+  sum,
   UnitLibrary,
   type Binding,
+  type Clocking,
   type Netlist,
+  type Phase,
   type Stepping,
   type Target,
   type Warning,
@@ -24,12 +30,14 @@ export interface Report {
   readonly machines: readonly { readonly name: string; readonly states: number }[];
   /** A stepped design's. */
   readonly timing?: Stepping["timing"];
-  /** Of a call, over all paths. `most` is null if there is a loop or something may block, and `least` if no path returns. */
+  /** Of a call, over all paths. `most` is null if there is a loop, a phase clock or something that may block, and `least` if no path returns. */
   readonly cycles: { readonly least: number | null; readonly most: number | null };
   /** The units of each kind. */
   readonly units: Readonly<Record<string, number>>;
   /** All but the controllers' and the memories' own. */
   readonly registers: { readonly count: number; readonly bits: number };
+  /** Only with phase clocks: the bits of those registers on each clock, and its pulses in a primary cycle. */
+  readonly clocks?: readonly { name: string; bits: number; pulses: number }[];
   /** Those inside the design. */
   readonly memories: readonly { name: string; width: number; depth: number; ports: number; readOnly: boolean }[];
   readonly pins: readonly { name: string; direction: "input" | "output"; width: number }[];
@@ -54,9 +62,13 @@ export function reportOn(binding: Binding, netlist: Netlist, target: Target, rec
     states: machines.reduce((sum, { states }) => sum + states, 0),
     machines,
     ...(netlist.signature.stepping && { timing: netlist.signature.stepping.timing }),
-    cycles: { least: finite(least), most: operationsOf(schedule.module).some(isExchange) ? null : finite(most) },
+    cycles: {
+      least: finite(least),
+      most: netlist.clocking || operationsOf(schedule.module).some(isExchange) ? null : finite(most),
+    },
     units: countUnits(binding, target),
     registers: { count: registers.length, bits: registers.reduce((sum, { output }) => sum + output.width, 0) },
+    ...(netlist.clocking && { clocks: clocksOf(netlist, netlist.clocking) }),
     memories: netlist.cells
       .filter((cell) => cell.kind === "ram")
       .map(({ name, width, depth, ports }) => ({
@@ -71,6 +83,15 @@ export function reportOn(binding: Binding, netlist: Netlist, target: Target, rec
     warnings: warningsOf(schedule.module, records),
     figures: Object.fromEntries(records.flatMap(({ figures }) => Object.entries(figures))),
   };
+}
+
+function clocksOf({ cells }: Netlist, { pickets, phases }: Clocking): NonNullable<Report["clocks"]> {
+  const bitsOn = (phase?: Phase): number =>
+    sum(cells, (cell) => (cell.kind === "register" && phaseOf(cell) === phase ? cell.output.width : 0));
+  return [
+    { name: masterClock, bits: bitsOn(), pulses: pickets },
+    ...phases.map((phase) => ({ name: pinOfPhase(phase), bits: bitsOn(phase), pulses: 1 })),
+  ];
 }
 
 function countUnits(binding: Binding, target: Target): Record<string, number> {

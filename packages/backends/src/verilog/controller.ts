@@ -42,7 +42,7 @@ export function controllerProcess(cell: Controller, names: Names): string[] {
   const running = isBitwise(cell)
     ? ["begin", ...indent([`${name} <= ${literal(0n, cell.states.length)};`, ...arms]), "end"]
     : [`case (${name})`, ...indent([...arms, `default: ${reset}`]), "endcase"];
-  return clocked(names, running, { reset });
+  return clocked(names, running, { clock: cell.clock, reset });
 }
 
 function isBitwise({ encoding, states }: Controller): boolean {

@@ -1,16 +1,21 @@
-import type { Clear, Operand } from "@wavestep/ir";
+import type { Clear, Operand, Phase } from "@wavestep/ir";
 import { indent } from "../layout.js";
 import type { Names } from "../names.js";
 
 /** What overrides a process's work: a statement for `ap_rst`, and one for an input that clears. */
 export interface Overrides {
+  /** In place of the master clock. */
+  readonly clock?: Phase;
   readonly reset?: string;
   readonly clear?: Omit<Clear<Operand>, "bits"> & { readonly statement: string };
 }
 
 /** A process that runs one statement, of any number of lines, at each clock edge. */
-export function clocked(names: Names, statement: readonly string[], { reset, clear }: Overrides = {}): string[] {
-  const [events, tests]: [string[], string[]] = [[`posedge ${names.clock}`], []];
+export function clocked(names: Names, statement: readonly string[], { clock, reset, clear }: Overrides = {}): string[] {
+  const [events, tests]: [string[], string[]] = [
+    [`${clock?.polarity === "low" ? "negedge" : "posedge"} ${names.control(clock)}`],
+    [],
+  ];
   if (clear) {
     const [input, isHigh] = [names.net(clear.input), clear.level === 1n];
     events.push(`${isHigh ? "posedge" : "negedge"} ${input}`);

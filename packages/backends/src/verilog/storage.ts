@@ -5,7 +5,7 @@ import { literal, range } from "./names.js";
 import { clocked } from "./processes.js";
 import type { Scope } from "./scope.js";
 
-export function registerProcess({ output, arms, reset, clear }: Register, names: Names): string[] {
+export function registerProcess({ output, arms, reset, clear, clock }: Register, names: Names): string[] {
   const name = names.of(output);
   const loads = arms.map(({ select, data }) => ({ select: names.net(select), load: `${name} <= ${names.net(data)};` }));
   const [only, another] = loads;
@@ -20,6 +20,7 @@ export function registerProcess({ output, arms, reset, clear }: Register, names:
       : [];
   const setTo = (bits: bigint): string => `${name} <= ${literal(bits, output.width)};`;
   return clocked(names, loading, {
+    clock,
     reset: reset === undefined ? undefined : setTo(reset),
     clear: clear && { ...clear, statement: setTo(clear.bits) },
   });

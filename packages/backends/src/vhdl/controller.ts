@@ -50,7 +50,7 @@ export function controllerProcess(cell: Controller, names: VhdlNames): string[] 
   const running = isOneHot
     ? [`${name} <= (others => '0');`, ...arms]
     : [`case ${name} is`, ...indent([...arms, `when others => ${reset}`]), "end case;"];
-  return clocked(names, running, { reset });
+  return clocked(names, running, { clock: cell.clock, reset });
 }
 
 function firstCode({ encoding, states }: Controller, names: VhdlNames): string {

@@ -5,7 +5,7 @@ import { typeOf, zeroOf, type VhdlNames } from "./names.js";
 import { clocked } from "./processes.js";
 
 /** VHDL has no case without a priority, so the arms are ORed. */
-export function registerProcess({ output, arms, reset, clear }: Register, names: VhdlNames): string[] {
+export function registerProcess({ output, arms, reset, clear, clock }: Register, names: VhdlNames): string[] {
   const [name, [only, another]] = [names.of(output), arms];
   const load = another
     ? [
@@ -19,6 +19,7 @@ export function registerProcess({ output, arms, reset, clear }: Register, names:
   if (!only && !clear && reset === undefined) return [];
   const setTo = (bits: bigint): string => `${name} <= ${names.literal(bits, output.width)};`;
   return clocked(names, load, {
+    clock,
     reset: reset === undefined ? undefined : setTo(reset),
     clear: clear && { ...clear, statement: setTo(clear.bits) },
   });

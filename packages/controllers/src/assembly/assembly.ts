@@ -35,13 +35,16 @@ import { buildFifo, buildStreamPins, type Ends } from "./channels.js";
 import { Contention } from "./contention.js";
 import { Datapath } from "./datapath.js";
 import { anyIssued, deliver, type Issue } from "./issue.js";
+import { Phases } from "./phases.js";
 import { Pins } from "./pins.js";
-import type { Sequencer } from "./sequencer.js";
+import type { Launch, Sequencer } from "./sequencer.js";
 import { buildSignals } from "./signals.js";
 import type { Site } from "./site.js";
 import { Stalls } from "./stalls.js";
 import { buildArrayPins, buildRam, buildReferencePins, buildVariable } from "./storage.js";
 import { buildUnit } from "./unit.js";
+import type { FlatControl } from "../hierarchical/index.js";
+import { stageOf } from "../hierarchical/pipeline.js";
 import { high, low, Wiring } from "../wiring.js";
 
 /** Builds the hardware of a binding. */
@@ -51,6 +54,7 @@ export class Assembly implements Site {
   readonly routes: Routes;
   readonly buses: Buses;
   readonly threads: Threads;
+  readonly phases: Phases;
   readonly stalls: Stalls;
   readonly barrier: Barrier | undefined;
   readonly #contention: Contention;
@@ -66,6 +70,7 @@ export class Assembly implements Site {
   constructor(
     readonly binding: Binding,
     target: Target,
+    hasStepsOnPhases: boolean,
   ) {
     const { module, machines } = binding.schedule;
     this.library = new UnitLibrary(target, module);
@@ -80,8 +85,20 @@ export class Assembly implements Site {
     this.#pins = new Pins(module.signature);
     this.threads = new Threads(module);
     this.#contention = new Contention(binding.schedule, this.threads, target.memory.ports);
-    this.stalls = new Stalls(this.wiring, binding.schedule, this.threads, this.#contention);
+    this.phases = new Phases(this.wiring, binding.schedule, this.threads, target.clocking, hasStepsOnPhases);
+    this.stalls = new Stalls(this, binding.schedule, this.#contention);
     this.barrier = module.signature.stepping && new Barrier(this.wiring, binding.schedule);
+  }
+
+  get controls(): FlatControl[] {
+    return [...this.#datapaths].flatMap(([{ name }, { sequencer }]) => {
+      const { controller, states } = sequencer;
+      const stages = states.flatMap((state) => {
+        const stage = stageOf(state);
+        return stage ? [[sequencer.isIn(state), stage] as const] : [];
+      });
+      return controller ? { name, controller, stages: new Map(stages) } : [];
+    });
   }
 
   isUnshared(instance: Instance): boolean {
@@ -126,7 +143,9 @@ export class Assembly implements Site {
       else if (roots.includes(process)) this.#datapaths.set(process, new Datapath(this, machine, { by: "power-up" }));
       else {
         const start = getOrInsert(this.#starts, process, () => newValue(`${process.name}.start`, 1));
-        this.#datapaths.set(process, new Datapath(this, machine, { by: "caller", start }));
+        const reference = this.phases.referenceOf(process, start);
+        const launch: Launch = reference ? { by: "reference", ...reference } : { by: "caller", start };
+        this.#datapaths.set(process, new Datapath(this, machine, launch));
       }
     }
   }

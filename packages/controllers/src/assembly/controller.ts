@@ -1,9 +1,11 @@
 import type { Netlist } from "@wavestep/ir";
 import { definePass, type PassContext } from "@wavestep/pass-manager";
 import { z } from "zod";
+import { withControlBlocks } from "../hierarchical/index.js";
+import { withPhaseClocks } from "../phases/clocks.js";
 import { Assembly } from "./assembly.js";
 
-/** A finite-state machine with a datapath. It adds no cycle: a call takes as many as the states that it passes. */
+/** A finite-state machine with a datapath. On one clock it adds no cycle: a call takes as many as the states that it passes. */
 export const controller = definePass({
   name: "controller",
   summary: "Builds the state machines, units, registers and multiplexers that a binding describes.",
@@ -14,9 +16,21 @@ export const controller = definePass({
       .enum(["synchronous", "asynchronous"])
       .default("synchronous")
       .describe("How ap_rst acts. It is active high. A design with fixed timing has only its own pins."),
+    style: z
+      .enum(["flat", "hierarchical"])
+      .default("flat")
+      .describe("One state machine for each process, or a hierarchy of control blocks that takes the same cycles."),
+    steps: z
+      .enum(["master", "phases"])
+      .default("master")
+      .describe("Whether every step is on the master clock, or step t is on phase t mod n of the target's clocking."),
   }),
-  run(binding, { reset }, context) {
-    const netlist = new Assembly(binding, context.target).build();
+  run(binding, { reset, style, steps }, context) {
+    const assembly = new Assembly(binding, context.target, steps === "phases");
+    let netlist = assembly.build();
+    const [{ clocking }, { counter }] = [context.target, assembly.phases];
+    if (style === "hierarchical") netlist = withControlBlocks(netlist, assembly.controls);
+    if (clocking && counter) netlist = withPhaseClocks(netlist, clocking, counter, steps === "phases");
     warnOfPowerUp(netlist, context);
     return { ...netlist, reset: netlist.signature.stepping?.timing === "fixed" ? "none" : reset };
   },

@@ -4,6 +4,7 @@ import {
   newValue,
   powerUpOf,
   present,
+  type Controller,
   type ControlState,
   type Guard,
   type Machine,
@@ -13,19 +14,25 @@ import {
   type Value,
 } from "@wavestep/ir";
 import { high } from "../wiring.js";
+import type { Reference } from "./phases.js";
 import type { Site } from "./site.js";
 
-/** How a machine is started: by `ap_start`, by its callers or its splitter, or by power-up. */
-export type Launch = { readonly by: "handshake" | "caller"; readonly start: Operand } | { readonly by: "power-up" };
+/** How a machine is started: by `ap_start`, by its callers or its splitter, by a start that is held for its phase clock, or by power-up. */
+export type Launch =
+  | { readonly by: "handshake" | "caller"; readonly start: Operand }
+  | ({ readonly by: "reference" } & Reference)
+  | { readonly by: "power-up" };
 
 /**
  * The controller of one machine. It has the machine's states and one more, which follows a return. A callee rests
  * there until it is called. The top passes through it to signal `ap_done`, and waits in its first state for `ap_start`.
- * The roots of a stepped design have no such state, and one that stays in one state has no controller.
+ * The roots of a stepped design have no such state, and one that stays in one state has no controller. Nor has a thread
+ * on a phase clock, which could not leave it between its edges: that rests in its first state.
  */
 export class Sequencer {
   /** The states that take a cycle. */
   readonly states: readonly State[];
+  readonly controller: Controller | undefined;
   readonly #rest: ControlState;
   readonly #states: ReadonlyMap<State, ControlState>;
   readonly #active = new Map<State, Operand>();
@@ -44,22 +51,27 @@ export class Sequencer {
     };
     const initial = powerUpOf(site.binding.schedule, machine)?.target;
     this.states = initial ? [...new Set([initial, ...machine.states.slice(1)])] : machine.states;
-    this.#rest = controlState(isTop ? "done" : "idle");
     this.#states = new Map(
       this.states.map((state) => [state, controlState(state.name, state.awaits ? undefined : state.location)]),
     );
     const states = [...this.#states.values()];
-    if (launch.by !== "power-up") {
+    this.#rest = launch.by === "reference" ? present(states[0]) : controlState(isTop ? "done" : "idle");
+    if ("start" in launch) {
       this.#rest.transitions.push({ condition: isTop ? high : launch.start, target: present(states[0]) });
       states.splice(isTop ? states.length : 0, 0, this.#rest);
     }
     this.#hasOneState = states.length === 1;
-    if (this.#hasOneState) wiring.connect(present(states[0]).output, high);
-    else wiring.add({ kind: "controller", name: isTop ? "state" : `${name}.state`, states, location });
+    if (!this.#hasOneState)
+      this.controller = { kind: "controller", name: isTop ? "state" : `${name}.state`, states, location };
+    if (this.controller) wiring.add(this.controller);
+    else wiring.connect(present(states[0]).output, high);
+    if (launch.by === "reference") wiring.connect(launch.isTaken, this.running(firstStateOf(machine)));
   }
 
   get hasReturned(): Operand {
-    return this.#rest.output;
+    const [{ launch, site }, { output, name }] = [this, this.#rest];
+    if (launch.by !== "reference") return output;
+    return site.wiring.both(output, site.wiring.not(launch.isPending), `rests.${name}`);
   }
 
   get isInFirstState(): Operand {
@@ -104,6 +116,7 @@ export class Sequencer {
     const { launch, site, machine } = this;
     if (state.awaits) return site.sequencerOf(state.awaits).hasReturned;
     if (launch.by === "handshake" && state === firstStateOf(machine)) return launch.start;
+    if (launch.by === "reference" && state === firstStateOf(machine)) return launch.isDue;
     return site.barrier?.admits(state) ?? high;
   }
 

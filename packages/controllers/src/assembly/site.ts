@@ -2,6 +2,7 @@ import type { Binding, Instance, Process, Routes, Threads, UnitLibrary } from "@
 import type { Wiring } from "../wiring.js";
 import type { Barrier } from "./barrier.js";
 import type { Buses } from "./buses.js";
+import type { Phases } from "./phases.js";
 import type { Sequencer } from "./sequencer.js";
 import type { Stalls } from "./stalls.js";
 
@@ -13,6 +14,7 @@ export interface Site {
   readonly routes: Routes;
   readonly buses: Buses;
   readonly threads: Threads;
+  readonly phases: Phases;
   readonly stalls: Stalls;
   /** Only a stepped design has one. */
   readonly barrier: Barrier | undefined;

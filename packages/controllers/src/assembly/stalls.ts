@@ -9,46 +9,51 @@ import {
   type Process,
   type Schedule,
   type State,
-  type Threads,
   type Value,
 } from "@wavestep/ir";
 import { high, low, type Wiring } from "../wiring.js";
 import type { Contention } from "./contention.js";
 import type { Issue } from "./issue.js";
+import type { Site } from "./site.js";
 
 /** A thread that may stall, in one cycle. */
 interface Bid {
   readonly thread: Process;
   /** Whether an exchange that is due cannot go ahead. */
   readonly isBlocked: Operand;
-  /** Whether it wants each thing at which threads take turns. A thread that is blocked wants nothing. */
+  /** Whether it is blocked, or the state that is due is on a phase clock whose edge has yet to come. */
+  readonly isHeld: Operand;
+  /** Whether it wants each thing at which threads take turns. A thread that is held wants nothing. */
   readonly claims: ReadonlyMap<string, Operand>;
 }
 
 /**
- * Stalls a state while one of its exchanges blocks, or while another thread has something that it needs. A thread gets
- * all that it needs in one cycle or nothing, so no two can hold each other up.
+ * Stalls a state until its clock's edge, while one of its exchanges blocks, or while another thread has something that it
+ * needs. A thread gets all that it needs in one cycle or nothing, so no two can hold each other up.
  */
 export class Stalls {
   /** For each thread that may stall: 1 unless it does. */
   readonly #goes = new Map<Process, Value>();
-  readonly #byState = new Map<State, Value>();
+  readonly #byState = new Map<State, Operand>();
+  private readonly wiring: Wiring;
 
   constructor(
-    private readonly wiring: Wiring,
-    { machines }: Schedule,
-    threads: Threads,
+    private readonly site: Pick<Site, "wiring" | "threads" | "phases" | "sequencerOf">,
+    private readonly schedule: Schedule,
     private readonly contention: Contention,
   ) {
-    for (const { process, states } of machines) {
+    const { wiring, threads, phases } = site;
+    this.wiring = wiring;
+    for (const { process, states } of schedule.machines) {
       const thread = threads.of(process);
       for (const state of states) {
-        if (!state.instances.some(({ operation }) => isExchange(operation) || contention.claimOf(operation, thread)))
-          continue;
-        this.#byState.set(
-          state,
-          getOrInsert(this.#goes, thread, () => newValue(`${thread.name}.goes`, 1)),
+        const tick = phases.tickOf(state);
+        const mayWait = state.instances.some(
+          ({ operation }) => isExchange(operation) || contention.claimOf(operation, thread),
         );
+        if (!mayWait && tick === high) continue;
+        const goes = getOrInsert(this.#goes, thread, () => newValue(`${thread.name}.goes`, 1));
+        this.#byState.set(state, wiring.both(tick, mayWait ? goes : high, `${thread.name}.ticks`));
       }
     }
   }
@@ -67,10 +72,10 @@ export class Stalls {
   finish(issues: Iterable<Issue>, isReady: (exchange: Exchange) => Operand): (thread: Process) => Operand {
     const { wiring } = this;
     const byThread = groupBy(issues, ({ thread }) => thread);
-    const bids = [...this.#goes.keys()].map((thread) => this.#bidOf(thread, present(byThread.get(thread)), isReady));
+    const bids = [...this.#goes.keys()].map((thread) => this.#bidOf(thread, byThread.get(thread) ?? [], isReady));
     const losses = this.#arbitrate(bids.filter(({ claims }) => claims.size > 0));
     for (const bid of bids) {
-      const stalls = wiring.anyOf([bid.isBlocked, losses.get(bid) ?? low], `${bid.thread.name}.stalls`);
+      const stalls = wiring.anyOf([bid.isHeld, losses.get(bid) ?? low], `${bid.thread.name}.stalls`);
       wiring.connect(present(this.#goes.get(bid.thread)), wiring.not(stalls, `${bid.thread.name}.free`));
     }
     return (thread) => bids.find((bid) => bid.thread === thread)?.isBlocked ?? low;
@@ -88,11 +93,25 @@ export class Stalls {
       wiring.both(anyDue(due, `${name}.asks`), wiring.not(ready, "not_ready"), `${name}.blocks`),
     );
     const isBlocked = wiring.anyOf(blocks, `${name}.blocked`);
+    const isHeld = wiring.anyOf([isBlocked, ...this.#earlyStates(thread)], `${name}.held`);
     const claims = [...groupBy(issues, ({ operation }) => contention.claimOf(operation, thread))].map(([key, due]) => {
       const wants = anyDue(due, `${name}.wants`);
-      return [key, wiring.both(wants, wiring.not(isBlocked, `${name}.unblocked`), `${name}.claims`)] as const;
+      return [key, wiring.both(wants, wiring.not(isHeld, `${name}.unblocked`), `${name}.claims`)] as const;
     });
-    return { thread, isBlocked, claims: new Map(claims) };
+    return { thread, isBlocked, isHeld, claims: new Map(claims) };
+  }
+
+  /** For each of a thread's states on a phase clock: whether it is due before its edge. */
+  #earlyStates(thread: Process): Operand[] {
+    const { wiring, threads, phases } = this.site;
+    const machines = this.schedule.machines.filter(({ process }) => threads.of(process) === thread);
+    return machines.flatMap(({ process, states }) =>
+      states
+        .filter((state) => phases.tickOf(state) !== high)
+        .map((state) =>
+          wiring.both(this.site.sequencerOf(process).active(state), wiring.not(phases.tickOf(state)), "early"),
+        ),
+    );
   }
 
   /**

@@ -7,6 +7,7 @@ import {
   cellOutputs,
   driversOf,
   isCombinational,
+  phaseOf,
   type Cell,
   type CombinationalCell,
   type Netlist,
@@ -27,6 +28,12 @@ export function checkNetlist(netlist: Netlist): void {
   for (const cell of netlist.cells) {
     const fault = cell.kind === "logic" && typingFault(cell.opcode, cell.output.width, cell.operands);
     if (fault) throw new WavestepError(fault, cell.location);
+    const phase = phaseOf(cell);
+    demand(
+      !phase || !!netlist.clocking?.phases.includes(phase),
+      `the netlist has no clock ${phase?.name}`,
+      cell.location,
+    );
     const isTyped = expectedWidths(cell).every(([net, width]) => net.width === width);
     demand(isTyped, `a net of the ${cell.kind} ${cellOutputs(cell)[0]?.name ?? ""} has the wrong width`, cell.location);
   }

@@ -2,10 +2,11 @@ import type { Signature } from "../behaviour/signature.js";
 import type { Clear, Memory } from "../behaviour/storage.js";
 import type { Location } from "../diagnostics.js";
 import type { Opcode } from "../opcodes.js";
+import { masterClock, type Clocking, type Phase } from "../target/clocking.js";
 import type { Operand, Value } from "../values.js";
 import type { Encoding } from "./encoding.js";
 
-/** Hardware with one clock and one reset. Its nets are values, each driven by one cell or input pin. */
+/** Hardware with a master clock and one reset. Its nets are values, each driven by one cell or input pin. */
 export interface Netlist {
   readonly form: "netlist";
   readonly name: string;
@@ -17,6 +18,11 @@ export interface Netlist {
   readonly reset?: "synchronous" | "asynchronous" | "none";
   /** For each part that is a multi-cycle path from its own registers, the cycles that its outputs have to settle. */
   readonly multiCycleParts?: ReadonlyMap<string, number>;
+  /**
+   * Its phase clocks, each of which is a pin. Their edges coincide with the master's. `ap_rst` must last for a primary
+   * cycle, and end in picket 0.
+   */
+  readonly clocking?: Clocking;
   cells: Cell[];
 }
 
@@ -27,7 +33,7 @@ export type OutputRole =
 
 /** The name of the clock's pin. */
 export function clockOf({ signature }: Pick<Netlist, "signature">): string {
-  return signature.stepping?.clock ?? "ap_clk";
+  return signature.stepping?.clock ?? masterClock;
 }
 
 interface CommonPin {
@@ -38,7 +44,7 @@ interface CommonPin {
   readonly port?: number;
 }
 
-/** A wire to the outside. The clock and the reset are implied. */
+/** A wire to the outside. The clocks and the reset are implied. */
 export type Pin =
   | (CommonPin & { readonly direction: "input"; readonly role: InputRole; readonly net: Value })
   | (CommonPin & { readonly direction: "output"; readonly role: OutputRole; readonly net: Operand });
@@ -91,6 +97,8 @@ export interface Register extends CommonCell {
   readonly reset?: bigint;
   /** Its input is the net of a pin. It overrides all else. */
   readonly clear?: Clear<Operand>;
+  /** Without one, it has the master clock. */
+  readonly clock?: Phase;
 }
 
 /** A synchronous RAM, or a ROM if no port writes. Past its last word, it reads 0 and ignores writes. */
@@ -129,6 +137,13 @@ export interface Controller extends CommonCell {
   readonly states: readonly ControlState[];
   /** The codes of its states in their order, in binary digits, or the name of a way to choose them. The default is binary. */
   readonly encoding?: Encoding | readonly string[];
+  /** Without one, it has the master clock. */
+  readonly clock?: Phase;
+  /**
+   * For a ring of a hierarchical controller: the control blocks that hold it, the outermost first. Of the rings in one
+   * outermost block, at most one is out of its first state, or about to leave it.
+   */
+  readonly block?: readonly string[];
 }
 
 export interface ControlState {
@@ -156,6 +171,11 @@ export type CombinationalCell = Logic | Multiplexer | Lookup;
 
 export function isCombinational(cell: Cell): cell is CombinationalCell {
   return cell.kind === "logic" || cell.kind === "multiplexer" || cell.kind === "lookup";
+}
+
+/** The phase clock of a cell that has one. */
+export function phaseOf(cell: Cell): Phase | undefined {
+  return cell.kind === "register" || cell.kind === "controller" ? cell.clock : undefined;
 }
 
 export function cellOutputs(cell: Cell): Value[] {

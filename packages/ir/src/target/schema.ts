@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { clockingSchema } from "./clocking.js";
 import { formatVersion } from "../input/json.js";
 import { isOpcode, opcodes, type Opcode } from "../opcodes.js";
 
@@ -112,6 +113,9 @@ export const targetSchema = z.strictObject({
   description: z.string().optional().describe("Where its figures come from."),
   clock: z.number().positive().describe("The clock period in nanoseconds."),
   overhead: figure.describe("Nanoseconds of each cycle spent in registers, their multiplexers and the controller."),
+  clocking: clockingSchema
+    .optional()
+    .describe("Phase clocks beside the master clock, for the designs that ask for them."),
   chaining: z.boolean().describe("Whether one unit may feed another within a cycle."),
   loadDelay: figure.describe("Nanoseconds of the overhead that are for the multiplexer before a register."),
   glueDelay: figure.describe(

@@ -1,7 +1,7 @@
 import { unitName, type Binding } from "../binding/binding.js";
 import { groupBy } from "../collections.js";
 import { formatLocation } from "../diagnostics.js";
-import type { Cell, Netlist } from "../netlist/netlist.js";
+import { phaseOf, type Cell, type Netlist } from "../netlist/netlist.js";
 import type { Operand, Value } from "../values.js";
 import { valueNames } from "./print.js";
 import { quoteName, Spelling } from "./spelling.js";
@@ -48,6 +48,8 @@ export function listNetlist({ name, pins, cells }: Netlist): string {
 
 function cellLines(cell: Cell, spelling: Spelling): string[] {
   const net = (operand: Operand): string => spelling.operand(operand);
+  const phase = phaseOf(cell);
+  const clock = phase ? ` clock ${phase.name}` : "";
   switch (cell.kind) {
     case "logic":
       return [`${spelling.definition(cell.output)} = ${cell.opcode} ${cell.operands.map(net).join(", ")}`];
@@ -57,7 +59,7 @@ function cellLines(cell: Cell, spelling: Spelling): string[] {
       const reset = cell.kind === "register" && cell.reset !== undefined ? ` reset ${cell.reset}` : "";
       const clear = cell.kind === "register" && cell.clear;
       const clearing = clear ? ` clear ${clear.bits} when ${net(clear.input)} = ${clear.level}` : "";
-      return [`${spelling.definition(cell.output)} = ${cell.kind} ${arms}${reset}${clearing}`];
+      return [`${spelling.definition(cell.output)} = ${cell.kind} ${arms}${reset}${clearing}${clock}`];
     }
     case "lookup":
       return [`${spelling.definition(cell.output)} = lookup ${net(cell.contents)}, ${net(cell.address)}`];
@@ -71,7 +73,7 @@ function cellLines(cell: Cell, spelling: Spelling): string[] {
       ];
     case "controller":
       return [
-        `controller ${quoteName(cell.name)} ${[cell.encoding ?? "binary"].flat().join(" ")}`,
+        `controller ${quoteName(cell.name)} ${[cell.encoding ?? "binary"].flat().join(" ")}${clock}`,
         ...cell.states.map(({ output, transitions }) => {
           const targets = transitions.map(({ condition, target }) => `${net(target.output)} if ${net(condition)}`);
           return `  state ${net(output)}: ${targets.join(", ")}`;

@@ -86,7 +86,8 @@ export class WindingMachine {
         ? `prologue.${oldest}`
         : `kernel.${youngest}`;
     const { location } = this.loop.body.process;
-    const create = (): State => ({ name, location, instances: [], transitions: [] });
+    const attributes = { interval: this.#interval, youngest, oldest, draining: isDraining };
+    const create = (): State => ({ name, location, attributes, instances: [], transitions: [] });
     return getOrInsert(this.#states, name, () => ({ snapshot, state: create() })).state;
   }
 

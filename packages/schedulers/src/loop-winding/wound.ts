@@ -1,5 +1,6 @@
 import {
   present,
+  Threads,
   UnitLibrary,
   WavestepError,
   zip,
@@ -24,7 +25,10 @@ export function storeWinding({ body: { block }, solution }: WoundLoop): void {
   }
 }
 
-/** Builds the machines of the loops that have been wound, and has `build` make those of the other processes. */
+/**
+ * Builds the machines of the loops that have been wound, and has `build` make those of the other processes. Each gets
+ * the clock that its thread's attribute `clock` names.
+ */
 export async function scheduleProcesses(
   module: Module,
   context: PassContext,
@@ -44,7 +48,12 @@ export async function scheduleProcesses(
   const built = [...loops.map((loop) => new WindingMachine(loop).build()), ...(await build(others, loops))];
   const ranks = new Map(module.processes.map((process, rank) => [process, rank]));
   const machines = built.toSorted((a, b) => present(ranks.get(a.process)) - present(ranks.get(b.process)));
-  return { form: "schedule", module, machines };
+  const threads = new Threads(module);
+  const onOwnClock = (machine: Machine): Machine => {
+    const clock = threads.of(machine.process).attributes?.clock;
+    return typeof clock === "string" ? { ...machine, clock } : machine;
+  };
+  return { form: "schedule", module, machines: machines.map(onOwnClock) };
 }
 
 /** Nothing that is stored is believed: a later transform or another target may have made it illegal. */

@@ -78,6 +78,7 @@ class Bench {
 
   call(call: Call): Outcome {
     const [{ signature }, contents, handshake] = [this.netlist, this.#contents, this.#handshake];
+    this.#awaitPrimaryCycle();
     for (const argument of signature.arguments.filter((it) => !isStream(it)))
       contents.set(argument.name, bitsOf(call, argument));
     const served = this.#groups.flatMap((group) => {
@@ -119,6 +120,13 @@ class Bench {
       readOutputs(signature, undefined, ({ name }) => [this.#groupOf(name).sample("output")]),
       cycles,
     );
+  }
+
+  /** Every call starts in picket 0, so that its cycles do not depend on the call before. */
+  #awaitPrimaryCycle(): void {
+    this.#handshake.drive("start", 0n);
+    for (const group of this.#groups) group.drive("available", 0n);
+    while (this.#circuit.picket !== 0) this.#clock(0);
   }
 
   #groupOf(argument: string | undefined): PinGroup {

@@ -4,6 +4,7 @@ import {
   driversOf,
   getOrInsert,
   Numbering,
+  picketBefore,
   present,
   type Arm,
   type Controller,
@@ -12,6 +13,7 @@ import {
   type Multiplexer,
   type Netlist,
   type Operand,
+  type Phase,
   type Printer,
   type Ram,
   type Register,
@@ -48,12 +50,15 @@ export class Circuit implements Wiring {
   readonly #writes: Lookup<[Register, Arm]>;
   readonly #printers: Lookup<Printer>;
   readonly #clearable: Register[];
-  readonly #code: CodeTree = { branches: new Map() };
+  /** For each picket. */
+  readonly #code: CodeTree[];
+  #picket = 0;
 
   constructor(private readonly netlist: Netlist) {
     const { cells, pins } = netlist;
     this.drivers = driversOf(netlist);
     this.#samples = pins.map(() => 0n);
+    this.#code = Array.from({ length: netlist.clocking?.pickets ?? 1 }, () => ({ branches: new Map() }));
     this.#controllers = cells.filter((cell) => cell.kind === "controller");
     this.#states = this.#controllers.map(({ states }) => present(states[0]));
     const contentsOf = ({ depth, initial }: Ram): bigint[] =>
@@ -77,6 +82,11 @@ export class Circuit implements Wiring {
     return this.#states.find(({ location }) => location)?.location;
   }
 
+  /** Where the next cycle lies in the primary cycle of the phase clocks. Without them, it is always 0. */
+  get picket(): number {
+    return this.#picket;
+  }
+
   drive(net: Operand, bits: bigint): void {
     this.#slots[this.slotOf(net)] = bits;
   }
@@ -91,6 +101,7 @@ export class Circuit implements Wiring {
   }
 
   reset(): void {
+    this.#picket = 0;
     for (const [index, { states }] of this.#controllers.entries()) this.#states[index] = present(states[0]);
     for (const cell of this.netlist.cells)
       if (cell.kind === "register" && cell.reset !== undefined) this.drive(cell.output, cell.reset);
@@ -101,13 +112,14 @@ export class Circuit implements Wiring {
     return this.#samples[index] ?? 0n;
   }
 
-  /** Settles the logic, samples the outputs, and makes one clock edge. */
+  /** Settles the logic, samples the outputs, and makes one edge of the master clock, and of any phase that has one then. */
   clock(): void {
-    let tree = this.#code;
+    let tree = present(this.#code[this.#picket]);
     for (const state of this.#states) tree = tree.branches.get(state) ?? this.#grow(tree, state);
     this.#clear();
     (tree.cycle ??= this.#compile())();
     this.#clear();
+    this.#picket = (this.#picket + 1) % this.#code.length;
   }
 
   slotOf(net: Operand): number {
@@ -133,6 +145,10 @@ export class Circuit implements Wiring {
     return getOrInsert(tree.branches, state, () => ({ branches: new Map() }));
   }
 
+  #hasEdge(clock: Phase | undefined): boolean {
+    return !clock || picketBefore(present(this.netlist.clocking), clock) === this.#picket;
+  }
+
   #compile(): () => void {
     const active = this.#states.map(({ output }) => output);
     const code = new CycleExpressions(this, active);
@@ -145,8 +161,8 @@ export class Circuit implements Wiring {
     for (const [index, pin] of this.netlist.pins.entries()) {
       if (pin.direction === "output") edge.push(`samples[${index}] = ${net(pin.net)};`);
     }
-    for (const [{ output }, { select, data }] of this.#writes(active)) {
-      when(select, () => `slots[${this.slotOf(output)}] = ${net(data)}`);
+    for (const [{ output, clock }, { select, data }] of this.#writes(active)) {
+      if (this.#hasEdge(clock)) when(select, () => `slots[${this.slotOf(output)}] = ${net(data)}`);
     }
     for (const [{ ports, depth }, contents] of this.#rams) {
       const word = (address: Operand): string => `${code.capture(contents)}[Number(${net(address)})]`;
@@ -161,6 +177,7 @@ export class Circuit implements Wiring {
       when(printer.enable, () => `${code.capture(this.#printing(printer))}([${printer.operands.map(net).join(", ")}])`);
     }
     for (const [index, { transitions }] of this.#states.entries()) {
+      if (!this.#hasEdge(this.#controllers[index]?.clock)) continue;
       for (const { condition, target } of transitions.toReversed()) {
         when(condition, () => `states[${index}] = ${code.capture(target)}`);
       }

@@ -1,4 +1,4 @@
-import { clockOf, indexWidth, NameScope, type Netlist } from "@wavestep/ir";
+import { clockOf, indexWidth, levelsOf, NameScope, pinOfPhase, type Netlist } from "@wavestep/ir";
 import type { Circuit } from "./circuit.js";
 
 interface Trace {
@@ -23,8 +23,13 @@ export class Waveform {
     private readonly circuit: Circuit,
     private readonly write: (piece: Uint8Array) => void,
   ) {
-    const [{ name, pins, cells }, clock] = [netlist, clockOf(netlist)];
+    const [{ name, pins, cells, clocking }, clock] = [netlist, clockOf(netlist)];
+    const phases = clocking?.phases.map((phase): Trace => {
+      const levels = levelsOf(clocking, phase);
+      return { name: pinOfPhase(phase), width: 1, read: () => BigInt(levels[circuit.picket] ?? 0) };
+    });
     this.#traces = [
+      ...(phases ?? []),
       ...pins.map(({ name, net, direction }, index): Trace => {
         const isOutput = direction === "output";
         return { name, width: net.width, isOutput, read: () => (isOutput ? circuit.sample(index) : circuit.peek(net)) };

@@ -13,7 +13,7 @@ import {
 import { indent } from "../../layout.js";
 import type { Names } from "../../names.js";
 import { literal, range, VerilogNames } from "../names.js";
-import { failIf, frame, task } from "./frame.js";
+import { awaitPrimaryCycle, failIf, frame, task } from "./frame.js";
 import { StreamEnd } from "./streams.js";
 
 export function benchForCalls({ netlist }: Hdl, calls: readonly Call[], { maxCycles, stalls }: BenchOptions): string {
@@ -21,6 +21,7 @@ export function benchForCalls({ netlist }: Hdl, calls: readonly Call[], { maxCyc
   const script = [
     ...bench.powerUp(),
     "repeat (2) @(negedge ap_clk);",
+    ...awaitPrimaryCycle(netlist),
     "ap_rst = 1'b0;",
     ...calls.flatMap((call) => bench.call(call)),
   ];
@@ -103,6 +104,7 @@ class Bench {
     const stuck = `$write("\\n${reportMarker} cycles %0d result blocked", ${cycles} - 1);`;
     return task(this.#own.task, [
       ...(blocked ? failIf(blocked, complaints.blocked) : []),
+      ...awaitPrimaryCycle(this.netlist),
       ...failIf("ap_idle !== 1'b1", complaints.idle),
       `ap_start = 1'b1; ${cycles} = 0; ${readies} = 0;`,
       ...offers,

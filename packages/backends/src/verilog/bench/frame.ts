@@ -1,7 +1,7 @@
-import type { Netlist, Pin } from "@wavestep/ir";
+import { levelsOf, pinOfPhase, type Netlist, type Pin } from "@wavestep/ir";
 import { reportMarker } from "../../bench-report.js";
 import { restingBits, waveformFile } from "../../bench.js";
-import { controlsOf } from "../../hierarchy.js";
+import { controlsOf, type Control } from "../../hierarchy.js";
 import { indent, separated } from "../../layout.js";
 import type { Names } from "../../names.js";
 import { literal, moduleName, publicName, range } from "../names.js";
@@ -21,7 +21,7 @@ export function frame(netlist: Netlist, names: Names, items: readonly string[], 
   const controls = controlsOf(netlist).map((it) => names.control(it));
   const [connected, instance] = [[...controls, ...netlist.pins.map((pin) => names.of(pin))], names.fresh("dut")];
   const body = [
-    ...controls.map((name) => `reg ${name} = 1'b${Number(name !== names.clock)};`),
+    ...controlsOf(netlist).map((it) => `reg ${names.control(it)} = 1'b${Number(startsHigh(netlist, it))};`),
     ...netlist.pins.map(declare),
     "",
     `${publicName(moduleName(netlist))} ${instance} (`,
@@ -33,7 +33,7 @@ export function frame(netlist: Netlist, names: Names, items: readonly string[], 
     ),
     ");",
     "",
-    `always #5 ${names.clock} = !${names.clock};`,
+    ...clockGenerator(netlist, names),
     "",
     ...items,
     "",
@@ -55,6 +55,27 @@ export function frame(netlist: Netlist, names: Names, items: readonly string[], 
     "endmodule",
     "",
   ].join("\n");
+}
+
+function startsHigh({ clocking }: Netlist, control: Control): boolean {
+  return typeof control === "object" ? !!clocking && levelsOf(clocking, control)[0] === 1 : control === "reset";
+}
+
+/** One process makes all the clocks, so that their edges come before any register changes. */
+function clockGenerator({ clocking }: Netlist, { clock }: Names): string[] {
+  if (!clocking) return [`always #5 ${clock} = !${clock};`];
+  const { pickets, phases } = clocking;
+  const levels = phases.map((phase) => {
+    const bits = levelsOf(clocking, phase);
+    return `${pinOfPhase(phase)} = |(${pickets}'b${bits.reverse().join("")} & (${pickets}'d1 << ap_picket));`;
+  });
+  const edge = [`${clock} = !${clock};`, `if (${clock}) ap_picket = (ap_picket + 1) % ${pickets};`, ...levels];
+  return ["integer ap_picket = 0;", "always #5 begin", ...indent(edge), "end"];
+}
+
+/** Waits for picket 0, if there are phase clocks. */
+export function awaitPrimaryCycle({ clocking }: Netlist): string[] {
+  return clocking ? ["while (ap_picket != 0) @(negedge ap_clk);"] : [];
 }
 
 export function failIf(condition: string, reason: string): string[] {

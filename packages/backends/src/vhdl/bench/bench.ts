@@ -1,4 +1,4 @@
-import { constant, getOrInsert, type Hdl, type Netlist, type Pin } from "@wavestep/ir";
+import { constant, getOrInsert, levelsOf, pinOfPhase, present, type Hdl, type Netlist, type Pin } from "@wavestep/ir";
 import { reportMarker } from "../../bench-report.js";
 import { restingBits } from "../../bench.js";
 import { indent, separated } from "../../layout.js";
@@ -42,12 +42,14 @@ export class Bench {
 
   frame(declarations: readonly string[], script: readonly string[]): string {
     const [names, { pins }] = [this.names, this.netlist];
+    const phases = this.#phases();
     const signals = pins.map(
       (pin) =>
         `signal ${this.wire(pin)} : ${typeOf(pin.net.width, "std_logic_vector")} := ${restingBits(this.netlist, pin) ? "'1'" : zeroOf(pin.net.width)};`,
     );
     const connections = [
       `${names.clock} => ap_clk`,
+      ...phases.map(({ pin }) => `${pin} => ${pin}`),
       ...(names.reset === "none" ? [] : ["ap_rst => ap_rst"]),
       ...pins.map((pin) => `${names.of(pin)} => ${this.wire(pin)}`),
     ];
@@ -72,6 +74,7 @@ export class Bench {
       `architecture bench of ${this.name} is`,
       ...indent([
         "signal ap_clk : std_logic := '0';",
+        ...phases.map(({ pin, levels }) => `signal ${pin} : std_logic := '${levels[0]}';`),
         "signal ap_rst : std_logic := '1';",
         ...signals,
         ...[lowBit, putText, putHex].flatMap(bodyOf),
@@ -85,15 +88,39 @@ export class Bench {
 
   /** One cycle, from falling edge to falling edge. */
   tick(servers: readonly string[]): string[] {
+    const { clocking } = this.netlist;
+    const phases = this.#phases();
     const body = [
       "wait for 5 ns;",
       "ap_clk <= '1';",
+      ...(clocking ? [`ap_picket := (ap_picket + 1) mod ${clocking.pickets};`] : []),
+      ...phases.map(({ pin }) => `${pin} <= ${pin}_levels(ap_picket);`),
       "wait until rising_edge(ap_clk);",
       ...servers,
       "wait for 5 ns;",
       "ap_clk <= '0';",
     ];
-    return ["procedure tick is begin", ...indent(body), "end;"];
+    return [
+      ...(clocking ? ["variable ap_picket : natural := 0;"] : []),
+      ...phases.map(({ pin, levels }) => `constant ${pin}_levels : std_logic_vector := "${levels}";`),
+      "procedure tick is begin",
+      ...indent(body),
+      "end;",
+    ];
+  }
+
+  /** Waits for picket 0, if there are phase clocks. */
+  awaitPrimaryCycle(): string[] {
+    return this.netlist.clocking ? ["while ap_picket /= 0 loop tick; end loop;"] : [];
+  }
+
+  /** Each phase clock's pin, and its level in each picket. */
+  #phases(): { pin: string; levels: string }[] {
+    const { clocking } = this.netlist;
+    return (clocking?.phases ?? []).map((phase) => ({
+      pin: pinOfPhase(phase),
+      levels: levelsOf(present(clocking), phase).join(""),
+    }));
   }
 
   /** The signal of an argument's pin has a prefix, which keeps it apart from the bench's own names. */

@@ -48,6 +48,7 @@ export class CallBench {
       [
         ...holdings.flatMap((held) => this.#fill(held, held.initial ?? [])),
         "tick; tick;",
+        ...bench.awaitPrimaryCycle(),
         "ap_rst <= '0';",
         ...this.calls.flatMap((call) => ["", ...this.#arguments(call), "make_call;"]),
       ],
@@ -103,6 +104,7 @@ export class CallBench {
     ];
     const body = [
       ...(mayBlock ? [failIf("blocked", complaints.blocked)] : []),
+      ...bench.awaitPrimaryCycle(),
       failIf("ap_idle /= '1'", complaints.idle),
       "ap_start <= '1';",
       ...offers,

@@ -1,0 +1,34 @@
+import type { Controller, Netlist, Operand } from "@wavestep/ir";
+import { Wiring } from "../wiring.js";
+import { buildControlBlocks, type BlockPath } from "./blocks.js";
+import { withMergedSignals } from "./merging.js";
+import { buildPipelineBlock, type Stage } from "./pipeline.js";
+
+/** A machine's flat controller, and for a wound loop the iterations that are under way in each state, by its output. */
+export interface FlatControl {
+  readonly name: string;
+  readonly controller: Controller;
+  readonly stages: ReadonlyMap<Operand, Stage>;
+}
+
+/**
+ * Replaces flat controllers with hierarchies of control blocks (Chen and Küçükçakar 1997, §4.1 to §4.4). Each state's
+ * signal is 1 in just the same cycles as before. Each block is a module of its own.
+ */
+export function withControlBlocks(netlist: Netlist, machines: readonly FlatControl[]): Netlist {
+  const wiring = new Wiring();
+  const homes = new Map<Operand, BlockPath>();
+  for (const cell of netlist.cells) {
+    const machine = machines.find(({ controller }) => controller === cell);
+    if (!machine) {
+      wiring.add(cell);
+      continue;
+    }
+    const [{ controller, stages }, root] = [machine, `control.${machine.name}`];
+    const isWound = controller.states.every(({ output }, index) => stages.has(output) === index > 0);
+    if (isWound) wiring.within({ part: root }, () => buildPipelineBlock(wiring, controller, stages, root));
+    const paths = isWound ? undefined : buildControlBlocks(wiring, controller, root);
+    for (const state of controller.states) homes.set(state.output, paths?.get(state) ?? [root]);
+  }
+  return withMergedSignals({ ...netlist, cells: wiring.finish(netlist.pins) }, homes);
+}
