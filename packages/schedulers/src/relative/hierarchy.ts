@@ -7,7 +7,10 @@ import {
   newBlock,
   newValue,
   present,
+  sameOperand,
+  zip,
   type Block,
+  type Edge,
   type Process,
 } from "@wavestep/ir";
 
@@ -38,14 +41,29 @@ export function isolateLoops(process: Process): void {
     }
   }
   for (const { headers, nodes } of flow().loops.filter((loop) => loop.headers.length === 1)) {
-    const header = present(headers[0]);
-    const parameters = header.parameters.map(({ name, width }) => newValue(name, width));
-    const entrance = newBlock(`${header.name}.entry`, header.location, parameters);
-    for (const edge of process.blocks.filter((block) => !nodes.has(block)).flatMap(edgesOf))
-      if (edge.target === header) edge.target = entrance;
-    new Builder(process, entrance).jump(header, [...parameters]);
-    process.blocks.push(entrance);
+    const outside = process.blocks.filter((block) => !nodes.has(block));
+    const entrances = outside.flatMap(edgesOf).filter(({ target }) => headers.includes(target));
+    addPreheader(process, present(headers[0]), entrances);
   }
+}
+
+/** Only arguments that differ pass through it, since the others would seem to depend on the statement before. */
+function addPreheader(process: Process, header: Block, entrances: readonly Edge[]): void {
+  const preheader = newBlock(`${header.name}.entry`, header.location);
+  const isAgreed: boolean[] = [];
+  const operands = zip(header.parameters, present(entrances[0]).arguments).map(([{ name, width }, first], index) => {
+    isAgreed[index] = entrances.every((edge) => sameOperand(present(edge.arguments[index]), first));
+    if (isAgreed[index]) return first;
+    const parameter = newValue(name, width);
+    preheader.parameters.push(parameter);
+    return parameter;
+  });
+  for (const edge of entrances) {
+    edge.target = preheader;
+    edge.arguments = edge.arguments.filter((_, index) => !isAgreed[index]);
+  }
+  new Builder(process, preheader).jump(header, operands);
+  process.blocks.push(preheader);
 }
 
 /**
