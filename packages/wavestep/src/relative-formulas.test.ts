@@ -26,7 +26,7 @@ function probe(netlist, cycles) {
 
 describe("Table 2, with a period of 4, edges at 1, 5, 9 and a reference time of 6", () => {
   const target = { extends: "unit", clocking: { pickets: 4, phases: [{ name: "c", start: 1, width: 2 }] } };
-  const delay = Array.from({ length: 4 }, (_, at) => `  %v${at + 1}: i8 = add %v${at}, 1:i8`).join("\n");
+  const delay = Array.from({ length: 5 }, (_, at) => `  %v${at + 1}: i8 = add %v${at}, 1:i8`).join("\n");
   const design = (sync) => `
 module late() -> u8 top @main
 variable @seed: i8 = 3
@@ -35,7 +35,7 @@ process @main -> i8
   %seed: i8 = read @seed
   %v0: i8 = add %seed, 1:i8
 ${delay}
-  split @worker, %v4
+  split @worker, %v5
   %r: i8 = join @worker
   return %r
 end
@@ -59,19 +59,23 @@ end`;
 
     // The second step lasts for a period, and the join for a cycle.
     requireTool("iverilog", skip);
-    expect(await simulateHdl(hdl, [{}], "icarus")).toMatchObject([{ result: 24n, cycles: second + 4 + 1 }]);
+    expect(await simulateHdl(hdl, [{}], "icarus")).toMatchObject([{ result: 27n, cycles: second + 4 + 1 }]);
   });
 
   it("loads a register only on its own clock", async () => {
     const { netlist } = (await build(design(false), ["controller"], target)).hdl;
     const wrong = { ...netlist.clocking.phases[0], start: 2 };
-    const cells = netlist.cells.map((cell) => (cell.kind === "register" && cell.clock ? { ...cell, clock: wrong } : cell));
-    expect(simulate(netlist, [{}])).toMatchObject([{ result: 24n }]);
+    const cells = netlist.cells.map((cell) =>
+      cell.kind === "register" && cell.clock ? { ...cell, clock: wrong } : cell,
+    );
+    expect(simulate(netlist, [{}])).toMatchObject([{ result: 27n }]);
     expect(simulate({ ...netlist, cells }, [{}])).toMatchObject([{ result: 0n }]);
   });
 
   it("names a clock that the target lacks", async () => {
-    await expect(build(design(false), ["controller"], "unit")).rejects.toThrow(/no phase clock "c"; it has no "clocking"/);
+    await expect(build(design(false), ["controller"], "unit")).rejects.toThrow(
+      /no phase clock "c"; it has no "clocking"/,
+    );
   });
 });
 
