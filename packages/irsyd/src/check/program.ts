@@ -150,7 +150,9 @@ export function isForeign(module: Module): boolean {
 
 /** The sub-modules that are activated with a module: those that have no ports to connect, and that nothing names. */
 export function staticModulesOf({ modules }: Module): Module[] {
-  return modules.filter((it) => it.kind === "module" && !it.isNamed && !isForeign(it) && portsOf(it).length === 0);
+  return modules
+    .filter((it) => it.kind === "module" && !it.isNamed && portsOf(it).length === 0)
+    .filter((it) => it.processes.length > 0 || staticModulesOf(it).length > 0);
 }
 
 /** From the system inwards, ending with the module itself. */

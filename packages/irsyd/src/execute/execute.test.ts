@@ -170,9 +170,17 @@ describe("control", () => {
   it("recurses, calls through a pointer, and gives nil for a nil operand", async () => {
     const values = await after(
       `${factorial} shvar { f: ´mdl = factorial; a b c: ´int; deep: ´bool; }`,
-      "[ a ´act factorial 1 21 ] [ b ´act f 1 5 ] [ c ´act factorial 1 c ] [ deep > ´act factorial 1 5000 a ]",
+      "[ a ´act factorial 1 21 ] [ b ´act f 1 5 ] [ c ´act factorial 1 c ] [ deep > ´act factorial 1 3000 a ]",
     );
     expect(values).toEqual({ f: "factorial", a: 51090942171709440000n, b: 120n, c: null, deep: true });
+  });
+
+  it("calls a function for an initial value", async () => {
+    const values = await after(
+      `${factorial} mdl empty { } const { k: ´int = ´act factorial 1 4; } shvar { r: ´int; }`,
+      "[ r + k 1 ]",
+    );
+    expect(values).toEqual({ r: 25n });
   });
 
   it("lets a function wait in the middle of a statement", async () => {

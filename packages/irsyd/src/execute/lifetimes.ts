@@ -61,6 +61,7 @@ export class Lifetimes {
       const goesOn = [...module.dependants].some(({ unit }) => !hasProcesses || unit.kind === "process");
       if (goesOn || survivors.has(module)) return;
       this.#deactivate(module);
+      if (module.unit.kind === "function") return;
     }
   }
 

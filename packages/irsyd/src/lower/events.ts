@@ -10,6 +10,7 @@ import {
   type Statement,
 } from "../check/program.js";
 import { unsynthesisable } from "../layout.js";
+import { calleeOf } from "./calls.js";
 import type { Site } from "./expressions.js";
 import { hasEffect } from "./idioms.js";
 import { lowerBlocking, pollIn } from "./messages.js";
@@ -51,10 +52,19 @@ export function lowerEvent({ event, target }: Edge, site: Site): void {
     conditions.length === 2 && guards(first, second) ? second : conditions.length === 1 ? first : undefined;
   if (exchange?.kind === "operation" && (exchange.operator === "snd" || exchange.operator === "rcv"))
     return lowerBlocking(exchange, site);
-  for (const part of conditions.flatMap(partsOf))
-    if (part.kind === "name") for (const { home } of site.place(part).cells) design.polled.add(home);
+  for (const part of conditions.flatMap(partsOf)) notePolled(part, site);
   repeatUntil(conditions, site);
   if (conditions.some(({ kind }) => kind !== "literal")) builder.wait("proceed");
+}
+
+/** The writes of what an event polls need waits around them, so it must be plain which those are. */
+function notePolled(part: Expression, site: Site): void {
+  if (part.kind === "call" && !calleeOf(part).isClosed)
+    unsynthesisable("an event that calls an open function", part.location);
+  for (const { home } of part.kind === "name" ? site.place(part).cells : []) {
+    if (home.kind === "reference") unsynthesisable("an event on an output of a top that has no clock", part.location);
+    site.design.polled.add(home);
+  }
 }
 
 /** The thread that a statement starts, if it raises that thread's flag. */

@@ -1,26 +1,9 @@
-import {
-  constant,
-  demand,
-  getOrInsert,
-  indexWidth,
-  newValue,
-  present,
-  zip,
-  type Builder,
-  type Operand,
-  type Process,
-} from "@wavestep/ir";
+import { constant, demand, indexWidth, present, type Builder, type Operand, type Process } from "@wavestep/ir";
 import {
   numberIn,
   operandsIf,
-  partsOf,
-  portsOf,
-  statementsOf,
-  type Call,
   type Expression,
-  type Module,
   type Name,
-  type Node,
   type Operation,
   type Statement,
   type Unit,
@@ -31,12 +14,12 @@ import { hintsOf } from "../hints.js";
 import { outerName } from "../interface.js";
 import { scalarOf, unsynthesisable } from "../layout.js";
 import { attributeNamed } from "../syntax/tree.js";
-import { choose, lowerScalar } from "./arithmetic.js";
-import { Instance, type Callee, type Design } from "./design.js";
-import { lowerFunctionBody } from "./flow.js";
-import { casesOf, hasEffect, isChoice } from "./idioms.js";
+import { lowerScalar } from "./arithmetic.js";
+import { calleeOf, lowerCall, lowerChoice } from "./calls.js";
+import type { Design, Instance } from "./design.js";
+import { casesOf, isChoice } from "./idioms.js";
 import { lowerExchange, lowerPoll } from "./messages.js";
-import { copyPlace, fieldOf, moved, pack, readCell, writeCell, type Place } from "./places.js";
+import { bound, copyPlace, fieldOf, moved, pack, readScalar, writeCell, type Place } from "./places.js";
 
 /** Lowers statements and expressions at one point of one thread. A scalar becomes an operand, and all else a place. */
 export class Site {
@@ -49,6 +32,11 @@ export class Site {
 
   within(instance: Instance): Site {
     return new Site(this.design, instance, this.thread, this.builder);
+  }
+
+  /** The same variables, seen from another process. By default that is a thread of its own. */
+  building(builder: Builder, thread = builder.process): Site {
+    return new Site(this.design, this.instance, thread, builder);
   }
 
   statement(statement: Statement): void {
@@ -101,7 +89,7 @@ export class Site {
     const [{ design, builder }, { type, location }] = [this, expression];
     if (expression.kind === "literal") return design.allocate("table", type, location, expression.value);
     if (expression.kind === "module") return unsynthesisable("a pointer to a module", location);
-    if (expression.kind === "call") return this.#kept(this.#call(expression).callee.result);
+    if (expression.kind === "call") return this.kept(lowerCall(expression, this).callee.result);
     if (expression.kind === "name") {
       const whole = design.placeOf(expression.variable, this.instance, location);
       return expression.path.reduce((place, field) => fieldOf(place, field, builder), whole);
@@ -147,10 +135,12 @@ export class Site {
     const { builder } = this;
     if (expression.kind === "call") {
       const module = calleeOf(expression);
-      return isChoice(module) ? this.#choice(module, expression.operands) : present(this.#call(expression).result);
+      return isChoice(module)
+        ? lowerChoice(module, expression.operands, this)
+        : present(lowerCall(expression, this).result);
     }
     if (expression.kind !== "operation" || expression.operator === "rd" || expression.operator === "wr")
-      return readCell(present(this.place(expression).cells[0]), builder);
+      return readScalar(this.place(expression), builder);
     const { operator, operands, location } = expression;
     if (operator === "snd" || operator === "rcv") return lowerExchange(expression, this);
     if (operator === "idle") return unsynthesisable("`idle", location);
@@ -198,7 +188,7 @@ export class Site {
   /** Gives a place that holds what was written. */
   #writeArray({ operator, operands, type }: Operation): Place {
     const [value, array, indices] = [present(operands[0]), present(operands[1]), operands.slice(2)];
-    const source = this.#held(value, type, true);
+    const source = this.held(value, type, true);
     const target =
       operator === "wrs"
         ? this.#slice(array, indices, type)
@@ -220,100 +210,15 @@ export class Site {
   }
 
   /** Evaluates an operand now. If it `mayChange` before it is used, an array or a record is copied. */
-  #held(value: Expression, type: Type, mayChange: boolean): Place {
+  held(value: Expression, type: Type, mayChange: boolean): Place {
     if (!isAggregate(type)) return bound(type, this.bits(value, scalarOf(type, value.location).width));
-    return mayChange ? this.#kept(this.place(value)) : this.place(value);
+    if (value.type.kind === "nil") return this.design.allocate("nil", type, value.location);
+    return mayChange ? this.kept(this.place(value)) : this.place(value);
   }
 
-  #kept(place: Place): Place {
+  kept(place: Place): Place {
     const temporary = this.design.allocate("copy", place.type, this.builder.location);
     copyPlace(temporary, place, this.builder);
     return temporary;
   }
-
-  #call(call: Call): { callee: Callee; result: Operand | undefined } {
-    const [module, { builder }] = [calleeOf(call), this];
-    const mayChange = call.operands.flatMap(partsOf).some(hasEffect);
-    const given = zip(portsOf(module), call.operands).map(
-      ([port, it]) => [port, this.#held(it, port.type, mayChange)] as const,
-    );
-    const callee = this.#instantiate(module, call);
-    const operands = given.flatMap(([port, place]) => {
-      if (!isAggregate(port.type)) return readCell(present(place.cells[0]), builder);
-      copyPlace(present(callee.instance.places.get(port)), place, builder);
-      return [];
-    });
-    return { callee, result: builder.call(callee.process, operands) };
-  }
-
-  #instantiate(module: Module, { location }: Call): Callee {
-    const [{ design, thread }, outer] = [this, this.instance.at(module.depth - 1)];
-    const copies = getOrInsert(outer.functions, thread, () => new Map<Module, Callee | "being lowered">());
-    const known = copies.get(module);
-    if (known === "being lowered") return unsynthesisable(`the recursion of ${module.name}`, location);
-    if (known) return known;
-    copies.set(module, "being lowered");
-    const [instance, returned] = [new Instance(module, outer), present(module.result)];
-    const scalars = portsOf(module).filter(({ type }) => !isAggregate(type));
-    const parameters = scalars.map((port) => newValue(port.name, scalarOf(port.type, port.location).width));
-    const resultWidth = isAggregate(returned.type) ? undefined : scalarOf(returned.type, returned.location).width;
-    const site = new Site(
-      design,
-      instance,
-      thread,
-      design.newProcess(outerName(module), module.location, resultWidth, parameters),
-    );
-    site.builder.process.attributes = hintsOf(module);
-    for (const port of portsOf(module)) instance.places.set(port, design.allocate(port.name, port.type, port.location));
-    for (const [port, parameter] of zip(scalars, parameters)) site.write(present(instance.places.get(port)), parameter);
-    site.declare(module);
-    const callee = { process: site.builder.process, instance, result: lowerFunctionBody(module, site) };
-    copies.set(module, callee);
-    return callee;
-  }
-
-  /** Follows both ways through a function that only chooses. */
-  #choice(module: Module, operands: readonly Expression[]): Operand {
-    const [process, outer] = [present(module.processes[0]), new Instance(module, this.instance.at(module.depth - 1))];
-    for (const [port, operand] of zip(portsOf(module), operands))
-      outer.places.set(port, this.#held(operand, port.type, false));
-    this.within(outer).declare(module);
-    const follow = (node: Node, site: Site): Operand => {
-      const { places } = site.instance;
-      for (const { target, value } of statementsOf(node))
-        places.set(present(target).variable, site.#held(value, value.type, false));
-      if (node.kind === "exit") return readCell(present(places.get(present(module.result))?.cells[0]), this.builder);
-      const subject = node.kind === "cnd" ? site.bits(node.subject) : undefined;
-      const arms = node.edges.map(({ target, choice }) => {
-        const branch = new Instance(process, outer);
-        for (const [variable, place] of places) branch.places.set(variable, place);
-        return { choice, value: follow(target, site.within(branch)) };
-      });
-      const pick = (rest: Operand, { choice = 0n, value }: (typeof arms)[number]): Operand => {
-        const tested = present(subject);
-        if (tested.width > 1)
-          return choose(this.builder.computeWith("match", tested, choice), value, rest, this.builder);
-        return choice === 1n ? choose(tested, value, rest, this.builder) : choose(tested, rest, value, this.builder);
-      };
-      return arms.slice(0, -1).reduceRight(pick, present(arms.at(-1)).value);
-    };
-    const site = this.within(new Instance(process, outer));
-    for (const variable of process.variables) {
-      const { type, initial, location, kind } = variable;
-      if (kind === "const" && initial?.kind === "literal") continue;
-      site.instance.places.set(
-        variable,
-        initial ? site.#held(initial, type, false) : bound(type, constant(0, scalarOf(type, location).width)),
-      );
-    }
-    return follow(present(process.nodes[0]), site);
-  }
-}
-
-function bound(type: Type, operand: Operand): Place {
-  return { type, cells: [{ home: { kind: "operand", width: operand.width, operand } }] };
-}
-
-function calleeOf({ callee, location }: Call): Module {
-  return callee.kind === "module" ? callee.module : unsynthesisable("a call through a pointer", location);
 }

@@ -1,33 +1,21 @@
-import { constant, getOrInsert, groupBy, present, reversePostorder, zip } from "@wavestep/ir";
+import { getOrInsert, groupBy, present, reversePostorder } from "@wavestep/ir";
 import type * as ir from "@wavestep/ir";
 import {
   flowFrom,
-  isForeign,
-  numberIn,
   operandsIf,
-  portsOf,
   statementsOf,
-  staticModulesOf,
   variableIn,
   type Edge,
-  type Module,
   type Node,
   type Process,
 } from "../check/program.js";
-import { foreignNames } from "../execute/foreign.js";
 import { hintsOf } from "../hints.js";
-import { outerName } from "../interface.js";
-import { scalarOf, unsynthesisable } from "../layout.js";
-import { Instance } from "./design.js";
+import { unsynthesisable } from "../layout.js";
 import { lowerEvent, raises } from "./events.js";
-import { Site } from "./expressions.js";
-import { readCell, type Place } from "./places.js";
+import type { Site } from "./expressions.js";
+import { activate, canExit } from "./modules.js";
 
 type NodeOf<Kind> = Extract<Node, { kind: Kind }>;
-
-export function canExit({ nodes }: Process): boolean {
-  return nodes.some(({ kind }) => kind === "exit");
-}
 
 /** Lowers the nodes that one thread can reach. */
 export class Flow {
@@ -52,9 +40,12 @@ export class Flow {
   /** Goes on from the site's block, along this edge or else from the entry. */
   lower(edge?: Edge): void {
     const { builder } = this.site;
-    builder.branch([this.#edge(edge ?? { target: present(this.process.nodes[0]) })]);
+    const first = edge ?? { target: present(this.process.nodes[0]) };
+    builder.branch([this.#edge(first)]);
     // In this order a split comes before its join, and an activation before the exit.
-    for (const node of this.process.nodes.toSorted((a, b) => Number(a.kind === "exit") - Number(b.kind === "exit"))) {
+    for (const node of reversePostorder(flowFrom(first.target)).toSorted(
+      (a, b) => Number(a.kind === "exit") - Number(b.kind === "exit"),
+    )) {
       const block = this.#blocks.get(node);
       if (!block) continue;
       [builder.block, builder.location] = [block, node.location];
@@ -78,7 +69,7 @@ export class Flow {
       for (const thread of threads) builder.joinThread(thread);
     }
     if (node.kind === "split") this.#split(node);
-    if (node.kind === "act") this.#activate(node);
+    if (node.kind === "act") this.#activated.push(...activate(node, site, this.#isOnce(node), canExit(this.process)));
     for (const statement of statementsOf(node)) {
       const service = raises(statement, site);
       const awaits = ({ event }: Edge): boolean =>
@@ -126,54 +117,22 @@ export class Flow {
 
   /** The first branch stays in this thread. */
   #split(node: Node): void {
-    const { design, instance, builder } = this.site;
+    const { design, builder } = this.site;
     const [join, another] = this.process.nodes.filter((it) => it.kind === "join" && it.split === node);
     if (another) unsynthesisable("a split with several joins", another.location);
     const reach = (edge: Edge): Node[] =>
       reversePostorder({ entry: edge.target, successors: (it) => (it === join ? [] : flowFrom(it).successors(it)) });
     const exit = node.edges.flatMap(reach).find(({ kind }) => kind === "exit");
     if (exit && node.edges.length > 1) unsynthesisable("an exit that ends other threads", exit.location);
+    if (node.edges.flatMap(reach).includes(node))
+      unsynthesisable("a split that runs again before its join", node.location);
     const threads = node.edges.slice(1).map((edge) => {
       const own = design.newProcess(`${this.process.name}.${edge.target.label}`, node.location);
-      new Flow(this.process, new Site(design, instance, own.process, own), { join }).lower(edge);
+      new Flow(this.process, this.site.building(own), { join }).lower(edge);
       builder.splitThread(own.process, []);
       return own.process;
     });
     this.#branches.set(node, threads);
-  }
-
-  /** An activation that happens just once is an instance. */
-  #activate(node: NodeOf<"act">): void {
-    const [{ callee, connections, location }, { site }, { design, builder }] = [node, this, this.site];
-    const module =
-      callee.kind === "module" ? callee.module : unsynthesisable("an activation through a pointer", location);
-    if (isForeign(module)) return this.#print(module, node);
-    const isRecursive = (it: Instance | undefined): boolean => !!it && (it.unit === module || isRecursive(it.outer));
-    if (!this.#isOnce(node) || isRecursive(site.instance) || design.underway.has(module))
-      unsynthesisable(`the dynamic activation of ${module.name}`, location);
-    const instance = new Instance(module, site.instance.at(module.depth - 1));
-    for (const [port, { actual, isCopy }] of zip(portsOf(module), connections)) {
-      if (isCopy && design.outside.clock && actual.variable.kind !== "const")
-        unsynthesisable("a copied port of a clocked module", actual.location);
-      const isShared = !isCopy && actual.variable.kind !== "const";
-      const { initial } = actual.variable;
-      if (design.clocks.has(actual.variable) && !isCopy) design.clocks.add(port);
-      else if (isShared) instance.places.set(port, port.mode === "in" ? site.place(actual) : site.target(actual));
-      else {
-        const known =
-          actual.variable.kind === "const" && initial?.kind === "literal" && actual.path.length === 0
-            ? initial
-            : undefined;
-        const place = design.allocate(port.name, port.type, port.location, known?.value);
-        if (!known || !design.outside.clock) site.assign(place, known ?? actual);
-        instance.places.set(port, place);
-      }
-    }
-    design.underway.add(module);
-    const threads = startModule(module, site.within(instance), canExit(this.process));
-    design.underway.delete(module);
-    builder.location = location;
-    this.#activated.push(...threads);
   }
 
   /** Whether a node runs exactly once, straight from the entry of a module's process. */
@@ -187,74 +146,4 @@ export class Flow {
     }
     return current === node && this.process.parent?.kind === "module";
   }
-
-  #print(module: Module, { connections, location }: NodeOf<"act">): void {
-    const [first, ...rest] = zip(portsOf(module), connections);
-    const format = first?.[1].actual.variable;
-    const text = format?.kind === "const" && format.initial?.kind === "literal" ? format.initial.value : undefined;
-    if (!foreignNames(module).includes("print") || typeof text !== "string")
-      return unsynthesisable(`the foreign module ${module.name}`, location);
-    const operands = rest.map(([{ type }, { actual }]) => {
-      const [width, known] = [
-        /gn$/.test(type.kind) ? scalarOf(type, location).width : 64,
-        actual.variable.kind === "const" ? numberIn(actual.variable.initial) : undefined,
-      ];
-      return known === undefined ? this.site.bits(actual, width) : constant(known, width);
-    });
-    this.site.builder.print(text, operands);
-  }
-}
-
-/** Gives the place of the function's result. */
-export function lowerFunctionBody(module: Module, outer: Site): Place {
-  const process = present(module.processes[0]);
-  const site = outer.within(new Instance(process, outer.instance));
-  const { builder } = site;
-  site.declare(process);
-  const result = present(site.instance.places.get(present(module.result)));
-  const value = (): ir.Operand | undefined =>
-    builder.process.resultWidth ? readCell(present(result.cells[0]), builder) : undefined;
-  new Flow(process, site, () => builder.return(value())).lower();
-  return result;
-}
-
-/** A module's processes and those of its static sub-modules, each with the site of its module. */
-export function processesToStart(module: Module, site: Site, isEnded: boolean): (readonly [Process, Site])[] {
-  if (site.design.outside.clock) {
-    for (const variable of module.variables)
-      if (variable.kind === "shvar") site.design.placeOf(variable, site.instance, variable.location);
-  } else site.declare(module);
-  const own = module.processes.filter((process) => !site.design.absorbed.has(process));
-  const endless = own.find((process) => !canExit(process));
-  if (endless && isEnded)
-    unsynthesisable(`the ending of ${endless.name}, which never exits, by another's exit`, endless.location);
-  const endsInner = isEnded || (module.processes.length > 0 && module.processes.every(canExit));
-  const inner = staticModulesOf(module).flatMap((it) =>
-    processesToStart(it, site.within(new Instance(it, site.instance)), endsInner),
-  );
-  return [...own.map((process) => [process, site] as const), ...inner];
-}
-
-/** Lowers a process from the site's block on. */
-export function lowerProcess(process: Process, outer: Site, finish: () => void): void {
-  const site = outer.within(new Instance(process, outer.instance));
-  site.declare(process);
-  new Flow(process, site, finish).lower();
-}
-
-/** Makes a thread of a process. In a clocked design it runs from power-up, and an exit is a wait that never ends. */
-export function startProcess(process: Process, { design, instance, builder }: Site): ir.Process[] {
-  const own = design.newProcess(outerName(process), process.location);
-  const idle = (): void => {
-    own.wait("ended");
-    own.branch([{ target: own.block, arguments: [], attributes: { wait: true } }]);
-  };
-  if (design.outside.clock) design.roots.push(own.process);
-  else builder.splitThread(own.process, []);
-  lowerProcess(process, new Site(design, instance, own.process, own), design.outside.clock ? idle : () => own.return());
-  return design.outside.clock ? [] : [own.process];
-}
-
-function startModule(module: Module, site: Site, isEnded: boolean): ir.Process[] {
-  return processesToStart(module, site, isEnded).flatMap(([process, home]) => startProcess(process, home));
 }

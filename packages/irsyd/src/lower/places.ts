@@ -42,6 +42,15 @@ export interface Place {
   readonly isInside?: Operand;
 }
 
+/** A scalar that is kept nowhere. */
+export function bound(type: Type, operand: Operand): Place {
+  return { type, cells: [{ home: { kind: "operand", width: operand.width, operand } }] };
+}
+
+export function readScalar({ cells }: Place, builder: Builder): Operand {
+  return readCell(present(cells[0]), builder);
+}
+
 export function fieldOf(place: Place, field: number, builder: Builder): Place {
   const fields: RecordType["fields"] = place.type.kind === "rec" ? place.type.fields : [];
   const count = ({ type }: { type: Type }): number => leavesOf(type, builder.location).length;

@@ -1,20 +1,11 @@
-import {
-  demand,
-  getOrInsert,
-  initialWords,
-  isStream,
-  operationsOf,
-  present,
-  rootsOf,
-  Threads,
-  zip,
-} from "@wavestep/ir";
+import { demand, getOrInsert, operationsOf, present, rootsOf, Threads, zip } from "@wavestep/ir";
 import type { Argument, Machine, Module, Operand, Process, Schedule, Signal, Storage } from "@wavestep/ir";
 import { attributesFor } from "../hints.js";
 import { convention } from "../interface.js";
 import { printIrsyd } from "../syntax/print.js";
-import type { Attribute, Item, ModuleSyntax, Section } from "../syntax/tree.js";
+import type { Item, ModuleSyntax, Section } from "../syntax/tree.js";
 import type { Term } from "./body.js";
+import { channelNumber, initialText, interfaceSections, renaming } from "./declarations.js";
 import { ProcessWriter, type Globals, type Service } from "./process.js";
 import { parametersOf } from "./stages.js";
 import {
@@ -83,7 +74,7 @@ class SystemWriter implements Globals {
       ...(signature.stepping ? [`timing=${signature.stepping.timing}`] : []),
     ];
     const items: Item[] = [
-      ...this.#interface(result),
+      ...interfaceSections(module, this.#ports, this.clock, result),
       ...section("const", glossary.constants),
       ...section("shvar", this.#shared),
       { kind: "mdl", name: top, items: roots, attributes: [], location },
@@ -115,7 +106,9 @@ class SystemWriter implements Globals {
         const type = storage.kind === "memory" ? arrayOf(storage.depth, shape) : typeOf(shape);
         if (storage.kind === "channel")
           this.glossary.constants.push(
-            declaration(text, { kind: "int" }, this.#channelNumber(storage), [attribute("depth", `${storage.depth}`)]),
+            declaration(text, { kind: "int" }, channelNumber(storage, this.#module), [
+              attribute("depth", `${storage.depth}`),
+            ]),
           );
         else this.#shared.push(declaration(text, type, initialText(storage, shape), attributes));
         return { text, shape };
@@ -163,69 +156,12 @@ class SystemWriter implements Globals {
     return this.#module.signature.arguments.find(({ name }) => name === argument);
   }
 
-  #channelNumber(channel: Storage | Argument): string {
-    const { signature, storage } = this.#module;
-    const owner = ("argument" in channel && this.#argument(channel)) || channel;
-    return `${[...signature.arguments, ...storage].indexOf(owner)}`;
-  }
-
   /** The IR's input port keeps its value when the output port of the same argument is written. */
   #isCopiedIn(storage: Storage): boolean {
     if (storage.kind !== "port" || storage.direction === "output") return false;
     return this.#module.storage.some(
       (it) => it.kind === "port" && it.direction === "output" && it.argument === storage.argument,
     );
-  }
-
-  #interface(result: Term | undefined): Section[] {
-    const { signature, storage } = this.#module;
-    const sections = signature.arguments.flatMap((argument) => {
-      const [{ name, kind, length, width, signed }, { text, shape }] = [
-        argument,
-        present(this.#ports.get(argument.name)),
-      ];
-      const named = renaming(text, name);
-      if (isStream(argument))
-        return section("const", [
-          declaration(text, { kind: "int" }, this.#channelNumber(argument), [
-            attribute(kind, `${signed ? "s" : "u"}${width}`),
-            ...named,
-          ]),
-        ]);
-      const signal = storage.find((it) => it.kind === "signal" && it.argument === name);
-      const mode = kind === "value" || kind === "input" ? "in" : kind === "output" ? "out" : "io";
-      return section("port", [
-        declaration(
-          text,
-          kind === "array" ? arrayOf(length, shape) : typeOf(shape),
-          signal && initialText(signal, shape),
-          named,
-          mode,
-        ),
-      ]);
-    });
-    const [{ clock }, { stepping }] = [this, signature];
-    const clocks =
-      clock && stepping
-        ? [
-            declaration(
-              clock,
-              { kind: "bool" },
-              undefined,
-              [attribute("clock"), ...renaming(clock, stepping.clock)],
-              "in",
-            ),
-          ]
-        : [];
-    const results = result
-      ? [declaration(result.text, typeOf(result.shape), undefined, [attribute("result")], "out")]
-      : [];
-    return [...section("port", clocks), ...sections, ...section("port", results)].reduce<Section[]>((merged, next) => {
-      const last = merged.at(-1);
-      return last?.kind === next.kind
-        ? merged.with(-1, { ...last, declarations: [...last.declarations, ...next.declarations] })
-        : [...merged, next];
-    }, []);
   }
 
   #root(root: Process, result: Term | undefined): Item {
@@ -288,16 +224,4 @@ class SystemWriter implements Globals {
         op clear [ ${read.text} ${value} ] [ ${written.text} ${value} ] clear ${event}; }`);
     }
   }
-}
-
-function renaming(spelled: string, name: string): Attribute[] {
-  return spelled === name ? [] : [attribute("name", name)];
-}
-
-function initialText(storage: Storage, shape: Shape): string {
-  if (storage.kind !== "memory")
-    return valueText(storage.kind === "variable" || storage.kind === "signal" ? storage.initial : 0n, shape);
-  const words = initialWords(storage);
-  const listed = words.slice(0, words.findLastIndex((bits) => bits !== 0n) + 1).map((bits) => valueText(bits, shape));
-  return `{ ${[...listed, ...(listed.length < words.length ? [`${valueText(0n, shape)} \`*`] : [])].join(" ")} }`;
 }

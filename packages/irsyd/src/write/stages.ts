@@ -48,12 +48,11 @@ function stagesOfProcess({ blocks }: Process): Stage[] {
   });
 }
 
-/** A state begins with a mark. A result is written at its issue, and only effects need their guards. */
+/** Each transition is marked with its target. A result is written at its issue, and only effects need their guards. */
 function stagesOfMachine({ states }: Machine): Stage[] {
-  return states.map((state, place) => ({
+  return states.map((state) => ({
     key: state,
     name: state.name,
-    attributes: place > 0 ? { mark: state.name } : undefined,
     operations: state.instances.map(({ operation, guard }) => ({
       operation: { ...operation, attributes: undefined },
       guard: hasSideEffect(operation) ? guard : always,
@@ -61,7 +60,8 @@ function stagesOfMachine({ states }: Machine): Stage[] {
     exits: state.transitions.map((transition): Exit => {
       if (transition.kind === "return") return { guard: transition.guard, value: transition.value, moves: [] };
       const { guard, target, waits, moves } = transition;
-      return { guard, target, waits, moves: moves.map(({ destination, source }) => [destination, source]) };
+      const attributes = { mark: target.name };
+      return { guard, target, waits, attributes, moves: moves.map(({ destination, source }) => [destination, source]) };
     }),
   }));
 }
