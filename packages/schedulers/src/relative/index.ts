@@ -1,5 +1,6 @@
 import { callGraph } from "@wavestep/analyses";
 import {
+  demand,
   isStart,
   masterClock,
   NameScope,
@@ -51,7 +52,10 @@ export const relativeScheduling = defineTransform({
   options,
   prerequisites: ["step-lowering"],
   run(module, { clocks }, context) {
-    for (const { clock } of clocks) if (clock !== masterClock) phaseNamed(context.target.clocking, clock);
+    for (const { clock, sync } of clocks) {
+      if (clock === masterClock) demand(!sync, `only a phase clock can be synchronised, and ${clock} is the master`);
+      else phaseNamed(context.target.clocking, clock);
+    }
     if (module.signature.stepping?.timing === "fixed") return false;
     const before = printIr(module);
     const scheduler = new RelativeScheduler(module, clocks, context);
