@@ -47,6 +47,12 @@ int inner(int n) {
   }
   return s + own[1];
 }
+int bottom(int n) {
+  int s = 0, t = 1, k = 0;
+  do { for (int i = 0; i < k; i++) s += i; } while (++k < n);
+  do t += t; while (t < n);
+  return s + t;
+}
 int wound(int n) {
   int s = 0;
   for (int i = 0; i < n; i++) {
@@ -91,6 +97,12 @@ describe("relative scheduling", () => {
 
   it("overlaps a conditional and a loop with two exits, inside a loop", async () => {
     expect((await run(await program(samples, "inner", ...counts))).threads).toMatchObject([{ statement: "branch" }]);
+  });
+
+  it("takes a loop that tests at its end as one statement", async () => {
+    const { tuples, threads } = await run(await program(samples, "bottom", ...counts));
+    expect(threads).toMatchObject([{ statement: "loop", references: [] }]);
+    expect(tuples.filter(({ statement }) => statement === "loop")).toHaveLength(3);
   });
 
   it("spends no cycle on nesting, on entering or leaving a loop, or on skipping one", async () => {

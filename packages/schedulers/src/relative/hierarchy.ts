@@ -79,7 +79,8 @@ export function statementBlocksOf(process: Process): StatementBlock[] {
     while (frontier.size > 0) {
       const next = [...frontier].reduce((a, b) => (present(ranks.get(a)) < present(ranks.get(b)) ? a : b));
       if (next === before || !dominators.dominates(before, next)) return undefined;
-      if (frontier.size === 1 && present(dominators.predecessors.get(next)).every((source) => inside.has(source))) {
+      const isClosed = frontier.size === 1 && present(dominators.predecessors.get(next)).every((it) => inside.has(it));
+      if (isClosed && forest.loopOf(next) === forest.loopOf(before)) {
         const blocks = [...inside].slice(1);
         return { before, blocks, after: next, hasLoop: blocks.some((block) => forest.headedBy(block)) };
       }
