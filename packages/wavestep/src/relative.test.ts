@@ -100,9 +100,10 @@ describe("relative scheduling", () => {
   });
 
   it("takes a loop that tests at its end as one statement", async () => {
-    const { tuples, threads } = await run(await program(samples, "bottom", ...counts));
+    const { report, threads } = await run(await program(samples, "bottom", ...counts));
     expect(threads).toMatchObject([{ statement: "loop", references: [] }]);
-    expect(tuples.filter(({ statement }) => statement === "loop")).toHaveLength(3);
+    const [outermost] = report.figures.statementBlocks;
+    expect(outermost.statements.filter(({ statement }) => statement === "loop")).toHaveLength(2);
   });
 
   it("spends no cycle on nesting, on entering or leaving a loop, or on skipping one", async () => {
