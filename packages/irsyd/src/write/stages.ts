@@ -48,11 +48,12 @@ function stagesOfProcess({ blocks }: Process): Stage[] {
   });
 }
 
-/** Each transition is marked with its target. A result is written at its issue, and only effects need their guards. */
+/** A state begins with a mark. A result is written at its issue, and only effects need their guards. */
 function stagesOfMachine({ states }: Machine): Stage[] {
-  return states.map((state) => ({
+  return states.map((state, place) => ({
     key: state,
     name: state.name,
+    attributes: place > 0 ? { mark: state.name } : undefined,
     operations: state.instances.map(({ operation, guard }) => ({
       operation: { ...operation, attributes: undefined },
       guard: hasSideEffect(operation) ? guard : always,
@@ -60,8 +61,7 @@ function stagesOfMachine({ states }: Machine): Stage[] {
     exits: state.transitions.map((transition): Exit => {
       if (transition.kind === "return") return { guard: transition.guard, value: transition.value, moves: [] };
       const { guard, target, waits, moves } = transition;
-      const attributes = { mark: target.name };
-      return { guard, target, waits, attributes, moves: moves.map(({ destination, source }) => [destination, source]) };
+      return { guard, target, waits, moves: moves.map(({ destination, source }) => [destination, source]) };
     }),
   }));
 }
