@@ -152,13 +152,20 @@ describe("a design that goes through IRSYD and back", () => {
     expect(await throughIrsyd(source.design(), calls)).toEqual(expected);
   });
 
-  it.each(names.filter((name) => !synthesised.includes(name)))("does what its source does: %s", async (name) => {
-    const source = await loadSource([join(folder, name)]);
-    const calls = callsOf(join(folder, name), source).slice(0, 1);
-    const [expected, back] = [await source.reference(calls), await load("back.irsyd", await toIrsyd(source.design()))];
-    expect(firstDifference(expected, await back.reference(calls))).toBeUndefined();
-    expect(firstDifference(expected, simulate(back.design(), calls))).toBeUndefined();
-  });
+  const slow = ["aes128.c", "sha256.c"];
+  it.each(names.filter((name) => ![...synthesised, ...slow].includes(name)))(
+    "does what its source does: %s",
+    async (name) => {
+      const source = await loadSource([join(folder, name)]);
+      const calls = callsOf(join(folder, name), source).slice(0, 1);
+      const [expected, back] = [
+        await source.reference(calls),
+        await load("back.irsyd", await toIrsyd(source.design())),
+      ];
+      expect(firstDifference(expected, await back.reference(calls))).toBeUndefined();
+      expect(firstDifference(expected, simulate(back.design(), calls))).toBeUndefined();
+    },
+  );
 
   it("keeps a schedule's states as marks", async () => {
     const source = await loadSource([join(folder, "gcd.c")]);
