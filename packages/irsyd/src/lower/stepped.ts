@@ -4,7 +4,7 @@ import { enclosingModules, type Variable } from "../check/program.js";
 import { blank, keyOf } from "../execute/values.js";
 import { outerName } from "../interface.js";
 import { leavesOf, scatter, unsynthesisable } from "../layout.js";
-import type { Design, Instance} from "./design.js";
+import type { Design, Instance } from "./design.js";
 import { knownValue } from "./design.js";
 import { Site } from "./expressions.js";
 import { clearingIn, updatesIn } from "./idioms.js";
