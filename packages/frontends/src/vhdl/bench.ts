@@ -5,7 +5,16 @@ import type { Elaborated } from "./design/elaboration.js";
 import type { ClockEdge, Net } from "./lowering/context.js";
 import type { Expression } from "./syntax/tree.js";
 import { knownBits } from "./values/bits.js";
-import { isSigned, membersOf, stdLogic, widthOf, type Range, type ScalarType, type Type } from "./values/types.js";
+import {
+  boolean,
+  isSigned,
+  membersOf,
+  stdLogic,
+  widthOf,
+  type Range,
+  type ScalarType,
+  type Type,
+} from "./values/types.js";
 
 /** A scalar within a port. */
 export interface Leaf {
@@ -84,8 +93,8 @@ export function benchFor(
   const rows = steps.map((step) =>
     inputs.map((leaf) => decimal(numberIn(bitsOf(step, leaf.pin)[0] ?? 0n, leaf) + offsetOf(leaf.type))),
   );
-  const level = (isActive: boolean): string =>
-    literal(isActive === clock?.isRising ? 1n : 0n, present(clock).clock.net.type);
+  const levels = clock?.clock.net.type.base === boolean.base ? ["false", "true"] : ["'0'", "'1'"];
+  const level = (isActive: boolean): string => present(levels[Number(isActive === clock?.isRising)]);
   const tick = clock
     ? [true, false].map((isActive) => `${signalOf(clock.clock.net)} <= ${level(isActive)}; wait for 1 ns;`)
     : [];

@@ -122,8 +122,8 @@ function onlyClock([first, ...others]: readonly ClockEdge[]): ClockEdge | undefi
     );
   }
   demand(
-    net.pin === "input" && widthOf(net.type) === 1,
-    `the clock, ${net.name}, must be an input of the top, of one bit`,
+    net.pin === "input" && net.type.kind === "scalar",
+    `the clock, ${net.name}, must be a scalar input of the top`,
     first.location,
   );
   return first;

@@ -1,6 +1,6 @@
 import type { Operand } from "@wavestep/ir";
 import type { Scope } from "../lowering/scope.js";
-import { bitsOf, joinBits, lengthOfBits, sliceBits, type Bits } from "../values/bits.js";
+import { bitsOf, constantBits, joinBits, lengthOfBits, sliceBits, type Bits } from "../values/bits.js";
 import { absolute, asNumber, calculate, compare, negated, resized, wordOf } from "../values/integers.js";
 import type { Logic } from "../values/logic.js";
 import {
@@ -106,8 +106,9 @@ export function numericOperator(
 /** As `numeric_std` does it: a signed number that is cut keeps its sign. */
 export function resize(logic: Logic, number: Datum, length: number, signed: boolean): Bits {
   const own = widthOf(number.type);
-  if (!signed || !isSigned(number.type) || length >= own || length === 0) return resized(logic, number, length);
-  return joinBits([sliceBits(number.bits, 0, length - 1), sliceBits(number.bits, own - 1, 1)]);
+  if (!signed || length > own || length === 0) return resized(logic, number, length);
+  const sign = isSigned(number.type) ? sliceBits(number.bits, own - 1, 1) : constantBits(0, 1);
+  return joinBits([sliceBits(number.bits, 0, length - 1), sign]);
 }
 
 export function numericComparison(
