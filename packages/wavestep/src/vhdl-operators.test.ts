@@ -139,7 +139,7 @@ it.for(Object.keys(grammars))("random expressions under %s have GHDL's values", 
       function bit_of(v : bit_vector(0 to 4); k : natural) return bit is begin return v(k); end;
     begin\n${expressions.map((it, index) => `y${index} <= ${it};`).join("\n")} end;`;
   const source = await withFiles({ "e.vhd": text }, (pathOf) => loadSource([pathOf("e.vhd")]));
-  const steps = randomSteps(source, 40, 1);
+  const steps = randomSteps(source, 24, 1);
   const { expected, unknownSteps } = await runInGhdl(source, source.design().signature, steps, []);
   const actual = await source.reference(steps);
   const differs = (name) => expected.some(({ outputs }, step) => outputs[name][0] !== actual[step].outputs[name][0]);

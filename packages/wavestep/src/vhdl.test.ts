@@ -141,6 +141,11 @@ describe("the language", () => {
     ],
     ["", "y(0) <= c when rising_edge(clk);\ny(1) <= c when rising_edge(rst);", /e.vhd:5:16: .*several clocks/],
     ["", "y(0) <= c when rising_edge(clk);\ny(1) <= c when falling_edge(clk);", /e.vhd:5:16: .*both edges/],
+    [
+      "",
+      "process (clk) begin if rst = '1' then y(0) <= '0'; elsif rising_edge(clk) then y(0) <= c; end if; end process;",
+      /e.vhd:4:1: the sensitivity list lacks rst/,
+    ],
     ["", "y <= x(6 downto 0);", /e.vhd:4:1: expected 8 elements, but found 7/],
     ["", "with n select y <= x when 0 to 6;", /e.vhd:4:6: these choices do not cover/],
     ["use work.parts.all;", "", /e.vhd:3:\d+: the package parts is in none of the files given/],
@@ -150,6 +155,11 @@ describe("the language", () => {
       status: 1,
       error: expect.stringMatching(message),
     });
+  });
+
+  it("finds the clock among several levels", async () => {
+    const text = entity(pins, "", "process begin wait until c = '1' and clk = '1'; y <= x; end process;");
+    expect((await runWith({ "e.vhd": text }, "opt", "./e.vhd")).out).toContain("stepped fixed clock clk");
   });
 
   it("warns of an assertion", async () => {

@@ -30,8 +30,6 @@ export interface CommonOptions {
   readonly timeLimit?: number;
   readonly args?: string[];
   readonly inputs?: string;
-  readonly random?: number;
-  readonly reference?: "builtin" | "ghdl";
   readonly maxCycles?: number;
   readonly stalls?: number;
   readonly printAfter?: string[];
@@ -89,10 +87,17 @@ function namedValue(item: string, earlier: Record<string, unknown> = {}): Record
   return { ...earlier, [name]: /^(true|false|-?(0|[1-9]\d*)(\.\d+)?)$/.test(text) ? JSON.parse(text) : text };
 }
 
+function addSimOptions(command: Command): void {
+  command
+    .option("--random <count>", "run this many random steps (default: 200, if nothing gives any)", count)
+    .addOption(new Option("--reference <name>", "what runs a VHDL source").choices(["builtin", "ghdl"]));
+}
+
 export function addCommonOptions(
   command: Command,
   files = "C (.c), LLVM IR (.ll), VHDL (.vhd, .vhdl) or Wavestep IR (.ir)",
 ): Command {
+  if (command.name() === "sim") addSimOptions(command);
   return command
     .argument("<file...>", files)
     .option("--json", "print one JSON value, and send all else to standard error")
@@ -151,8 +156,6 @@ export function addCommonOptions(
     .optionsGroup("Calls:")
     .option("--args <list>", "the arguments of a call, as in 12,18 or [1,2,3],4; repeat it for more calls", repeated)
     .option("--inputs <file>", "a file of calls or steps (default: FILE.inputs.json, if there is one)")
-    .option("--random <count>", "for sim, add this many random steps (default: 200, if nothing gives any)", count)
-    .addOption(new Option("--reference <name>", "for sim, what runs a VHDL source").choices(["builtin", "ghdl"]))
     .option("--max-cycles <count>", "give up on a call after this many cycles (default: 20000000)", count)
     .option("--stalls <seed>", "stall the streams at random", number)
     .optionsGroup("Debugging:")

@@ -1,4 +1,6 @@
-import { demand } from "@wavestep/ir";
+import type { Source } from "@wavestep/frontends";
+import { demand, isScalarInput, type Signature } from "@wavestep/ir";
+import type { Call } from "@wavestep/simulator";
 import { randomSteps } from "../random-steps.js";
 import { verify, type VerifyOptions } from "../verify.js";
 import { neededCalls, printTimes, printWarnings, synthesiseFiles } from "./job.js";
@@ -9,10 +11,26 @@ import { jsonText, writeFiles, type Terminal } from "./terminal.js";
 
 export interface SimOptions extends CommonOptions {
   readonly simulator: NonNullable<VerifyOptions["simulator"]>;
+  readonly reference?: VerifyOptions["reference"];
+  readonly random?: number;
   readonly vcd?: string;
 }
 
 const defaultSteps = 200;
+
+/** Random steps follow those that the command line gives, and take the place of a file beside the source. */
+function withRandomSteps(
+  source: Source,
+  signature: Signature,
+  given: readonly Call[] | undefined,
+  { random, seed = 1, inputs, args }: SimOptions,
+): readonly Call[] | undefined {
+  demand(random === undefined || signature.stepping !== undefined, "--random makes steps, and this design is called");
+  const isExplicit = inputs !== undefined || args !== undefined;
+  const isGiven = isExplicit || (given !== undefined && signature.arguments.some(isScalarInput));
+  if (!signature.stepping || (random === undefined && isGiven)) return given;
+  return [...(isExplicit ? (given ?? []) : []), ...randomSteps(source, random ?? defaultSteps, seed)];
+}
 
 /** Gives the reason if the hardware does not match its source. */
 export async function sim(files: string[], options: SimOptions, terminal: Terminal): Promise<string | undefined> {
@@ -33,14 +51,7 @@ export async function sim(files: string[], options: SimOptions, terminal: Termin
   printWarnings(report.warnings, terminal);
   if (options.timePasses) printTimes(records, terminal);
   const { signature } = hdl.netlist;
-  demand(random === undefined || signature.stepping !== undefined, `--random makes steps, and ${report.top} is called`);
-  const count =
-    random ??
-    (signature.stepping && (!given || signature.arguments.every(({ kind }) => kind === "output")) && !options.inputs
-      ? defaultSteps
-      : 0);
-  const kept = options.inputs === undefined && !options.args ? [] : (given ?? []);
-  const calls = count > 0 ? [...kept, ...randomSteps(source, count, options.seed ?? 1)] : given;
+  const calls = withRandomSteps(source, signature, given, options);
   const pieces: Uint8Array[] = [];
   const onWaveform = vcd === undefined ? undefined : (piece: Uint8Array) => void pieces.push(piece);
   const { outcomes, mismatch, unknownSteps } = await verify(source, hdl, neededCalls(calls, design, "sim"), {

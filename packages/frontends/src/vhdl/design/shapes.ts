@@ -18,6 +18,7 @@ export interface Clocked extends EdgeTest {
   readonly body: Body;
   /** An asynchronous one. If it comes before the edge's test, the rest stands still while it is active. */
   readonly reset?: { readonly condition: Expression; readonly body: Body; readonly comesFirst: boolean };
+  readonly sensitivity: readonly Tap[] | "all";
   /** What follows the `if`. */
   readonly trailing: Body;
 }
@@ -79,5 +80,5 @@ function clockedShape(
   const late = position === 0 && next?.kind === "if" && next.arms.length === 1 ? next.arms[0] : undefined;
   const { condition, body = [] }: Partial<Arm<Body>> = (position === 1 ? first.arms[0] : late) ?? {};
   const reset = condition && { condition, body, comesFirst: !late };
-  return { kind: "clocked", ...test, body: arm.body, reset, trailing: following.slice(late ? 1 : 0) };
+  return { kind: "clocked", ...test, body: arm.body, sensitivity, reset, trailing: following.slice(late ? 1 : 0) };
 }

@@ -59,6 +59,15 @@ export function survey(library: Library, { node, scope: outer, prefix }: Placed)
   }
   runAll(probe.context, shape.body);
   const reset = shape.kind === "clocked" ? surveyReset(probe, shape, [...variables.keys()]) : undefined;
+  if (shape.kind === "clocked" && shape.sensitivity !== "all") {
+    const listed = new Set(shape.sensitivity.map(({ net }) => net));
+    const missing = [shape.edge.clock.net, reset?.pin].find((net) => net && !listed.has(net));
+    demand(
+      !missing,
+      `the sensitivity list lacks ${missing?.name}, so no register behaves as this process does`,
+      location,
+    );
+  }
   const spansOf = (taps: readonly Tap[]): [Net, Span[]][] =>
     [...groupBy(taps, ({ net }) => net)].map(([net, spans]) => [net, unite(spans.filter(({ width }) => width > 0))]);
   const reads = spansOf(probe.reads).flatMap(([net, spans]) => spans.map((span) => ({ net, ...span })));

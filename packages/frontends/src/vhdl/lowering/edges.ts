@@ -70,13 +70,15 @@ export function edgeTest(context: Context, condition: Expression, wakes: (tap: T
     const edge = levelTest(context, test);
     return edge && (changed ? sameTap(changed, edge.clock) : wakes(edge.clock)) ? edge : undefined;
   };
-  for (const find of [(test: Expression) => edgeCall(context, test), byLevel]) {
-    for (const test of tests) {
+  const found = [(test: Expression) => edgeCall(context, test), byLevel].flatMap((find) =>
+    tests.flatMap((test) => {
       const edge = find(test);
-      if (edge) return { edge, rest: tests.filter((it) => it !== test && it !== event) };
-    }
-  }
-  return undefined;
+      return edge ? { edge, rest: tests.filter((it) => it !== test && it !== event) } : [];
+    }),
+  );
+  // Only the names tell the clock in `wait until go = '1' and clk = '1'`.
+  const isPlain = !event && !tests.some((test) => edgeCall(context, test));
+  return found.find(({ edge }) => isPlain && /cl(oc)?k/.test(edge.clock.net.name)) ?? found[0];
 }
 
 export function runWait(context: Context, { on, until, location }: Of<Statement, "wait">): void {

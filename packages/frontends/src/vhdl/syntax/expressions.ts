@@ -43,9 +43,9 @@ function primary(reader: Reader): Expression {
   if (/^'.'$/.test(token)) return { kind: "name", name: reader.next(), location };
   if (/^".*"$/.test(token) && reader.peek(1) !== "(")
     return { kind: "string", text: reader.next().slice(1, -1).replaceAll('""', '"'), location };
+  if (reader.isIdentifier() || token.startsWith('"')) return name(reader);
   if (reader.accept("new")) name(reader);
-  else if (!reader.accept("null"))
-    return reader.isIdentifier() || token.startsWith('"') ? name(reader) : reader.unexpected("an expression");
+  else if (!reader.accept("null")) reader.unexpected("an expression");
   return { kind: "unsupported", what: "an access value", location };
 }
 
@@ -94,12 +94,12 @@ export function name(reader: Reader): Expression {
       prefix = { kind: "apply", prefix, elements, location };
     } else if (reader.accept(".")) {
       prefix = { kind: "select", prefix, name: reader.acceptAny("all") ?? designator(reader), location };
-    } else if (!reader.accept("'")) {
-      return prefix;
-    } else if (reader.isAt("(")) {
-      prefix = { kind: "qualified", prefix, operand: primary(reader), location };
+    } else if (reader.accept("'")) {
+      prefix = reader.isAt("(")
+        ? { kind: "qualified", prefix, operand: primary(reader), location }
+        : { kind: "attribute", prefix, name: reader.take(/^[a-z]/, "an attribute"), location };
     } else {
-      prefix = { kind: "attribute", prefix, name: reader.take(/^[a-z]/, "an attribute"), location };
+      return prefix;
     }
   }
 }
