@@ -94,6 +94,10 @@ describe("the language", () => {
         "",
         'process variable v : unsigned(7 downto 0) := x"00"; begin v := v + 1; y <= v; wait on c, n; end process;',
       ],
+      "a process that reads its own signals": [
+        "signal s : unsigned(0 to 8); signal t : std_logic;",
+        "process (x, c, s, t) begin if t = '1' then y <= s(1 to 8); else y <= x; end if; t <= s(3); s(0) <= c; for i in 0 to 7 loop s(i + 1) <= s(i) xor x(i); end loop; end process;",
+      ],
       "a latch": ["", "y <= x when c = '1';"],
       "a guarded block": ["", "b : block (clk = '1' and not clk'stable) begin y <= guarded x; end block;"],
       "a procedure with results": [
@@ -146,6 +150,7 @@ describe("the language", () => {
       "process (clk) begin if rst = '1' then y(0) <= '0'; elsif rising_edge(clk) then y(0) <= c; end if; end process;",
       /e.vhd:4:1: the sensitivity list lacks rst/,
     ],
+    ["signal s : std_logic;", "s <= c xor s; y(0) <= s;", /e.vhd:4:1: this is in a combinational loop, through s/],
     ["", "y <= x(6 downto 0);", /e.vhd:4:1: expected 8 elements, but found 7/],
     ["", "with n select y <= x when 0 to 6;", /e.vhd:4:6: these choices do not cover/],
     ["use work.parts.all;", "", /e.vhd:3:\d+: the package parts is in none of the files given/],

@@ -4,7 +4,7 @@ import { Flow, type Cell } from "../lowering/flow.js";
 import { bitsOf, joinBits, sliceBits, type Bits } from "../values/bits.js";
 import { wordsOf, type Type } from "../values/types.js";
 
-function unknown(type: Type): Bits {
+export function unknown(type: Type): Bits {
   return joinBits(wordsOf(type).map(({ width }) => bitsOf(newValue("unknown", width))));
 }
 

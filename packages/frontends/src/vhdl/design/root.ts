@@ -1,4 +1,13 @@
-import { demand, getOrInsert, present, WavestepError, type Location, type Operand, type Signal } from "@wavestep/ir";
+import {
+  demand,
+  getOrInsert,
+  present,
+  WavestepError,
+  zip,
+  type Location,
+  type Operand,
+  type Signal,
+} from "@wavestep/ir";
 import type { Context, Net, Tap, Wiring } from "../lowering/context.js";
 import { conditionOf } from "../lowering/expressions.js";
 import { Flow, type Cell } from "../lowering/flow.js";
@@ -8,6 +17,8 @@ import { equality } from "../values/integers.js";
 import { yes } from "../values/logic.js";
 import type { Registers } from "./registers.js";
 import type { Driver, Network } from "./network.js";
+import { unknown } from "./probe.js";
+import { steadyValues } from "./settling.js";
 import type { Clocked } from "./shapes.js";
 import type { Surveyed } from "./survey.js";
 
@@ -145,8 +156,12 @@ export class Root {
   }
 
   /** Builds the logic that a process reads before any of its branches, so that they share it. */
-  #prefetch({ reads }: Surveyed): void {
-    for (const tap of reads) this.#read(tap);
+  #prefetch(process: Surveyed): void {
+    for (const driver of this.#sourcesOf(process)) if (driver.process !== process) this.#shown(driver);
+  }
+
+  #sourcesOf({ reads }: Surveyed): Driver[] {
+    return reads.flatMap((tap) => this.network.driversOf(tap));
   }
 
   #evaluate(process: Surveyed): void {
@@ -166,15 +181,36 @@ export class Root {
       ...drivers.map(({ cell, registers }): [Cell, Registers] => [cell, registers]),
       ...[...variables.keys()].map((cell): [Cell, Registers] => [cell, network.stateOf(process, cell)]),
     ]);
-    for (const [cell, registers] of state) this.#set(cell, registers.read(flow));
-    flow.when(this.#isWoken(process), "woken", () => runAll(this.#contextFor(process), shape.body));
-    demand(flow.isReachable, "this process never ends, and never waits", process.location);
+    const run = (): void => {
+      for (const [cell, registers] of state) this.#set(cell, registers.read(flow));
+      flow.when(this.#isWoken(process), "woken", () => runAll(this.#contextFor(process), shape.body));
+      demand(flow.isReachable, "this process never ends, and never waits", process.location);
+    };
+    if (this.#sourcesOf(process).some((driver) => driver.process === process)) this.#settle(process, run);
+    else run();
     for (const [cell, registers] of this.#keeps && this.stateful.has(process) ? state : [])
       registers.write(flow, flow.stored(cell));
     for (const { cell, shown } of drivers) this.#set(shown, flow.stored(cell));
     for (const cell of state.keys()) flow.cells.delete(cell);
     this.#building.pop();
     flow.builder.location = location;
+  }
+
+  #settle(process: Surveyed, run: () => void): void {
+    const drivers = this.network.driversIn(process);
+    const unknowns = drivers.map(({ net, spans }) =>
+      spans.reduce(
+        (bits, { low, width }) => spliceBits(bits, low, sliceBits(unknown(net.type), low, width)),
+        net.initial,
+      ),
+    );
+    const once = (values: readonly Bits[]): Bits[] => {
+      for (const [{ shown }, bits] of zip(drivers, values)) this.#set(shown, bits);
+      run();
+      return drivers.map(({ cell }) => this.flow.stored(cell));
+    };
+    // How often a process with state would run depends on delta cycles, which a step does not have.
+    if (this.stateful.has(process) || !steadyValues(this.flow, unknowns, once)) throw this.#loopThrough(process);
   }
 
   #isWoken(process: Surveyed): Operand {
@@ -198,9 +234,6 @@ export class Root {
       reads.filter((tap) => this.network.driversOf(tap).some((it) => cycle.includes(it.process))),
     );
     const names = [...new Set(nets.map(({ net }) => net.name))].join(", ");
-    return new WavestepError(
-      `this is in a combinational loop, through ${names}; if a process only passes a value to itself, use a variable`,
-      process.location,
-    );
+    return new WavestepError(`this is in a combinational loop, through ${names}`, process.location);
   }
 }
