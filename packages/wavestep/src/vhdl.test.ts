@@ -98,6 +98,10 @@ describe("the language", () => {
         "signal s : unsigned(0 to 8); signal t : std_logic;",
         "process (x, c, s, t) begin if t = '1' then y <= s(1 to 8); else y <= x; end if; t <= s(3); s(0) <= c; for i in 0 to 7 loop s(i + 1) <= s(i) xor x(i); end loop; end process;",
       ],
+      "two processes that read each other": [
+        "signal p, q : unsigned(7 downto 0);",
+        "process (x, q) begin p <= x + 1; y <= q xor x; end process; q <= p rol 2;",
+      ],
       "a latch": ["", "y <= x when c = '1';"],
       "a guarded block": ["", "b : block (clk = '1' and not clk'stable) begin y <= guarded x; end block;"],
       "a procedure with results": [

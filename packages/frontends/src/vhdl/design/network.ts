@@ -26,6 +26,7 @@ export class Network {
   readonly inputs = new Map<Net, Signal>();
   readonly #byNet = new Map<Net, Driver[]>();
   readonly #byProcess = new Map<Surveyed, Driver[]>();
+  readonly #sources = new Map<Surveyed, Driver[]>();
   readonly #state = new Map<Cell | Tap, Registers>();
 
   constructor(
@@ -55,6 +56,29 @@ export class Network {
 
   driversIn(process: Surveyed): readonly Driver[] {
     return present(this.#byProcess.get(process));
+  }
+
+  /** The drivers of what a process reads. */
+  sourcesOf(process: Surveyed): readonly Driver[] {
+    return getOrInsert(this.#sources, process, () => process.reads.flatMap((tap) => this.driversOf(tap)));
+  }
+
+  /** The unclocked processes that both lead to this one and follow from it. There are none unless it is one of them. */
+  cycleThrough(process: Surveyed): Surveyed[] {
+    const upstream = this.#upstreamOf(process);
+    return upstream.has(process)
+      ? this.processes.filter((it) => upstream.has(it) && this.#upstreamOf(it).has(process))
+      : [];
+  }
+
+  #upstreamOf(process: Surveyed): Set<Surveyed> {
+    const before = (it: Surveyed): Surveyed[] =>
+      this.sourcesOf(it)
+        .map((driver) => driver.process)
+        .filter(({ shape }) => shape.kind === "unclocked");
+    const found = new Set(before(process));
+    for (const member of found) for (const it of before(member)) found.add(it);
+    return found;
   }
 
   /** Where a variable is kept between steps, if SSA values cannot do that. */

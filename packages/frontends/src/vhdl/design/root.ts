@@ -1,13 +1,4 @@
-import {
-  demand,
-  getOrInsert,
-  present,
-  WavestepError,
-  zip,
-  type Location,
-  type Operand,
-  type Signal,
-} from "@wavestep/ir";
+import { demand, getOrInsert, present, zip, type Location, type Operand, type Signal } from "@wavestep/ir";
 import type { Context, Net, Tap, Wiring } from "../lowering/context.js";
 import { conditionOf } from "../lowering/expressions.js";
 import { Flow, type Cell } from "../lowering/flow.js";
@@ -28,8 +19,6 @@ export type Stateful = ReadonlyMap<Surveyed, "always" | "watchful">;
 /** Builds one process of the IR. An unclocked process is logic, which is built in each root that reads its signals. */
 export class Root {
   readonly flow: Flow;
-  /** The unclocked processes that are being built, from the outermost in. */
-  readonly #building: Surveyed[] = [];
   readonly #samples = new Map<Signal, Cell>();
   /** Set for the one root that keeps the state of the unclocked processes. */
   #keeps: "first" | "next" | undefined;
@@ -80,7 +69,7 @@ export class Root {
     );
     context.wiring.wait(edge);
     for (const cell of cleared) this.#set(cell, network.stateOf(process, cell).read(flow));
-    this.#prefetch(process);
+    this.#prefetch([process]);
     const inactive = reset?.comesFirst ? [flow.logic.not(conditionOf(context, reset.condition))] : [];
     flow.when(flow.logic.all([...inactive, ...rest.map((it) => conditionOf(context, it))]), "edge", () =>
       runAll(context, body),
@@ -155,62 +144,70 @@ export class Root {
     return present(this.flow.cells.get(shown)).bits;
   }
 
-  /** Builds the logic that a process reads before any of its branches, so that they share it. */
-  #prefetch(process: Surveyed): void {
-    for (const driver of this.#sourcesOf(process)) if (driver.process !== process) this.#shown(driver);
-  }
-
-  #sourcesOf({ reads }: Surveyed): Driver[] {
-    return reads.flatMap((tap) => this.network.driversOf(tap));
+  /** Builds the logic that some processes read before any of their branches, so that those share it. */
+  #prefetch(processes: readonly Surveyed[]): void {
+    for (const driver of processes.flatMap((process) => this.network.sourcesOf(process)))
+      if (!processes.includes(driver.process)) this.#shown(driver);
   }
 
   #evaluate(process: Surveyed): void {
-    const [{ flow, network }, { shape, variables, memories }] = [this, process];
-    const [drivers, { location }] = [network.driversIn(process), flow.builder];
-    if (drivers.every(({ shown }) => flow.cells.has(shown))) return;
-    if (this.#building.includes(process)) throw this.#loopThrough(process);
-    demand(
-      memories.length === 0 || this.#keeps !== undefined,
-      `${process.name} has no clock and has an array in a memory, so no other process can read its outputs`,
-      location,
-    );
-    this.#building.push(process);
-    flow.builder.location = process.location;
-    this.#prefetch(process);
-    const state = new Map([
-      ...drivers.map(({ cell, registers }): [Cell, Registers] => [cell, registers]),
-      ...[...variables.keys()].map((cell): [Cell, Registers] => [cell, network.stateOf(process, cell)]),
-    ]);
-    const run = (): void => {
-      for (const [cell, registers] of state) this.#set(cell, registers.read(flow));
-      flow.when(this.#isWoken(process), "woken", () => runAll(this.#contextFor(process), shape.body));
-      demand(flow.isReachable, "this process never ends, and never waits", process.location);
-    };
-    if (this.#sourcesOf(process).some((driver) => driver.process === process)) this.#settle(process, run);
-    else run();
-    for (const [cell, registers] of this.#keeps && this.stateful.has(process) ? state : [])
-      registers.write(flow, flow.stored(cell));
-    for (const { cell, shown } of drivers) this.#set(shown, flow.stored(cell));
-    for (const cell of state.keys()) flow.cells.delete(cell);
-    this.#building.pop();
+    const { flow, network } = this;
+    if (network.driversIn(process).every(({ shown }) => flow.cells.has(shown))) return;
+    const [cycle, { location }] = [network.cycleThrough(process), flow.builder];
+    const members = cycle.length > 0 ? cycle : [process];
+    this.#prefetch(members);
+    const drivers = members.flatMap((member) => network.driversIn(member));
+    this.#show(drivers, cycle.length > 0 ? this.#settle(cycle, drivers) : this.#run(process));
     flow.builder.location = location;
   }
 
-  #settle(process: Surveyed, run: () => void): void {
-    const drivers = this.network.driversIn(process);
+  #show(drivers: readonly Driver[], values: readonly Bits[]): void {
+    for (const [{ shown }, bits] of zip(drivers, values)) this.#set(shown, bits);
+  }
+
+  /** Runs an unclocked process once, and gives what its drivers then hold. */
+  #run(process: Surveyed): Bits[] {
+    const [{ flow, network }, { name, shape, variables, memories, location }] = [this, process];
+    const drivers = network.driversIn(process);
+    demand(
+      memories.length === 0 || this.#keeps !== undefined,
+      `${name} has no clock and has an array in a memory, so no other process can read its outputs`,
+      location,
+    );
+    flow.builder.location = location;
+    const state = new Map<Cell, Registers>(drivers.map(({ cell, registers }) => [cell, registers]));
+    for (const cell of variables.keys()) state.set(cell, network.stateOf(process, cell));
+    for (const [cell, registers] of state) this.#set(cell, registers.read(flow));
+    flow.when(this.#isWoken(process), "woken", () => runAll(this.#contextFor(process), shape.body));
+    demand(flow.isReachable, "this process never ends, and never waits", location);
+    if (this.#keeps && this.stateful.has(process))
+      for (const [cell, registers] of state) registers.write(flow, flow.stored(cell));
+    const values = drivers.map(({ cell }) => flow.stored(cell));
+    for (const cell of state.keys()) flow.cells.delete(cell);
+    return values;
+  }
+
+  #settle(cycle: readonly Surveyed[], drivers: readonly Driver[]): readonly Bits[] {
     const unknowns = drivers.map(({ net, spans }) =>
       spans.reduce(
         (bits, { low, width }) => spliceBits(bits, low, sliceBits(unknown(net.type), low, width)),
         net.initial,
       ),
     );
-    const once = (values: readonly Bits[]): Bits[] => {
-      for (const [{ shown }, bits] of zip(drivers, values)) this.#set(shown, bits);
-      run();
-      return drivers.map(({ cell }) => this.flow.stored(cell));
+    const round = (values: readonly Bits[]): Bits[] => {
+      this.#show(drivers, values);
+      return cycle.flatMap((process) => this.#run(process));
     };
     // How often a process with state would run depends on delta cycles, which a step does not have.
-    if (this.stateful.has(process) || !steadyValues(this.flow, unknowns, once)) throw this.#loopThrough(process);
+    const values = cycle.some((process) => this.stateful.has(process))
+      ? undefined
+      : steadyValues(this.flow, unknowns, round);
+    const inner = cycle
+      .flatMap((process) => this.network.sourcesOf(process))
+      .filter((driver) => drivers.includes(driver));
+    const names = [...new Set(inner.map(({ net }) => net.name))].join(", ");
+    demand(values !== undefined, `this is in a combinational loop, through ${names}`, cycle[0]?.location);
+    return values;
   }
 
   #isWoken(process: Surveyed): Operand {
@@ -226,14 +223,5 @@ export class Root {
       );
     });
     return this.#keeps === "first" ? yes : flow.logic.any(changes);
-  }
-
-  #loopThrough(process: Surveyed): WavestepError {
-    const cycle = this.#building.slice(this.#building.indexOf(process));
-    const nets = cycle.flatMap(({ reads }) =>
-      reads.filter((tap) => this.network.driversOf(tap).some((it) => cycle.includes(it.process))),
-    );
-    const names = [...new Set(nets.map(({ net }) => net.name))].join(", ");
-    return new WavestepError(`this is in a combinational loop, through ${names}`, process.location);
   }
 }

@@ -3,8 +3,8 @@ import type { Flow } from "../lowering/flow.js";
 import type { Bits } from "../values/bits.js";
 
 /**
- * An unclocked process that reads its own signals runs again until they are steady. Here it starts from unknown values,
- * and runs until no result depends on those. Gives the results, or nothing if the loop is real.
+ * Unclocked processes that read their own signals run again until those are steady. Here they start from unknown values,
+ * and run until no result depends on those. Gives the results, or nothing if the loop is real.
  */
 export function steadyValues(
   flow: Flow,
