@@ -1,7 +1,7 @@
 export * from "./affine.js";
 export * from "./behaviour/affine-forms.js";
 export * from "./behaviour/builder.js";
-export { checkModule } from "./behaviour/check.js";
+export { checkModule, checkOperation } from "./behaviour/check.js";
 export * from "./behaviour/element.js";
 export * from "./behaviour/layout.js";
 export * from "./behaviour/liveness.js";

@@ -4,3 +4,4 @@ export * from "./simulate.js";
 export * from "./netlist/drive.js";
 export { Interpreter } from "./interpreter.js";
 export * from "./netlist/stalls.js";
+export { formatter } from "./printf.js";

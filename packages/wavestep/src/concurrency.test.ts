@@ -116,6 +116,23 @@ describe("stepped designs", () => {
     );
   });
 
+  it("get a longer clock, if that keeps their cycles and nothing has set it", async () => {
+    const adds = Array.from({ length: 8 }, (_, index) => `  %b${index + 1}: i8 = add %b${index}, %x\n`).join("");
+    const files = {
+      "long.ir": `wavestep 1${swap("fixed").replace("%b: i8 = add %a, %x\n  write @b, %b", `%b0: i8 = add %a, %x\n${adds}  write @b, %b8`)}\n`,
+    };
+    const reportWith = async (...words) => {
+      const { out, error } = await runWith(files, "sim", "./long.ir", "--args", "1,3", "--json", ...words);
+      return { ...JSON.parse(out).report, error };
+    };
+    const slower = await reportWith();
+    expect(slower).toMatchObject({
+      timing: "fixed",
+      error: expect.stringContaining(`needs a clock of ${slower.target.clock} ns`),
+    });
+    expect(await reportWith("--clock", `${slower.target.clock - 1}`)).toMatchObject({ timing: "free" });
+  });
+
   it("fall back on free timing with a warning, unless fixed timing is asked for", async () => {
     const files = { "euclid.ir": `wavestep 1${euclid("fixed")}\n` };
     const fallen = await runWith(files, "sim", "./euclid.ir", "--args", "12,18", "--args", "0,0");

@@ -138,12 +138,19 @@ describe("IRSYD that is written by hand", () => {
 });
 
 describe("a design that goes through IRSYD and back", () => {
-  const names = ["", "concurrent"].flatMap((it) =>
+  const names = ["", "concurrent", "vhdl"].flatMap((it) =>
     readdirSync(join(folder, it))
-      .filter((file) => file.endsWith(".c"))
+      .filter((file) => /\.(c|vhd)$/.test(file))
       .map((file) => join(it, file)),
   );
-  const synthesised = ["gcd.c", "bubble-sort.c", "diffeq.c", "jian.c", join("concurrent", "uart.c")];
+  const synthesised = [
+    "gcd.c",
+    "bubble-sort.c",
+    "diffeq.c",
+    "jian.c",
+    join("concurrent", "uart.c"),
+    join("vhdl", "queue.vhd"),
+  ];
 
   it.each(synthesised)("takes the same cycles to the same results: %s", async (name) => {
     const source = await loadSource([join(folder, name)]);

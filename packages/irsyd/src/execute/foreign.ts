@@ -1,6 +1,5 @@
-import { Builder, constant, demand, messageOf, newBlock, WavestepError, zip } from "@wavestep/ir";
-import type { Location, Process } from "@wavestep/ir";
-import { simulate } from "@wavestep/simulator";
+import { checkOperation, constant, demand, messageOf, WavestepError, zip, type Location } from "@wavestep/ir";
+import { formatter } from "@wavestep/simulator";
 import { portsOf, type Module } from "../check/program.js";
 import { anyInteger, describeType, indicesOf, isRanged, lengthOf, type Type } from "../check/types.js";
 import { attributeNamed, setting } from "../syntax/tree.js";
@@ -73,20 +72,15 @@ export function runForeign(
 function printed([first, ...rest]: readonly (readonly [Type, Value])[], location: Location): string {
   const format = first?.[1];
   demand(typeof format === "string", "the first port of print must be its format", location);
-  const block = newBlock("entry", location);
-  const top: Process = { name: "print", resultWidth: undefined, blocks: [block], location };
   const operands = rest.map(([type, value]) => {
     demand(typeof value === "bigint", "print takes only numbers after its format, and no nil", location);
     return constant(value, (type.kind !== "int" && lengthOf(type)) || 64);
   });
-  new Builder(top, block).print(format, operands);
-  const signature = { arguments: [], result: undefined };
-  try {
-    const design = { form: "behaviour", name: "print", signature, top, location } as const;
-    return simulate({ ...design, processes: [top], storage: [] }, [{}])[0]?.printed ?? "";
-  } catch (cause) {
-    throw new WavestepError(messageOf(cause), location, { cause });
-  }
+  checkOperation({ opcode: "print", format, operands, location });
+  return formatter(
+    format,
+    operands.map(({ width }) => width),
+  )(operands.map(({ bits }) => bits));
 }
 
 export function plainValue(value: Value, type: Type): PlainValue {

@@ -93,27 +93,37 @@ export async function prepare(
 }
 
 /**
- * Does a command's work on a job. Unless `--timing` has said otherwise, a design that cannot keep its source's cycles is
- * then built with free timing, and a warning says why.
+ * Does a command's work on a job. A design that cannot keep its source's cycles gets what the user has left open, with a
+ * warning: a longer clock if that is enough, or else free timing.
  */
 export async function withJob<T>(
   files: readonly string[],
   options: CommonOptions,
   terminal: Terminal,
   work: (job: Job) => Promise<T>,
-  pipeline?: object,
 ): Promise<T> {
-  const job = await prepare(files, options, terminal, pipeline);
-  try {
-    return await work(job);
-  } catch (error) {
-    if (!(error instanceof FixedTimingError)) throw error;
-    const { reason, location } = error;
-    if (options.timing) throw new WavestepError(`${reason}; --timing free lets a step take more cycles`, location);
-    const text = `${reason}; so the timing is free: a step may take several cycles, and ends with ap_ready`;
-    printWarnings([{ text, location }], terminal);
-    return work(await prepare(files, { ...options, timing: "free" }, terminal, pipeline, false));
-  }
+  const isClockOpen =
+    options.clock === undefined && options.target === undefined && !existsSync(options.pipeline ?? "");
+  const attempt = async (concession: Pick<CommonOptions, "clock" | "timing">, warning?: Warning): Promise<T> => {
+    const job = await prepare(files, { ...options, ...concession }, terminal, undefined, !warning);
+    try {
+      const result = await work(job);
+      printWarnings(warning ? [warning] : [], terminal);
+      return result;
+    } catch (error) {
+      if (!(error instanceof FixedTimingError)) throw error;
+      const { reason, location, neededClock: clock } = error;
+      if (clock && isClockOpen && !warning)
+        return attempt(
+          { clock },
+          { text: `${reason}, so it has that; --timing free keeps the clock instead`, location },
+        );
+      if (options.timing) throw new WavestepError(`${reason}; --timing free lets a step take more cycles`, location);
+      const text = `${reason}; so the timing is free: a step may take several cycles, and ends with ap_ready`;
+      return attempt({ timing: "free" }, { text, location });
+    }
+  };
+  return attempt({});
 }
 
 export function synthesiseFiles(

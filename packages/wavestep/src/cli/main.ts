@@ -4,9 +4,9 @@ import { Command, CommanderError, Option } from "commander";
 import { analyzeFiles, type AnalyzeOptions } from "./analyze.js";
 import { fsm, type FsmOptions } from "./fsm.js";
 import { opt, type OptOptions } from "./opt.js";
-import { addCommonOptions, commaSeparated, repeated } from "./options.js";
+import { addCommonOptions, commaSeparated, count, repeated } from "./options.js";
 import { passes, type PassesOptions } from "./passes.js";
-import { portValue, run, stepCount, type RunFileOptions } from "./run.js";
+import { portValue, run, type RunFileOptions } from "./run.js";
 import { schedule, type ScheduleOptions } from "./schedule.js";
 import { sim, type SimOptions } from "./sim.js";
 import { synth, type SynthOptions } from "./synth.js";
@@ -43,7 +43,7 @@ export function reportFailure(error: unknown, words: readonly string[], terminal
 function program(terminal: Terminal, fail: (reason: string | undefined) => void): Command {
   const manifest = JsonInput.read(fileURLToPath(new URL("../../package.json", import.meta.url)));
   const wavestep = new Command("wavestep")
-    .description("High-level synthesis from pluggable passes: C in, working Verilog or VHDL out.")
+    .description("High-level synthesis from pluggable passes: C, VHDL or IRSYD in, working Verilog or VHDL out.")
     .version(String(manifest.at("version").value))
     .configureOutput({ writeOut: terminal.out, writeErr: terminal.error })
     .exitOverride();
@@ -85,7 +85,7 @@ function program(terminal: Terminal, fail: (reason: string | undefined) => void)
     .option("--set <port=value>", "give a port a value, written as an IRSYD constant", portValue)
     .option("-I <folder>", "look here for imported packages", repeated)
     .option("--plugin <file|package>", "load foreign modules", repeated)
-    .option("--max-steps <count>", "give up after this many nodes (default: 100000000)", stepCount)
+    .option("--max-steps <count>", "give up after this many nodes (default: 100000000)", count)
     .option("--json", "print one JSON value")
     .action((file: string, options: RunFileOptions) => run(file, options, terminal));
 

@@ -58,7 +58,7 @@ function nanoseconds(value: string): number {
   throw new InvalidArgumentError("Give the period in nanoseconds, such as 10 or 3.3.");
 }
 
-function count(value: string): number {
+export function count(value: string): number {
   if (Number.isSafeInteger(Number(value)) && Number(value) > 0) return Number(value);
   throw new InvalidArgumentError("Give a whole number above 0.");
 }
@@ -95,7 +95,7 @@ function addSimOptions(command: Command): void {
 
 export function addCommonOptions(
   command: Command,
-  files = "C (.c), LLVM IR (.ll), VHDL (.vhd, .vhdl) or Wavestep IR (.ir)",
+  files = "C (.c), LLVM IR (.ll), VHDL (.vhd, .vhdl), IRSYD (.irsyd) or Wavestep IR (.ir)",
 ): Command {
   if (command.name() === "sim") addSimOptions(command);
   return command

@@ -19,11 +19,6 @@ export function portValue(item: string, earlier: Record<string, string> = {}): R
   return { ...earlier, [name]: text };
 }
 
-export function stepCount(value: string): number {
-  if (Number.isSafeInteger(Number(value)) && Number(value) > 0) return Number(value);
-  throw new InvalidArgumentError("Give a whole number above 0.");
-}
-
 /** Executes IRSYD, and shows what it prints and the final values of the top's ports and shared variables. */
 export async function run(file: string, options: RunFileOptions, terminal: Terminal): Promise<void> {
   demand(

@@ -21,7 +21,7 @@ export function checkSchedule(schedule: Schedule, target: Target): void {
     checkEquivalence(timeline);
     checkResources(timeline, library);
   }
-  checkSteps(schedule);
+  checkSteps(schedule, target);
   const kindOf = ({ source }: Instance): string | undefined => {
     const { resource } = library.timing(source);
     return resource && !resource.memory && resource.limit < Infinity ? resource.name : undefined;
