@@ -53,8 +53,9 @@ export class Flattening {
     private readonly builder: Builder,
     private readonly values: Map<Operand, Operand>,
     private readonly mode: "copies" | "originals",
+    { areCasesParallel = false } = {},
   ) {
-    this.#predicates = new Predicates(blocks, builder, (operand) => this.operandFor(operand));
+    this.#predicates = new Predicates(blocks, builder, (operand) => this.operandFor(operand), areCasesParallel);
     const inner = new Set(blocks.slice(1));
     const entrances = groupBy(blocks.flatMap(edgesOf), ({ target }) => (inner.has(target) ? target : undefined));
     for (const block of blocks) {

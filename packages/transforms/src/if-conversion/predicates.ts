@@ -31,17 +31,22 @@ export class Predicates {
   readonly #gates = new Map<string, Operand>();
   readonly #complements = new Map<Operand, Operand>();
   readonly #negations = new Set<Operand>();
+  readonly #decoders = new Map<Operand, readonly Operand[]>();
   readonly #keys = new OperandKeys();
 
   constructor(
     blocks: readonly Block[],
     private readonly builder: Builder,
     private readonly operandFor: (operand: Operand) => Operand,
+    /** Whether the cases of a switch go without the logic of their priority. */
+    areCasesParallel = false,
   ) {
     const inner = new Set(blocks.slice(1));
     const successors = (block: Block): Block[] =>
       edgesOf(block).flatMap(({ target }) => (inner.has(target) ? target : []));
     this.#head = present(blocks[0]);
+    for (const { opcode, result, operands } of areCasesParallel ? blocks.flatMap(({ operations }) => operations) : [])
+      if (opcode === "match" || opcode === "eq") this.#decoders.set(result, operands);
     this.#sources = new Map(blocks.flatMap((block) => edgesOf(block).map((edge) => [edge, block])));
     this.#entrances = groupBy(this.#sources.keys(), ({ target }) => target);
     this.#tree = new DominatorTree({ entry: this.#head, successors });
@@ -111,10 +116,19 @@ export class Predicates {
   #ofEdge(edge: Edge, given: Block): Operand {
     const source = present(this.#sources.get(edge));
     const edges = edgesOf(source);
-    const failed = edges.slice(0, edges.indexOf(edge)).map(({ condition }) => this.operandFor(present(condition)));
+    const earlier = edges.slice(0, edges.indexOf(edge)).map(({ condition }) => present(condition));
+    const failed = earlier.filter((it) => !this.#excludes(it, edge.condition)).map((it) => this.operandFor(it));
     const own = edge.condition ? this.operandFor(edge.condition) : certain;
     const isOpen = this.#not(failed.reduce<Operand>((any, condition) => this.either(any, condition), never));
     return this.both(this.ofBlock(source, given), this.both(isOpen, own));
+  }
+
+  /** Whether two conditions decode one value for different constants, as those of a `switch` do. */
+  #excludes(a: Operand, b: Operand | undefined): boolean {
+    const [first, second] = [this.#decoders.get(a), b && this.#decoders.get(b)];
+    if (!first || !second || !sameOperand(present(first[0]), present(second[0]))) return false;
+    const cases = [...first.slice(1), ...second.slice(1)];
+    return cases.every(isConstant) && new Set(cases.map(({ bits }) => bits)).size === cases.length;
   }
 
   #not(operand: Operand): Operand {

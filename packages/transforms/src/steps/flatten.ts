@@ -111,7 +111,7 @@ function flattenStep(process: Process, first: Block, values: Map<Operand, Operan
   const [blocks, builder] = [stepFrom(first), new Builder(process, first)];
   const { location } = first.terminator;
   const exits = [...groupBy(blocks.flatMap(edgesOf).filter(isWait), ({ target }) => target)];
-  const flat = new Flattening(blocks, builder, values, "originals");
+  const flat = new Flattening(blocks, builder, values, "originals", { areCasesParallel: true });
   builder.location = location;
   const edges = exits.map(([target, alike], index) => ({
     condition: index < exits.length - 1 ? flat.isTaken(alike) : undefined,

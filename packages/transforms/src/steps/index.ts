@@ -6,6 +6,7 @@ import { inlineProcesses, neededInline } from "../inline.js";
 import { unrollLoops } from "../loops/unrolling.js";
 import { promoteVariables } from "../promote/ssa.js";
 import { simplifyFlow } from "../simplify-cfg.js";
+import { balanceChains } from "./balance.js";
 import { flattenSteps, memoriesIntoRegisters } from "./flatten.js";
 import { runPowerUp } from "./power-up.js";
 
@@ -31,6 +32,7 @@ export const stepLowering = defineTransform({
     if (stepping.timing === "free") return true;
     rootsOf(module).forEach(flattenSteps);
     cleanUp(module, context);
+    rootsOf(module).forEach(balanceChains);
     return true;
   },
 });

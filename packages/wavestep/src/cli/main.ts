@@ -104,7 +104,7 @@ function program(terminal: Terminal, fail: (reason: string | undefined) => void)
     .option("--block <name>", "only this block of a design")
     .option("--export <path>", "write the graph as .json or .dot, or every block's into a folder")
     .option("--draw <file>", "draw the schedule as .svg or .dot", repeated);
-  addCommonOptions(scheduleCommand, "a graph (.dot, .json, .graphml or .mlir), or a design (.c, .ll or .ir)").action(
+  addCommonOptions(scheduleCommand, "a graph (.dot, .json, .graphml or .mlir), or a design").action(
     (files: string[], options: ScheduleOptions) => schedule(files, options, terminal),
   );
 
@@ -115,7 +115,7 @@ function program(terminal: Terminal, fail: (reason: string | undefined) => void)
     .option("--machine <name>", "which of a design's controllers (default: the top's)")
     .option("-o, --output <file>", "write the result here")
     .addOption(simulatorOption());
-  addCommonOptions(fsmCommand, "a state table (.kiss2 or .kiss), or a design (.c, .ll or .ir)").action(
+  addCommonOptions(fsmCommand, "a state table (.kiss2 or .kiss), or a design").action(
     (files: string[], options: FsmOptions) => fsm(files, options, terminal),
   );
 

@@ -56,10 +56,10 @@ async function scheduleFiles(
     const result = await scheduleGraph(readGraph(file, options.block), settingsOf(options));
     return { ...result, results: [result] };
   }
-  const isDesign = [".c", ".ll", ".ir"].includes(extname(file).toLowerCase());
+  const isDesign = [".c", ".ll", ".vhd", ".vhdl", ".irsyd", ".ir"].includes(extname(file).toLowerCase());
   demand(
     isDesign,
-    `the kind of this file is unknown: its name must end in ${graphEndings.join(", ")}, .c, .ll or .ir`,
+    `the kind of this file is unknown: its name must end in ${graphEndings.join(", ")}, .c, .ll, .vhd, .vhdl, .irsyd or .ir`,
     wholeFile(file),
   );
   const { design, configuration, manager } = await prepare(files, options, terminal);

@@ -1,5 +1,6 @@
 import { demand, present, WavestepError, zip, type Location } from "@wavestep/ir";
 import type { Association, Expression, ObjectDeclaration, Subprogram } from "../syntax/tree.js";
+import { asWordOperation } from "../values/idioms.js";
 import { isSameType, leftmost, type Datum, type Type } from "../values/types.js";
 import type { Context } from "./context.js";
 import { declareAll } from "./declarations.js";
@@ -156,11 +157,14 @@ function inlineFunction(context: Context, callee: Callee, location: Location): D
     type: typeOf({ ...context, scope: callee.scope }, present(callee.node.result)),
   };
   return flow.preferFlat(() => {
+    const before = flow.logic.definitions.size;
     inline(context, callee, places, location, result);
     const datum = flow.isReachable ? flow.cells.get(result) : undefined;
     demand(datum !== undefined, `${result.name} never returns a value from this call`, location);
     flow.cells.delete(result);
-    return datum;
+    const operands = places.flatMap(({ root }) => (root.kind === "constant" ? root.datum : []));
+    const isBitSerial = flow.isFlat && flow.logic.definitions.size - before > 8;
+    return (isBitSerial ? asWordOperation(flow.logic, operands, datum) : undefined) ?? datum;
   });
 }
 
