@@ -91,6 +91,11 @@ export function interfaceOf(root: Module, asked?: string): Interface {
     result: returned && { width: returned.width, signed: returned.signed },
     ...(clock && { stepping: { timing, clock: outerName(clock) } }),
   };
+  const twin = signature.arguments.find(
+    (it, index, others) => others.findIndex(({ name }) => name === it.name) < index,
+  );
+  const [owner = top] = [...ports].find(([, parts]) => twin && parts.includes(twin)) ?? [];
+  demand(!twin, `two ports or streams would both be the argument ${twin?.name}`, owner.location);
   const name = (top.name === setting(stated, "top") && setting(stated, "name")) || top.name;
   return { name, top, signature, ports, streams: [...streams.values()], result, clock };
 }

@@ -331,6 +331,22 @@ end`;
     expect(outputs.out).toEqual(Array(20).fill([4n, 9n]).flat());
   });
 
+  it("find a channel full at its depth", async () => {
+    const text = `
+module full() -> u2 top @main
+channel @c: [2 x i8]
+process @main -> i2
+^entry:
+  send @c, 1:i8
+  %one: i1 = can_send @c
+  send @c, 2:i8
+  %two: i1 = can_send @c
+  %both: i2 = concat %one, %two
+  return %both
+end`;
+    expect((await check(text, [{}], {}, { simulator: "icarus" }))[0].result).toBe(0b10n);
+  });
+
   it("each have the units that the limits allow", async () => {
     const { report } = await synthesise(read(halves), await configure({ units: { add: 1 } }));
     expect(report.units.add).toBe(2);

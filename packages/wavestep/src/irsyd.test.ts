@@ -62,6 +62,21 @@ describe("IRSYD that is written by hand", () => {
     ]);
   });
 
+  it("calculates a constant from the value that its port is given", async () => {
+    const text = `const { n: int = 7; z: int = 0; } port { x: in usgn n z = "101"; o: out usgn 8 0; } const { k: usgn 8 0 = + x x; }
+      prc p { entry e c; op c [ o k ] end; exit end; }`;
+    const [{ outputs }] = await checkAgainstSource(await load("twice.irsyd", text), [{ x: 3n }], await configure());
+    expect(outputs.o).toEqual([6n]);
+    expect((await runWith({ "twice.irsyd": text }, "run", "./twice.irsyd", "--set", "x=3")).out).toContain("o = 6");
+  });
+
+  it("refuses a field that would take another port's name", async () => {
+    const text = "port { p: in ´rec { a: ´bool; }; p_a: in ´bool; } prc q { entry e x; exit x; }";
+    await expect(load("clash.irsyd", accented(text)).then((it) => it.design())).rejects.toThrow(
+      /clash.irsyd:1:.*both be the argument p_a/,
+    );
+  });
+
   it("has clocked instances, and a signal that defers its writes", async () => {
     const text = `port { clk: in ´bool; step: in ´usgn 3 0; fast slow: out ´usgn 3 0 = "0"; late: out ´usgn 3 0 = "0"; }
       const { one: ´usgn 3 0 = "1"; } shvar { late_next: ´usgn 3 0 = "0"; }
@@ -128,6 +143,12 @@ describe("IRSYD that is written by hand", () => {
       "op o [ nil ´act f 0 ] x",
       "the recursion of f",
     ],
+    [
+      "shvar { a b: ´bool = ´f; } prc r { entry e x ´( /= a b ); exit x; }",
+      "op o [ a ´t ] [ b ´t ] x",
+      "a node with several writes to what one event reads",
+    ],
+    ["port { clk: in ´bool; }", "op o o ´( ! clk )", "a process on the falling edge"],
     ["", "split o x x", "an exit that ends other threads"],
     ["port { clk go: in ´bool; }", "op o x ´( go )", "an event of a clocked module that does not wait for clk"],
   ])("names what cannot be synthesised: %s %s", async (declarations, node, what) => {

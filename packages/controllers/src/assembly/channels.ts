@@ -13,16 +13,16 @@ export interface Ends {
 const those = (issues: readonly Issue[], opcode: string): Issue[] =>
   issues.filter((it) => it.operation.opcode === opcode);
 
-function served(wiring: Wiring, issues: readonly Issue[], ends: Ends): Ends {
+function served(wiring: Wiring, issues: readonly Issue[], ends: Ends, canSend = ends.hasRoom): Ends {
   deliver(wiring, those(issues, "receive"), ends.front);
   deliver(wiring, those(issues, "can_receive"), ends.hasWord);
-  deliver(wiring, those(issues, "can_send"), ends.hasRoom);
+  deliver(wiring, those(issues, "can_send"), canSend);
   return ends;
 }
 
 /**
  * A ring of words. It has one more than the channel's depth: a state that blocks has not yet taken the word that its
- * process already has. That also lets a channel of depth 1 pass a word in every cycle.
+ * process already has. That also lets a channel of depth 1 pass a word in every cycle. A poll does not count that word.
  */
 export function buildFifo(wiring: Wiring, channel: Channel, issues: readonly Issue[]): Ends {
   const [{ name, width, location }, depth] = [channel, channel.depth + 1];
@@ -51,7 +51,8 @@ export function buildFifo(wiring: Wiring, channel: Channel, issues: readonly Iss
     data: wiring.compute("add", [count, change], `${name}.next_count`),
   });
   const hasRoom = wiring.computeWith("ne", count, depth, `${name}.has_room`);
-  return served(wiring, issues, { hasRoom, hasWord: wiring.computeWith("ne", count, 0, `${name}.has_word`), front });
+  const ends = { hasRoom, hasWord: wiring.computeWith("ne", count, 0, `${name}.has_word`), front };
+  return served(wiring, issues, ends, wiring.computeWith("ult", count, channel.depth, `${name}.can_send`));
 }
 
 /** The pins of a FIFO outside, under the names that Vitis HLS gives them. A source shows its first word before the read. */

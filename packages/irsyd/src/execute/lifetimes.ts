@@ -23,8 +23,17 @@ export class Lifetimes {
     return ++this.#births;
   }
 
-  /** Makes a unit's variables. A port that has no cell, or one that holds nil, gets its own initial value. */
-  allocate(unit: Unit, scope?: Activation, activator?: Activation, ports: readonly Cell[] = []): Activation {
+  /**
+   * Makes a unit's variables. A port that has no cell, or one that holds nil, gets its own initial value. The outside may
+   * then `give` the ports others, before whatever is calculated from them.
+   */
+  allocate(
+    unit: Unit,
+    scope?: Activation,
+    activator?: Activation,
+    ports: readonly Cell[] = [],
+    give?: (frame: Activation) => void,
+  ): Activation {
     demand(
       ++this.#alive <= mostActivations,
       `more than ${mostActivations} modules and processes are active`,
@@ -33,13 +42,15 @@ export class Lifetimes {
     const frame = new Activation(unit, this.nextBirth(), scope, activator);
     const connected = new Map(unit.kind === "process" ? [] : zip(portsOf(unit).slice(0, ports.length), ports));
     for (const [{ slot }, cell] of connected) frame.cells[slot] = cell;
-    for (const variable of unit.variables) {
+    for (const [index, variable] of unit.variables.entries()) {
+      if (variable.kind !== "port" && (unit.variables[index - 1]?.kind ?? "port") === "port") give?.(frame);
       const [{ initial }, cell] = [variable, connected.get(variable)];
       if (!initial || (cell && (cell.value !== undefined || variable.mode === "in"))) continue;
       const code = getOrInsert(this.#initialValues, initial, () => this.compiler.atomic(initial));
       const value = code({ frame, temporaries: [] });
       frame.cellOf(variable).value = variable.kind === "const" ? value : copy(value);
     }
+    give?.(frame);
     return frame;
   }
 

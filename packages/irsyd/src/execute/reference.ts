@@ -47,8 +47,9 @@ class Bench {
   /** A call is an activation of the top. */
   call(call: Call): Outcome {
     const [engine, { top, streams }] = [this.#engine, this.outside];
-    const frame = engine.lifetimes.allocate(top, this.#scope, this.#scope);
-    this.#give(frame, call, () => true);
+    const frame = engine.lifetimes.allocate(top, this.#scope, this.#scope, [], (own) =>
+      this.#give(own, call, () => true),
+    );
     for (const stream of streams) {
       const messages = bitsOf(call, stream.argument).map((bits) => ({
         value: unpack(bits, stream),
@@ -68,10 +69,11 @@ class Bench {
   /** The clock is true for one evaluation of the events. The outputs are read once every thread has stalled again. */
   steps(calls: readonly Call[], clock: Variable): Outcome[] {
     const [engine, { top }] = [this.#engine, this.outside];
-    const frame = engine.lifetimes.allocate(top, this.#scope, this.#scope);
+    const frame = engine.lifetimes.allocate(top, this.#scope, this.#scope, [], (own) =>
+      this.#give(own, {}, ({ initial }) => !initial),
+    );
     const level = frame.cellOf(clock);
     level.value = 0n;
-    this.#give(frame, {}, ({ initial }) => !initial);
     engine.start(engine.lifetimes.populate(frame, top));
     engine.settle(true);
     return calls.map((call) => {

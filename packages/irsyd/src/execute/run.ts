@@ -39,10 +39,9 @@ export function surround(engine: Engine, top: Module): Activation | undefined {
 export function execute({ scopes }: System, top: Module, options: ExecutionOptions = {}): Execution {
   const engine = new Engine(options);
   const scope = surround(engine, top);
-  const frame = engine.lifetimes.allocate(top, scope, scope);
   const shown = enclosingModules(top).flatMap(({ variables }) => variables.filter(({ kind }) => kind !== "const"));
   const ports = new Map(shown.filter(({ kind }) => kind === "port").map((port) => [port.name, port]));
-  for (const [name, text] of Object.entries(options.ports ?? {})) {
+  const settings = Object.entries(options.ports ?? {}).map(([name, text]) => {
     const [port, names] = [ports.get(name), scopes.get(top)];
     demand(
       port !== undefined && names !== undefined,
@@ -50,8 +49,11 @@ export function execute({ scopes }: System, top: Module, options: ExecutionOptio
       wholeFile(top.location.file),
     );
     const value = readInitialValue(initialValue(new Reader(`the value of ${name}`, text)), port.type, names);
-    frame.cellOf(port).value = copy(engine.compiler.atomic(value)({ frame, temporaries: [] }));
-  }
+    return { port, code: engine.compiler.atomic(value) };
+  });
+  const frame = engine.lifetimes.allocate(top, scope, scope, [], (own) => {
+    for (const { port, code } of settings) own.cellOf(port).value = copy(code({ frame: own, temporaries: [] }));
+  });
   const threads = engine.lifetimes.populate(frame, top);
   demand(threads.length > 0, `${top.name} has no process to run`, top.location);
   engine.start(threads);

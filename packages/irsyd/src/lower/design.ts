@@ -59,8 +59,8 @@ export class Design {
   readonly services = new Map<Variable, ir.Process>();
   /** Signals, which only their update may write. */
   readonly signals = new Set<Variable>();
-  /** The storage that some event polls. */
-  readonly polled = new Set<Home>();
+  /** For each event that polls, the storage that it reads. */
+  readonly polled: Set<Home>[] = [];
   /** The processes that have become signals, clears and threads. */
   readonly absorbed = new Set<Unit>();
   /** The clock, and the ports that it is connected to. */

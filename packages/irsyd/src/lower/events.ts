@@ -14,6 +14,7 @@ import { calleeOf } from "./calls.js";
 import type { Site } from "./expressions.js";
 import { hasEffect } from "./idioms.js";
 import { lowerBlocking, pollIn } from "./messages.js";
+import type { Home } from "./places.js";
 
 const exchangeIn = (it: Expression | undefined, opcode: string): Expression | undefined =>
   operandsIf(it, opcode === "can_send" ? "snd" : "rcv")[1];
@@ -52,19 +53,19 @@ export function lowerEvent({ event, target }: Edge, site: Site): void {
     conditions.length === 2 && guards(first, second) ? second : conditions.length === 1 ? first : undefined;
   if (exchange?.kind === "operation" && (exchange.operator === "snd" || exchange.operator === "rcv"))
     return lowerBlocking(exchange, site);
-  for (const part of conditions.flatMap(partsOf)) notePolled(part, site);
+  design.polled.push(new Set(conditions.flatMap(partsOf).flatMap((part) => polledBy(part, site))));
   repeatUntil(conditions, site);
   if (conditions.some(({ kind }) => kind !== "literal")) builder.wait("proceed");
 }
 
 /** The writes of what an event polls need waits around them, so it must be plain which those are. */
-function notePolled(part: Expression, site: Site): void {
+function polledBy(part: Expression, site: Site): Home[] {
   if (part.kind === "call" && !calleeOf(part).isClosed)
     unsynthesisable("an event that calls an open function", part.location);
-  for (const { home } of part.kind === "name" ? site.place(part).cells : []) {
+  return (part.kind === "name" ? site.place(part).cells : []).map(({ home }) => {
     if (home.kind === "reference") unsynthesisable("an event on an output of a top that has no clock", part.location);
-    site.design.polled.add(home);
-  }
+    return home;
+  });
 }
 
 /** The thread that a statement starts, if it raises that thread's flag. */

@@ -107,12 +107,22 @@ export class Flow {
     );
     const attributes = hintsOf(node, "edge");
     if (!edge.event) return { target, arguments: [], attributes };
+    this.#refuseFallingEdge(edge);
     const [{ block, location }, start] = [builder, builder.addBlock(`before.${node.label}`)];
     builder.block = start;
     lowerEvent(edge, this.site);
     builder.jump(target);
     [builder.block, builder.location] = [block, location];
     return { target: start, arguments: [], attributes };
+  }
+
+  /** A wait for a low clock only leads up to one for a high clock. */
+  #refuseFallingEdge({ event }: Edge): void {
+    const { clocks } = this.site.design;
+    if (!event || !clocks.has(variableIn(operandsIf(event.conditions[0], "!")[0]))) return;
+    const terms = this.process.nodes.flatMap(({ edges }) => edges.flatMap((edge) => edge.event?.conditions ?? []));
+    if (!terms.some((term) => clocks.has(variableIn(term))))
+      unsynthesisable("a process on the falling edge", event.location);
   }
 
   /** The first branch stays in this thread. */

@@ -22,7 +22,10 @@ export function lower(root: Module, outside: Interface): ir.Module {
       if (it.kind === "shvar" && !design.services.has(it)) design.placeOf(it, instance, it.location);
   }
   const { processes, storage, roots } = design;
-  for (const process of processes) fencePolledWrites(process, design.polled);
+  for (const process of processes) {
+    refuseGlitches(process, design.polled);
+    fencePolledWrites(process, new Set(design.polled.flatMap((homes) => [...homes])));
+  }
   processes.forEach(orderBlocks);
   const [first, ...peers] = roots;
   demand(first !== undefined, `${top.name} has no process`, top.location);
@@ -38,6 +41,15 @@ export function lower(root: Module, outside: Interface): ir.Module {
   const lowered = peers.length > 0 ? { ...module, peers } : module;
   checkModule(lowered);
   return lowered;
+}
+
+/** A node takes no time, but its writes take a cycle each, and an event would see those in between. */
+function refuseGlitches({ blocks }: ir.Process, events: readonly ReadonlySet<unknown>[]): void {
+  for (const { operations } of blocks) {
+    const writes = operations.filter(({ opcode }) => opcode === "write" || opcode === "store");
+    const [second] = events.flatMap((polled) => writes.filter((it) => polled.has(storageOf(it))).slice(1));
+    if (second) unsynthesisable("a node with several writes to what one event reads", second.location);
+  }
 }
 
 /** What a thread does before it changes a polled variable must be seen first, so a wait stands on each side. */

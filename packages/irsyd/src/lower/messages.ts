@@ -53,5 +53,8 @@ export function pollIn(
 export function lowerPoll(comparison: Operation, { design, builder }: Site): Operand {
   const { opcode, channel } =
     pollIn(comparison) ?? unsynthesisable("a use of `bfsz other than > 0 or < a constant", comparison.location);
-  return builder.poll(opcode, design.fifoOf(channel).channel);
+  const fifo = design.fifoOf(channel).channel;
+  if (opcode === "can_send" && fifo.argument === undefined && numberIn(comparison.operands[1]) !== BigInt(fifo.depth))
+    unsynthesisable(`a bound on \`bfsz other than its channel's depth, ${fifo.depth},`, comparison.location);
+  return builder.poll(opcode, fifo);
 }

@@ -100,8 +100,7 @@ function typeKeyword(reader: Reader): string | undefined {
   const [word, next] = [keywordOf(reader.peek()), reader.peek(1)];
   if (word.startsWith("`")) return word.slice(1);
   if (word === "set" || word === "rec") return next === "{" ? word : undefined;
-  if (word === "arr" || word === "pnt") return afterType.has(next) ? undefined : word;
-  return /^(int|str|sgn|usgn)$/.test(word) && isNumeral(next) ? word : undefined;
+  return /^(arr|pnt|int|str|sgn|usgn)$/.test(word) && !afterType.has(next) ? word : undefined;
 }
 
 function isNumeral(word: string): boolean {
