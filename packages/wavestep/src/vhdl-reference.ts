@@ -2,7 +2,7 @@ import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { execute, inScratchFolder } from "@wavestep/backends";
 import type { Source, SourceBench } from "@wavestep/frontends";
-import { demand, present, WavestepError, type Signature } from "@wavestep/ir";
+import { demand, lowBits, present, WavestepError, type Argument, type Signature } from "@wavestep/ir";
 import { numberOf, type Call, type Outcome } from "@wavestep/simulator";
 
 const copyName = (index: number): string => `source${index}.vhd`;
@@ -18,12 +18,19 @@ export async function runInGhdl(
   demand(bench !== undefined, "GHDL can be the reference only for a source in VHDL");
   const samples = (await inScratchFolder([], (folder) => run(bench, folder))).map(bench.read);
   demand(samples.length === steps.length, `the source stops in GHDL after ${samples.length} of ${steps.length} steps`);
+  const outputs = signature.arguments.filter(({ kind }) => kind === "output");
+  const isKnown = ({ name, width }: Argument): boolean =>
+    samples.some((sample) => sample.get(name)?.unknown !== lowBits(width));
+  demand(
+    outputs.length === 0 || outputs.some(isKnown),
+    "the source's outputs are metavalues in every step, so there is nothing to compare",
+  );
   const expected = samples.map((sample, step): Outcome => {
-    const outputs = [...sample].map(([name, { bits, unknown }]): [string, bigint[]] => {
+    const shown = [...sample].map(([name, { bits, unknown }]): [string, bigint[]] => {
       const pin = present(signature.arguments.find((it) => it.name === name));
       return [name, [numberOf(bits | (unknown & (modelled[step]?.outputs[name]?.[0] ?? 0n)), pin)]];
     });
-    return { result: undefined, outputs: Object.fromEntries(outputs), printed: "" };
+    return { result: undefined, outputs: Object.fromEntries(shown), printed: "" };
   });
   const unknownSteps = samples.flatMap((sample, step) =>
     [...sample.values()].some(({ unknown }) => unknown) ? step + 1 : [],

@@ -219,3 +219,14 @@ describe("GHDL as the reference", () => {
     expect([status, error]).toEqual([1, expect.stringContaining("in step 1, y is 1, not 2")]);
   });
 });
+
+it("warns of an output that nothing drives, and claims no match for one that is never known", async ({ skip }) => {
+  requireTool("ghdl", skip);
+  const { status, error } = await sim(
+    entity("a: in std_logic; q: out std_logic_vector(1 downto 0)", "", ""),
+    "--reference",
+    "ghdl",
+  );
+  expect(error).toMatch(/e.vhd:2:\d+: warning: nothing drives the output q[^]*nothing to compare/);
+  expect(status).toBe(1);
+});

@@ -1,12 +1,10 @@
 import {
   demand,
-  edgesOf,
   findCycle,
-  isWait,
   NameScope,
   present,
+  successorsInStep,
   type Argument,
-  type Block,
   type Module,
   type Process,
 } from "@wavestep/ir";
@@ -40,6 +38,9 @@ export function assemble(library: Library, design: Elaborated): Assembled {
     if (unlisted.length > 0 || process.memories.length > 0) stateful.set(process, "watchful");
   }
   const network = new Network(design.ports, processes, library.warn);
+  const driven = new Set(processes.flatMap((process) => network.driversIn(process).map(({ net }) => net)));
+  for (const { name, location } of design.ports.filter((net) => net.pin === "output" && !driven.has(net)))
+    library.warn(`nothing drives the output ${name}, so it keeps its initial value`, location);
   let module = lower(design, network, stateful);
   const [known, kept] = [stateful.size, new Set<unknown>(module.storage)];
   for (const process of unclocked.filter((it) => !stateful.has(it))) {
@@ -99,7 +100,7 @@ function lower({ entity: { name, location }, ports }: Elaborated, network: Netwo
     `${clock} is the name of the hardware's own clock`,
     location,
   );
-  const hasLoop = processes.some(({ blocks }) => findCycle(blocks, withinStep));
+  const hasLoop = processes.some(({ blocks }) => findCycle(blocks, successorsInStep));
   const module: Module = {
     form: "behaviour",
     name,
@@ -117,8 +118,6 @@ function lower({ entity: { name, location }, ports }: Elaborated, network: Netwo
   sweep(module);
   return module;
 }
-
-const withinStep = (block: Block): Block[] => edgesOf(block).flatMap((edge) => (isWait(edge) ? [] : edge.target));
 
 function argumentFor({ name, type, pin }: Net): Argument {
   return { name, kind: present(pin), width: widthOf(type), signed: isSigned(type), length: 1 };
