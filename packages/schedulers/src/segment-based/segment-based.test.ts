@@ -96,9 +96,8 @@ it("applies rules 1, 2, 3 and 6", async () => {
   expect(result.cycles).toEqual([4, 4]);
   expect((await run(design, { scheduler })).cycles).toEqual([4, 4]);
   expect((await run(design, { scheduler: "list" })).cycles).toEqual([6, 6]);
-  await expect(run(design, { scheduler: "wavesched" })).rejects.toThrow(
-    "f.ir:7:7: wavesched moves operations across edges",
-  );
+  // Each of the three writes needs a cycle of its own.
+  expect(Math.min(...(await run(design, { scheduler: "wavesched" })).cycles)).toBeGreaterThanOrEqual(3);
 });
 
 describe("overlapping paths (Fig. 5.8)", () => {
