@@ -4,12 +4,10 @@ import { printIr } from "@wavestep/ir";
 import { requireTool, withFiles } from "@wavestep/testing";
 import { describe, expect, it } from "vitest";
 import { root, run, runWith } from "../test/commands.js";
+import { entity, pins, sim } from "../test/vhdl.js";
 
 const design = (name) => `${root}test-designs/vhdl/${name}.vhd`;
 const column = ({ out }, name) => JSON.parse(out).calls.map(({ outputs }) => Number(outputs[name][0]));
-const entity = (ports, declarations, statements) =>
-  `library ieee; use ieee.std_logic_1164.all; use ieee.numeric_std.all;\nentity e is port (${ports}); end;\narchitecture a of e is ${declarations} begin\n${statements}\nend;`;
-const sim = (text, ...options) => runWith({ "e.vhd": text }, "sim", "./e.vhd", ...options);
 
 describe("the VHDL test designs", () => {
   it("divides 200 by 7 in nine cycles", async ({ skip }) => {
@@ -50,9 +48,6 @@ describe("the VHDL test designs", () => {
     expect(status, error).toBe(0);
   });
 });
-
-const pins =
-  "clk, rst, c : in std_logic; n : in integer range 0 to 7; x : in unsigned(7 downto 0); y : out unsigned(7 downto 0)";
 
 describe("the language", () => {
   it.for(
@@ -136,7 +131,7 @@ describe("the language", () => {
     ["", "y <= x after 1 ns;", /e.vhd:4:1: a delay with "after" cannot/],
     ["", "y <= x when c = '1' else (others => 'Z');", /e.vhd:4:1: a tri-state/],
     ["", "y <= x;\ny(0) <= c;", /e.vhd:5:1: y is also driven at .*e.vhd:4:1/],
-    ["signal r : real;", "", /e.vhd:3:35: real, a floating-point type, cannot/],
+    ["signal r : real;", "", /e.vhd:3:31: r is a signal that holds a real number/],
     [
       "type p is access bit;",
       "process (c) variable v : p; begin end process;",

@@ -1,25 +1,26 @@
-import { demand, readTextFile, wholeFile, type Module, type Warning } from "@wavestep/ir";
+import { demand, readTextFile, wholeFile, type Location, type Module, type Warning } from "@wavestep/ir";
 import { interpreted, type InputField, type LoadOptions, type Source } from "../source.js";
 import { benchFor, leavesOf } from "./bench.js";
 import { assemble, type Assembled } from "./design/assembly.js";
 import { elaborate, type Elaborated } from "./design/elaboration.js";
 import { Library } from "./design/library.js";
 import { expression } from "./syntax/expressions.js";
+import { withoutSimulationText } from "./syntax/pragmas.js";
 import { Reader } from "./syntax/reader.js";
 import type { Expression } from "./syntax/tree.js";
 import { parseVhdl } from "./syntax/units.js";
 import { highOf, lowOf, widthOf } from "./values/types.js";
 
 export function vhdlSource(files: readonly [string, ...string[]], { top, macros = [] }: LoadOptions): Source {
-  const texts = new Map([...new Set(files)].sort().map((file) => [file, readTextFile(file).split("\x1a")[0] ?? ""]));
+  const warnings = new Map<string, Warning>();
+  const warn = (text: string, location: Location): void =>
+    void warnings.set(JSON.stringify([text, location]), { text, location });
+  const textOf = (file: string): string => withoutSimulationText(readTextFile(file).split("\x1a")[0] ?? "", file, warn);
+  const texts = new Map([...new Set(files)].sort().map((file) => [file, textOf(file)]));
   const units = [...texts].flatMap(([file, text]) => parseVhdl(text, file));
   const generics = new Map(macros.map(genericFrom));
-  const warnings = new Map<string, Warning>();
   const build = (): Assembled & { readonly design: Elaborated } => {
-    const library = new Library(
-      units,
-      (text, location) => void warnings.set(JSON.stringify([text, location]), { text, location }),
-    );
+    const library = new Library(units, warn);
     const [file = files[0]] = texts.keys();
     const design = elaborate(library, library.top(top, file), generics, wholeFile(file));
     return { design, ...assemble(library, design) };

@@ -1,6 +1,6 @@
 import { demand, formatLocation, groupBy, suggest, WavestepError, wholeFile, type Location } from "@wavestep/ir";
 import { standard, standardLibraries } from "../library/packages.js";
-import type { Context, Wiring } from "../lowering/context.js";
+import { staticWiring, type Context } from "../lowering/context.js";
 import { declareAll, leniently } from "../lowering/declarations.js";
 import { Flow } from "../lowering/flow.js";
 import { Scope } from "../lowering/scope.js";
@@ -35,11 +35,7 @@ export class Library {
   /** For what is evaluated before the design runs. */
   staticContext(scope: Scope, location: Location): Context {
     const flow = new Flow("elaboration", location);
-    const refuse = (): never => {
-      throw new WavestepError("this must be static, and so cannot use a signal or wait", flow.builder.location);
-    };
-    const wiring: Wiring = { read: refuse, drive: refuse, wait: refuse, drivers: () => new Map() };
-    return { scope, flow, wiring, warn: this.warn, depth: 0 };
+    return { scope, flow, wiring: staticWiring(flow), warn: this.warn, depth: 0 };
   }
 
   /** The entity of this name, or the only one that no other instantiates. */

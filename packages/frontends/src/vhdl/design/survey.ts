@@ -56,6 +56,7 @@ export function survey(library: Library, { node, scope: outer, prefix }: Placed)
   if (shape.kind === "clocked") {
     probe.edges.push(shape.edge);
     for (const condition of shape.rest) conditionOf(probe.context, condition);
+    if (shape.rest.length > 0) probe.context.flow.doubt();
   }
   runAll(probe.context, shape.body);
   const reset = shape.kind === "clocked" ? surveyReset(probe, shape, [...variables.keys()]) : undefined;
@@ -154,6 +155,7 @@ function surveyReset(probe: Probe, { reset, trailing }: Clocked, variables: read
     flow.logic.word(probe.read(tap)) === (inverse ?? condition);
   demand(isPin, "an asynchronous reset must be one level of one input of the top", location);
 
+  flow.doubt();
   runAll(context, reset.body);
   const holders = new Map<Cell | Net, Cell>([
     ...variables.map((cell): [Cell, Cell] => [cell, cell]),

@@ -8,6 +8,7 @@ import {
   integer,
   isInteger,
   isLogicVector,
+  isReal,
   isSameType,
   isSigned,
   knownValue,
@@ -17,6 +18,7 @@ import {
   type Type,
 } from "../values/types.js";
 import { numericComparison, numericOperator } from "./numeric.js";
+import { realOperator } from "./reals.js";
 import { shiftOperator } from "./shifts.js";
 
 const gates = new Map<string, "and" | "or" | "xor">([
@@ -34,6 +36,7 @@ export const truth = (condition: Operand, type: Type = boolean): Datum => ({ typ
 export function predefined(logic: Logic, name: string, operands: readonly Datum[], scope: Scope): Datum | undefined {
   const [a, b] = operands;
   if (!a) return undefined;
+  if (operands.some(({ type }) => isReal(type))) return realOperator(name, operands, logic.builder.location);
   if (gates.has(name) || name === "not") return logical(logic, name, a, b);
   if (name === "??") return a.type.base.isLogic ? { ...a, type: boolean } : undefined;
   if (b && /^\??[/<>=]=?$/.test(name) && name !== "/") {

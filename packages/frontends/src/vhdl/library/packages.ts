@@ -3,6 +3,7 @@ import { demand, limits, present, WavestepError } from "@wavestep/ir";
 import { Scope, type Builtin } from "../lowering/scope.js";
 import { asNumber, assumeWithin, choose, compare, resized } from "../values/integers.js";
 import { no, type Logic } from "../values/logic.js";
+import { realDatum } from "../values/reals.js";
 import {
   ascending,
   bit,
@@ -12,9 +13,11 @@ import {
   integer,
   isInteger,
   isLogicVector,
+  isReal,
   isSigned,
   knownValue,
   natural,
+  real,
   scalarDatum,
   stdLogic,
   vectorType,
@@ -27,17 +30,19 @@ import {
 } from "../values/types.js";
 import { arithmeticOf, numberOf, resize, stdLogicVector, vectorArithmetic, vectorOf } from "./numeric.js";
 import { matching, reduction, truth } from "./operators.js";
+import { realConstants, realFunctions } from "./reals.js";
 import { shift, type Fill } from "./shifts.js";
 
 interface Contents {
   readonly types?: Readonly<Record<string, Type>>;
   readonly functions?: Readonly<Record<string, Builtin>>;
+  readonly reals?: Readonly<Record<string, number>>;
   /** What each name is, for those that have no hardware. */
   readonly refused?: Readonly<Record<string, string>>;
   readonly arithmetic?: Arithmetic;
 }
 
-function packageOf({ types = {}, functions = {}, refused = {}, arithmetic }: Contents): Scope {
+function packageOf({ types = {}, functions = {}, reals = {}, refused = {}, arithmetic }: Contents): Scope {
   const scope = new Scope();
   for (const [name, type] of Object.entries(types)) {
     scope.declare(name, { kind: "type", type });
@@ -48,6 +53,7 @@ function packageOf({ types = {}, functions = {}, refused = {}, arithmetic }: Con
       scope.declare(`'${it}'`, { kind: "literal", datum: present(characterOf(it, type)) });
   }
   for (const [name, apply] of Object.entries(functions)) scope.declare(name, { kind: "builtin", apply });
+  for (const [name, value] of Object.entries(reals)) scope.declare(name, { kind: "literal", datum: realDatum(value) });
   for (const [names, what] of Object.entries(refused))
     for (const name of names.split(" "))
       scope.declare(name, { kind: "refused", error: new WavestepError(`${name}, ${what}, cannot be synthesised`) });
@@ -111,6 +117,7 @@ const shifter =
 const extremum =
   (operator: string): Builtin =>
   (logic, [a, b], scope) => {
+    if (a && b && isReal(a.type)) return realFunctions[operator === "<" ? "realmin" : "realmax"](logic, [a, b], scope);
     const [x, y] = [a && numberOf(a, scope), b && numberOf(b, scope)];
     if (!a || !b || !x || !y || a.type.base.isLogic) return undefined;
     const chosen = choose(logic, compare(logic, operator, x, y), x, y);
@@ -143,6 +150,8 @@ const character = enumeration(
   ),
 );
 const positive = { ...integer, range: ascending(1, integer.range.right) };
+export const string: ArrayType = { ...vectorType("string", character), index: positive };
+export const severityLevel = enumeration("severity_level", ["note", "warning", "error", "failure"]);
 const bitVector = vectorType("bit_vector", bit);
 const edges = { "rising_edge falling_edge": "other than as the clock's test in a wait or in a process's outermost if" };
 const shifts = {
@@ -160,15 +169,16 @@ export const standard = packageOf({
     integer,
     natural,
     positive,
-    severity_level: enumeration("severity_level", ["note", "warning", "error", "failure"]),
+    real,
+    severity_level: severityLevel,
     bit_vector: bitVector,
-    string: { ...vectorType("string", character), index: positive },
+    string,
     boolean_vector: vectorType("boolean_vector", boolean),
+    real_vector: vectorType("real_vector", real),
     integer_vector: vectorType("integer_vector", integer),
   },
   functions: { minimum: extremum("<"), maximum: extremum(">") },
   refused: {
-    real: "a floating-point type",
     "time delay_length": "a physical type",
     now: "the time of a simulation",
     ...edges,
@@ -291,7 +301,9 @@ export const standardLibraries: ReadonlyMap<string, ReadonlyMap<string, Scope>> 
         std_logic_misc: misc,
         std_logic_textio: textio,
         math_real: packageOf({
-          refused: { "ceil floor round log log2 log10 sqrt exp sin cos uniform math_pi": "which is for real numbers" },
+          functions: realFunctions,
+          reals: realConstants,
+          refused: { uniform: "which draws random numbers" },
         }),
       }),
     ),

@@ -6,6 +6,7 @@ import {
   highOf,
   integer,
   isInteger,
+  isReal,
   lengthOf,
   lowOf,
   scalarDatum,
@@ -54,6 +55,7 @@ export function attribute(
   const meaning = meaningOf(context, prefix);
   let { type } = meaning.kind === "type" || meaning.kind === "place" ? meaning : placeOf(context, prefix);
   if (name === "subtype") return { kind: "type", type };
+  demand(!isReal(type), `'${name} of a real is not supported`, location);
   const [ofRange, step] = [ofRanges.get(name), steps.get(name)];
   if (ofRange && type.kind === "scalar") return ofRange(type.range, type);
   if (ofRange) {

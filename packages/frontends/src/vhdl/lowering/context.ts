@@ -33,6 +33,14 @@ export interface Wiring {
   wait(edge: ClockEdge | undefined): void;
 }
 
+/** The wiring of what is evaluated before the design runs. */
+export function staticWiring({ builder }: Flow): Wiring {
+  const refuse = (): never => {
+    throw new WavestepError("this must be static, and so cannot use a signal or wait", builder.location);
+  };
+  return { read: refuse, drive: refuse, wait: refuse, drivers: () => new Map() };
+}
+
 export interface Context {
   readonly scope: Scope;
   readonly flow: Flow;

@@ -3,6 +3,7 @@ import type { Declaration, ObjectDeclaration, Of } from "../syntax/tree.js";
 import { resized } from "../values/integers.js";
 import {
   enumeration,
+  holdsReal,
   integer,
   isConstrained,
   leftmost,
@@ -147,6 +148,7 @@ export function newNet(
   type = objectType(context, declaration),
 ): Net {
   const [{ name, location }, datum] = [declaration, firstValue(context, declaration, type)];
+  demand(!holdsReal(type), `${name} is a signal that holds a real number, which cannot be synthesised`, location);
   const initial = type.kind === "scalar" ? resized(context.flow.logic, datum, widthOf(type)) : datum.bits;
   return { kind: "net", name: prefix + name, type, location, initial };
 }

@@ -1,7 +1,17 @@
 import { demand, WavestepError, type Location, type Operand } from "@wavestep/ir";
 import type { Expression, Of } from "../syntax/tree.js";
 import { sameBits } from "../values/bits.js";
-import { boolean, isSameType, knownValue, scalarDatum, type Datum, type Type } from "../values/types.js";
+import { realDatum, rounded, staticReal } from "../values/reals.js";
+import {
+  boolean,
+  isInteger,
+  isReal,
+  isSameType,
+  knownValue,
+  scalarDatum,
+  type Datum,
+  type Type,
+} from "../values/types.js";
 import { aggregate, stringLiteral } from "./aggregates.js";
 import { attribute } from "./attributes.js";
 import { callFunction } from "./calls.js";
@@ -26,6 +36,8 @@ export function meaningOf(context: Context, expression: Expression): Meaning {
       return chosen(context, expression.name, context.scope.find(expression.name), location);
     case "number":
       return constantPlace(scalarDatum(expression.value));
+    case "real":
+      return constantPlace(realDatum(expression.value, location));
     case "string":
       return stringLiteral(expression.text);
     case "aggregate":
@@ -47,7 +59,8 @@ export function meaningOf(context: Context, expression: Expression): Meaning {
       demand(type.kind === "scalar", `${type.base.name} cannot have a range`, location);
       return {
         kind: "type",
-        type: expression.range ? { ...type, range: staticRange(context, expression.range, type) } : type,
+        type:
+          expression.range && !isReal(type) ? { ...type, range: staticRange(context, expression.range, type) } : type,
       };
     }
     case "unsupported":
@@ -90,6 +103,9 @@ function application(context: Context, { prefix, elements, location }: Of<Expres
 }
 
 function convert(context: Context, datum: Datum, type: Type, location: Location): Datum {
+  if (isReal(type) && isInteger(datum.type)) return realDatum(staticReal(datum, location));
+  if (isInteger(type) && isReal(datum.type))
+    return conform(context, scalarDatum(rounded(staticReal(datum, location))), type, location);
   const isRelated =
     datum.type.kind === "array" && type.kind === "array" && isSameType(datum.type.element, type.element);
   return conform(context, isRelated ? { ...datum, type: { ...datum.type, base: type.base } } : datum, type, location);
@@ -167,6 +183,7 @@ export function conditionOf(context: Context, expression: Expression): Operand {
 }
 
 export function staticNumber(datum: Datum, location: Location): bigint {
+  demand(!isReal(datum.type), "expected an integer or an enumeration, but found real", location);
   const known = datum.type.kind === "scalar" ? knownValue(datum) : undefined;
   demand(known !== undefined, "this must be a static number", location);
   return known;

@@ -47,6 +47,8 @@ export class Flow {
   readonly logic: Logic;
   isFlat = false;
   #path: Path | undefined;
+  /** How many paths have forked off and not joined again. One that goes round a loop never does. */
+  #detours = 0;
 
   constructor(name: string, location: Location) {
     const block = newBlock("entry", location);
@@ -69,6 +71,16 @@ export class Flow {
     return this.isFlat && this.#path?.guard !== undefined;
   }
 
+  /** Whether this point is reached whatever the signals hold. */
+  get isCertain(): boolean {
+    return this.#detours === 0;
+  }
+
+  /** Says that all that follows is under a condition which has no fork here. */
+  doubt(): void {
+    this.#detours++;
+  }
+
   /** The builder, for a loop, a wait or an access to a memory. */
   get effects(): Builder {
     if (this.isFlat) throw new NeedsBranches();
@@ -88,8 +100,9 @@ export class Flow {
 
   /** Builds something flat if that can be done, and otherwise with branches. */
   preferFlat<T>(build: () => T): T {
-    const start = present(this.leave());
+    const [start, detours] = [present(this.leave()), this.#detours];
     const attempt = (): T => {
+      this.#detours = detours;
       this.enter({ ...start, cells: new Map(start.cells) });
       const result = build();
       const end = this.leave();
@@ -116,6 +129,7 @@ export class Flow {
     const open = [...conditions.entries()].filter(([index, it]) => index < last && !isConstant(it));
     const paths = new Array<Path | undefined>(conditions.length + 1).fill(undefined);
     if (open.length === 0) return paths.with(last, start);
+    this.#detours += open.length;
     const pathUnder = (guard: Guard | undefined): Path => ({
       block: this.isFlat ? start.block : this.builder.addBlock(name),
       guard: this.isFlat ? guard : undefined,
@@ -135,6 +149,7 @@ export class Flow {
   /** Goes on from where these paths meet. */
   join(candidates: readonly (Path | undefined)[], name: string): void {
     const paths = candidates.filter((path) => path !== undefined);
+    this.#detours -= Math.max(0, paths.length - 1);
     if (paths.length <= 1) this.enter(paths[0]);
     else if (this.isFlat) this.enter(paths.reduceRight((rest, path) => this.#select(path, rest)));
     else this.enter(this.#meet(paths, name));

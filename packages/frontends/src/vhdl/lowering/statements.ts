@@ -3,6 +3,7 @@ import type { Expression, Of, Statement } from "../syntax/tree.js";
 import { sliceBits } from "../values/bits.js";
 import { yes } from "../values/logic.js";
 import { membersOf } from "../values/types.js";
+import { runAssertion } from "./assertions.js";
 import { callProcedure } from "./calls.js";
 import { runCase } from "./cases.js";
 import { unsupported, type Context } from "./context.js";
@@ -68,7 +69,7 @@ function run(context: Context, statement: Statement, jumps: Jumps): void {
     case "call":
       return callProcedure(context, statement.callee);
     case "assert":
-      return context.warn("this assertion or report is left out of the hardware", location);
+      return runAssertion(context, statement);
     case "unsupported":
       throw unsupported(statement.what, location);
   }

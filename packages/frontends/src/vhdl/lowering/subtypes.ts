@@ -1,6 +1,15 @@
 import { demand, limits, type Location } from "@wavestep/ir";
 import type { Expression } from "../syntax/tree.js";
-import { isSameType, lengthOf, scalarDatum, widthOf, type Datum, type Range, type Type } from "../values/types.js";
+import {
+  isReal,
+  isSameType,
+  lengthOf,
+  scalarDatum,
+  widthOf,
+  type Datum,
+  type Range,
+  type Type,
+} from "../values/types.js";
 import type { Context } from "./context.js";
 import { meaningOf, staticNumber, termFor, type Meaning } from "./expressions.js";
 import { settle, settleTogether } from "./meanings.js";
@@ -27,6 +36,7 @@ export function boundsOf(context: Context, expression: Expression, wanted?: Type
   const [left, right] = wanted ? terms.map((term) => settle(context, term, wanted)) : settleTogether(context, terms);
   const isDiscrete = left?.type.kind === "scalar" && right !== undefined && isSameType(left.type, right.type);
   demand(isDiscrete, "the bounds of a range must be scalars of one type", expression.location);
+  demand(!isReal(left.type), "expected a discrete range, but found real", expression.location);
   return { kind: "range", left, right, ascending: expression.ascending };
 }
 

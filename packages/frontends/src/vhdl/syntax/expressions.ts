@@ -53,7 +53,10 @@ function number(reader: Reader): Expression {
   const [location, text] = [reader.location, reader.next().replaceAll("_", "")];
   if (reader.acceptAny("fs", "ps", "ns", "us", "ms", "sec", "min", "hr"))
     return { kind: "unsupported", what: "a time", location };
-  if (text.includes(".")) return { kind: "unsupported", what: "a real number", location };
+  if (text.includes("."))
+    return text.includes("#")
+      ? { kind: "unsupported", what: "a real number with a base", location }
+      : { kind: "real", value: Number(text), location };
   const [, base = "10", based, decimal, exponent = "0"] = /^(?:(\d+)#(\w+)#|(\d+))(?:e\+?(\d\d?))?$/.exec(text) ?? [];
   const digits = [...(based ?? decimal ?? "?")].map((digit) => parseInt(digit, Number(base)));
   if (digits.some(Number.isNaN)) reader.fail(`${text} is not an integer`, location);

@@ -12,7 +12,11 @@ const lexemes = [
   /'[^(\n]'|(?<![\w)])'\('/,
   /\?\/=|\?[<>]=?|\?[?=]|[<>/:]=|=>|\*\*|<>|\S/,
 ];
-const pattern = new RegExp(String.raw`--[^\n]*|/\*[^]*?\*/|(${lexemes.map(({ source }) => source).join("|")})`, "gi");
+/** It also matches comments, but captures only tokens. */
+export const tokenPattern = new RegExp(
+  String.raw`--[^\n]*|/\*[^]*?\*/|(${lexemes.map(({ source }) => source).join("|")})`,
+  "gi",
+);
 
 /** Those of VHDL-87. Later ones are known by their places, so that old designs may use them as names. */
 const reserved = new Set(
@@ -30,8 +34,8 @@ export class Reader extends Tokens {
   guard: Expression | undefined;
 
   constructor(file: string, text: string) {
-    const lowered = text.replace(pattern, (token) => (/^['"\\]/.test(token) ? token : token.toLowerCase()));
-    super(file, lowered, pattern);
+    const lowered = text.replace(tokenPattern, (token) => (/^['"\\]/.test(token) ? token : token.toLowerCase()));
+    super(file, lowered, tokenPattern);
   }
 
   isIdentifier(ahead = 0): boolean {

@@ -28,8 +28,8 @@ function simpleStatement(reader: Reader): Statement[] {
     return [{ kind, label: reader.isIdentifier() ? reader.next() : undefined, condition: clause("when"), location }];
   }
   if (kind === "assert" || kind === "report") {
-    ["assert", "report", "severity"].forEach(clause);
-    return [{ kind: "assert", location }];
+    const [condition, message, severity] = ["assert", "report", "severity"].map(clause);
+    return [{ kind: "assert", condition, message, severity, location }];
   }
   if (reader.accept("wait")) {
     reader.mentions.push({ use: "wait", name: "" });

@@ -12,6 +12,7 @@ export type Unsupported = Node<"unsupported", { what: string }>;
 export type Expression =
   | Node<"name", { name: string }>
   | Node<"number", { value: bigint }>
+  | Node<"real", { value: number }>
   | Node<"string", { text: string }>
   | Node<"aggregate", { elements: readonly Association[] }>
   | Node<"apply", { prefix: Expression; elements: readonly Association[] }>
@@ -73,7 +74,8 @@ export type Statement =
   | Node<"return", { value?: Expression }>
   | Node<"wait", { on: readonly Expression[]; until?: Expression }>
   | Node<"call", { callee: Expression }>
-  | Node<"assert">
+  /** A report has no condition. */
+  | Node<"assert", { condition?: Expression; message?: Expression; severity?: Expression }>
   | Unsupported;
 
 /** An object, a port, a generic, a parameter or a field of a record. */

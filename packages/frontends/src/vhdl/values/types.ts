@@ -23,7 +23,7 @@ export interface Arithmetic {
   readonly isSynopsys: boolean;
 }
 
-/** An integer or an enumeration. */
+/** An integer, an enumeration or a real. */
 export interface ScalarType {
   readonly kind: "scalar";
   readonly base: Base;
@@ -83,6 +83,8 @@ export const integer: ScalarType = {
   range: ascending(-(2 ** 31), 2 ** 31 - 1),
 };
 export const natural: ScalarType = { ...integer, range: ascending(0, 2 ** 31 - 1) };
+/** Its range is that of its bits. */
+export const real: ScalarType = { kind: "scalar", base: { name: "real" }, range: ascending(0, 2n ** 64n - 1n) };
 export const boolean = enumeration("boolean", ["false", "true"], true);
 export const bit = enumeration("bit", ["'0'", "'1'"], true);
 export const stdLogic = enumeration("std_ulogic", ["'0'", "'1'"], true);
@@ -92,7 +94,16 @@ export function vectorType(name: string, element: Type, arithmetic?: Arithmetic)
 }
 
 export function isInteger(type: Type): boolean {
-  return type.kind === "scalar" && !type.base.literals;
+  return type.kind === "scalar" && !type.base.literals && !isReal(type);
+}
+
+export function isReal({ base }: Type): boolean {
+  return base === real.base;
+}
+
+export function holdsReal(type: Type): boolean {
+  if (type.kind === "record") return type.fields.some((field) => holdsReal(field.type));
+  return type.kind === "array" ? holdsReal(type.element) : isReal(type);
 }
 
 export function isLogicVector(type: Type): boolean {
