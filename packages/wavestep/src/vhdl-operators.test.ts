@@ -102,6 +102,44 @@ const grammars = {
     v: [["va"], ["($v {+ - *} $v)", "($v {+ -} j)", "({- abs} $v)", "conv_std_logic_vector(j, {3 6})"]],
     outputs: ["conv_integer(sxt($v, 20))", `boolean'pos($v ${relation} {$v j})`],
   },
+  "numeric_bit.all, ieee.numeric_std_unsigned.all, ieee.std_logic_misc.all": {
+    u: [
+      words("ua ub"),
+      [
+        "($u {+ - * / mod} ($u & '1'))",
+        "($u {+ -} {n ua(0)})",
+        "{shift_left rotate_right}($u, n)",
+        "({minimum maximum}($u, $u))",
+        "unsigned(to_bit_vector($v))",
+      ],
+    ],
+    s: [
+      words("sa sb"),
+      ["($s {+ - *} {$s j})", "({- abs} $s)", "($s {sll srl sla sra} j)", "resize($s, 3)", "to_signed(j, 5)"],
+    ],
+    v: [
+      ["va"],
+      [
+        "($v {+ - * / rem} ($v & '1'))",
+        "($v {+ - *} n)",
+        "($v {+ -} va(0))",
+        "(n {+ -} $v)",
+        "($v {sll srl sla sra} j)",
+        "{shift_right rotate_left}($v, n)",
+        "{minimum maximum}($v, {$v n})",
+        "resize($v, {3 8 va})",
+        "{to_slv to_sulv to_stdlogicvector to_stdulogicvector to_std_logic_vector}(n, {6 va})",
+      ],
+    ],
+    outputs: [
+      "to_integer(resize({$u $s $v}, 20))",
+      `boolean'pos({$u $v} ${relation} n)`,
+      `boolean'pos($s ${relation} $s)`,
+      `boolean'pos($v ${relation} $v)`,
+      "{find_leftmost find_rightmost}({$u $s $v}, {'0' '1'})",
+      "boolean'pos({and nand or nor xor xnor}_reduce($v) = '1')",
+    ],
+  },
   "numeric_std.unsigned, ieee.numeric_std.signed": {
     i: [
       words("j n 3 (-8)"),

@@ -77,11 +77,11 @@ const [top, results] = ["wavestep_reference", "results.txt"];
 export function benchFor(
   design: Elaborated,
   clock: ClockEdge | undefined,
-  generics: readonly string[],
   pins: readonly Argument[],
   steps: readonly Call[],
 ): Omit<SourceBench, "files"> {
-  const { entity, architecture, ports } = design;
+  const { entity, architecture, ports, settings } = design;
+  const generics = settings.map(({ name, text }) => `${name} => ${text}`);
   const signalOf = (net: Net): string => `port_${ports.indexOf(net)}`;
   const leavesIn = (kind: Argument["kind"]): (Leaf & { pin: Argument; name: string })[] =>
     ports.flatMap((net) =>

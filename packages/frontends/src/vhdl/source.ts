@@ -1,13 +1,10 @@
-import { demand, readTextFile, wholeFile, type Location, type Module, type Warning } from "@wavestep/ir";
+import { readTextFile, wholeFile, type Location, type Module, type Warning } from "@wavestep/ir";
 import { interpreted, type InputField, type LoadOptions, type Source } from "../source.js";
 import { benchFor, leavesOf } from "./bench.js";
 import { assemble, type Assembled } from "./design/assembly.js";
 import { elaborate, type Elaborated } from "./design/elaboration.js";
 import { Library } from "./design/library.js";
-import { expression } from "./syntax/expressions.js";
 import { withoutSimulationText } from "./syntax/pragmas.js";
-import { Reader } from "./syntax/reader.js";
-import type { Expression } from "./syntax/tree.js";
 import { parseVhdl } from "./syntax/units.js";
 import { highOf, lowOf, widthOf } from "./values/types.js";
 
@@ -18,11 +15,10 @@ export function vhdlSource(files: readonly [string, ...string[]], { top, macros 
   const textOf = (file: string): string => withoutSimulationText(readTextFile(file).split("\x1a")[0] ?? "", file, warn);
   const texts = new Map([...new Set(files)].sort().map((file) => [file, textOf(file)]));
   const units = [...texts].flatMap(([file, text]) => parseVhdl(text, file));
-  const generics = new Map(macros.map(genericFrom));
   const build = (): Assembled & { readonly design: Elaborated } => {
     const library = new Library(units, warn);
     const [file = files[0]] = texts.keys();
-    const design = elaborate(library, library.top(top, file), generics, wholeFile(file));
+    const design = elaborate(library, library.top(top, file), macros, wholeFile(file));
     return { design, ...assemble(library, design) };
   };
   const { design, module, network } = build();
@@ -37,18 +33,10 @@ export function vhdlSource(files: readonly [string, ...string[]], { top, macros 
         low: lowOf(type.range),
         high: highOf(type.range),
       }));
-  const associations = macros.map((macro) => macro.replace("=", " => "));
   return {
     ...interpreted(() => unused.pop() ?? build().module),
     warnings: () => [...warnings.values()],
     fieldsOf,
-    bench: (steps) => ({ files: texts, ...benchFor(design, network.clock, associations, pins, steps) }),
+    bench: (steps) => ({ files: texts, ...benchFor(design, network.clock, pins, steps) }),
   };
-}
-
-function genericFrom(macro: string): [string, Expression] {
-  const reader = new Reader(`-D ${macro}`, macro);
-  demand(reader.peek(1) === "=", `a generic is set as -D NAME=VALUE, not -D ${macro}`);
-  const [name, value] = [reader.before("=", () => reader.identifier()), expression(reader)];
-  return reader.isAt("") ? [name, value] : reader.unexpected("the end of the value");
 }

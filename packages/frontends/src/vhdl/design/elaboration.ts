@@ -20,6 +20,7 @@ import type {
   Region,
 } from "../syntax/tree.js";
 import { lengthOf, nth, scalarDatum } from "../values/types.js";
+import { settingFrom, type Setting } from "./generics.js";
 import type { Library } from "./library.js";
 import { connect, namesIn } from "./ports.js";
 
@@ -35,6 +36,7 @@ export interface Placed {
 export interface Elaborated {
   readonly entity: Entity;
   readonly architecture: Architecture;
+  readonly settings: readonly Setting[];
   readonly ports: readonly Net[];
   readonly processes: readonly Placed[];
 }
@@ -48,19 +50,13 @@ export interface Given {
 export function elaborate(
   library: Library,
   top: EntityName,
-  generics: ReadonlyMap<string, Expression>,
+  macros: readonly string[],
   location: Location,
 ): Elaborated {
   const [entity, architecture] = library.design(top, location);
   const context = entityContext(library, entity, architecture);
-  const names = entity.generics.map(({ name }) => name);
-  for (const name of generics.keys())
-    demand(names.includes(name), `${entity.name} has no generic ${name}; ${suggest(name, names)}`, entity.location);
-  declareGenerics(
-    context,
-    entity,
-    new Map([...generics].map(([name, value]) => [name, { value, scope: context.scope }])),
-  );
+  const settings = macros.map((macro) => settingFrom(context, entity, macro));
+  declareGenerics(context, entity, new Map(settings.map(({ name, value }) => [name, { value, scope: context.scope }])));
   const ports = entity.ports.map((port): Net => {
     demand(
       port.mode !== "inout" && port.mode !== "linkage",
@@ -71,7 +67,7 @@ export function elaborate(
     context.scope.declare(port.name, placeIn(net, net.type));
     return net;
   });
-  return { entity, architecture, ports, processes: inside(library, context.scope, entity, architecture, "") };
+  return { entity, architecture, settings, ports, processes: inside(library, context.scope, entity, architecture, "") };
 }
 
 function entityContext(library: Library, entity: Entity, architecture: Architecture): Context {

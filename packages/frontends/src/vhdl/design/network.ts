@@ -1,11 +1,12 @@
 import { demand, formatLocation, getOrInsert, present, WavestepError, type Signal } from "@wavestep/ir";
 import type { ClockEdge, Context, Net, Tap } from "../lowering/context.js";
-import { sameTap } from "../lowering/edges.js";
 import type { Cell } from "../lowering/flow.js";
 import { knownBits, overlap, type Span } from "../values/bits.js";
 import { widthOf } from "../values/types.js";
+import { onlyClock, refuseRaces, traceEdges } from "./clock.js";
 import { Registers, type Clearing } from "./registers.js";
-import type { Surveyed } from "./survey.js";
+import type { Reset, Surveyed } from "./survey.js";
+import { originOf, type Origin } from "./wires.js";
 
 /** The bits of a net that one process drives. */
 export interface Driver {
@@ -27,6 +28,7 @@ export class Network {
   readonly #byNet = new Map<Net, Driver[]>();
   readonly #byProcess = new Map<Surveyed, Driver[]>();
   readonly #sources = new Map<Surveyed, Driver[]>();
+  readonly #resets = new Map<Reset, Origin>();
   readonly #state = new Map<Cell | Tap, Registers>();
 
   constructor(
@@ -34,7 +36,8 @@ export class Network {
     readonly processes: readonly Surveyed[],
     readonly warn: Context["warn"],
   ) {
-    this.clock = onlyClock(processes.flatMap(({ edges }) => edges));
+    const edges = traceEdges(processes, (tap) => originOf(tap, processes, warn));
+    this.clock = onlyClock(edges);
     for (const net of ports)
       if (net.pin === "input" && net !== this.clock?.clock.net && widthOf(net.type) > 0)
         this.inputs.set(net, pinFor(net));
@@ -43,6 +46,7 @@ export class Network {
         process,
         [...process.drives].map(([net, spans]) => this.#addDriver(process, net, spans)),
       );
+    refuseRaces(edges, (process) => this.sourcesOf(process));
   }
 
   get signals(): Signal[] {
@@ -93,8 +97,16 @@ export class Network {
   }
 
   #clearing({ reset }: Surveyed, holder: Cell | Net): Clearing | undefined {
-    const [bits, input] = [reset?.values.get(holder), reset && this.inputs.get(reset.pin)];
-    return reset && bits && input && { input, level: reset.level, bits };
+    const bits = reset?.values.get(holder);
+    if (!reset || !bits) return undefined;
+    const { tap, isInverted } = getOrInsert(this.#resets, reset, () => originOf(reset.tap, this.processes, this.warn));
+    const input = this.inputs.get(tap.net);
+    demand(
+      input?.width === 1,
+      `an asynchronous reset must be a one-bit input of the top, or a copy or the inverse of one, and ${reset.tap.net.name} is not`,
+      reset.location,
+    );
+    return { input, level: reset.level ^ BigInt(isInverted), bits };
   }
 
   #addDriver(process: Surveyed, net: Net, spans: readonly Span[]): Driver {
@@ -127,28 +139,4 @@ export class Network {
 
 export function pinFor({ name, type, initial, location }: Net): Signal {
   return { kind: "signal", name, width: widthOf(type), initial: present(knownBits(initial)), argument: name, location };
-}
-
-function onlyClock([first, ...others]: readonly ClockEdge[]): ClockEdge | undefined {
-  if (!first) return undefined;
-  const { net } = first.clock;
-  for (const { clock, isRising, location } of others) {
-    const other = `${net.name}, at ${formatLocation(first.location)}`;
-    demand(
-      sameTap(clock, first.clock),
-      `this waits for an edge of ${clock.net.name}, but the clock is ${other}; several clocks cannot be synthesised`,
-      location,
-    );
-    demand(
-      isRising === first.isRising,
-      `this waits for the other edge of ${other}; both edges cannot be synthesised`,
-      location,
-    );
-  }
-  demand(
-    net.pin === "input" && net.type.kind === "scalar",
-    `the clock, ${net.name}, must be a scalar input of the top`,
-    first.location,
-  );
-  return first;
 }

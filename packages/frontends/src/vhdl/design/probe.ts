@@ -17,7 +17,7 @@ export class Probe implements Wiring {
   readonly #drivers = new Map<Net, Cell>();
   readonly #values = new Map<Net, Bits>();
 
-  constructor(outer: Context, location: Location) {
+  constructor(outer: Omit<Context, "flow" | "wiring">, location: Location) {
     this.context = { ...outer, flow: new Flow("probe", location), wiring: this };
   }
 

@@ -38,15 +38,22 @@ export class Registers {
     pin?: string,
   ) {
     const { name, type, initial, location } = holder;
-    const words = wordsOf(type).flatMap((word) => spans.flatMap((span) => overlap(word, span) ?? []));
-    const pieces = clearing
-      ? words.flatMap((word) => byConstancy(clearing.bits).flatMap((span) => overlap(word, span) ?? []))
-      : words;
-    this.parts = pieces.map(({ low, width }) => {
+    const cuts = clearing
+      ? byConstancy(clearing.bits).flatMap((cut) => spans.flatMap((span) => overlap(cut, span) ?? []))
+      : spans;
+    const pieces = wordsOf(type).flatMap((word) =>
+      cuts
+        .flatMap((cut) => overlap(word, cut) ?? [])
+        .map((piece) => ({
+          ...piece,
+          path: piece.width < word.width ? `${word.path}.${piece.low - word.low}` : word.path,
+        })),
+    );
+    this.parts = pieces.map(({ low, width, path }) => {
       const [isWhole, bits] = [width === widthOf(type), clearing && knownBits(sliceBits(clearing.bits, low, width))];
       const signal: Signal = {
         kind: "signal",
-        name: isWhole ? name : `${name}.${low}`,
+        name: isWhole ? name : name + path,
         width,
         initial: present(knownBits(sliceBits(initial, low, width))),
         argument: isWhole ? pin : undefined,

@@ -16,8 +16,9 @@ import { shapeOf, type Clocked, type Shape } from "./shapes.js";
 
 /** An asynchronous reset. */
 export interface Reset {
-  readonly pin: Net;
+  readonly tap: Tap;
   readonly level: bigint;
+  readonly location: Location;
   /** What it leaves in each variable and net. The bits that it does not set are not constant. */
   readonly values: ReadonlyMap<Cell | Net, Bits>;
 }
@@ -62,7 +63,7 @@ export function survey(library: Library, { node, scope: outer, prefix }: Placed)
   const reset = shape.kind === "clocked" ? surveyReset(probe, shape, [...variables.keys()]) : undefined;
   if (shape.kind === "clocked" && shape.sensitivity !== "all") {
     const listed = new Set(shape.sensitivity.map(({ net }) => net));
-    const missing = [shape.edge.clock.net, reset?.pin].find((net) => net && !listed.has(net));
+    const missing = [shape.edge.clock.net, reset?.tap.net].find((net) => net && !listed.has(net));
     demand(
       !missing,
       `the sensitivity list lacks ${missing?.name}, so no register behaves as this process does`,
@@ -149,11 +150,8 @@ function surveyReset(probe: Probe, { reset, trailing }: Clocked, variables: read
   const { location } = reset.condition;
   const condition = conditionOf(context, reset.condition);
   const [tap, inverse] = [probe.reads[count], flow.logic.complemented(condition)];
-  const isPin =
-    tap?.net.pin === "input" &&
-    widthOf(tap.net.type) === 1 &&
-    flow.logic.word(probe.read(tap)) === (inverse ?? condition);
-  demand(isPin, "an asynchronous reset must be one level of one input of the top", location);
+  const isLevel = tap?.width === 1 && flow.logic.word(probe.read(tap)) === (inverse ?? condition);
+  demand(isLevel, "an asynchronous reset must be one level of one signal", location);
 
   flow.doubt();
   runAll(context, reset.body);
@@ -177,5 +175,5 @@ function surveyReset(probe: Probe, { reset, trailing }: Clocked, variables: read
     }
     return [holder, bits];
   });
-  return { pin: tap.net, level: inverse ? 0n : 1n, values: new Map(values) };
+  return { tap, location, level: inverse ? 0n : 1n, values: new Map(values) };
 }

@@ -50,7 +50,7 @@ export function predefined(logic: Logic, name: string, operands: readonly Datum[
     return condition && truth(condition, name === relation ? boolean : (vector?.element ?? a.type));
   }
   if (b && /^(s[lr][la]|ro[lr])$/.test(name))
-    return isLogicVector(a.type) && isInteger(b.type) ? shiftOperator(logic, name, a, b) : undefined;
+    return isLogicVector(a.type) && isInteger(b.type) ? shiftOperator(logic, name, a, b, scope) : undefined;
   if (!operands.every(({ type }) => isInteger(type))) return numericOperator(logic, name, a, b, scope);
   const exact = b
     ? calculate(logic, name, a, b)

@@ -1,6 +1,7 @@
 import { demand, limits, present, WavestepError } from "@wavestep/ir";
 
 import { Scope, type Builtin } from "../lowering/scope.js";
+import { sliceBits } from "../values/bits.js";
 import { asNumber, assumeWithin, choose, compare, resized } from "../values/integers.js";
 import { no, type Logic } from "../values/logic.js";
 import { realDatum } from "../values/reals.js";
@@ -16,6 +17,7 @@ import {
   isReal,
   isSigned,
   knownValue,
+  membersOf,
   natural,
   real,
   scalarDatum,
@@ -142,6 +144,23 @@ const resizer: Builtin = (logic, [value, size], scope) => {
 const matcher: Builtin = (logic, [a, b]) =>
   a && b && truth(widthOf(a.type) === widthOf(b.type) ? matching(logic, a, b) : no);
 
+/** The index of the first element from one end that has a value, or -1. */
+const finder =
+  (isLeftmost: boolean): Builtin =>
+  (logic, [value, wanted]) => {
+    if (value?.type.kind !== "array" || !wanted?.type.base.isLogic) return undefined;
+    const members = membersOf(value.type);
+    return (isLeftmost ? members.toReversed() : members).reduce((rest, { key, type, low, width }) => {
+      const isFound = matching(logic, { type, bits: sliceBits(value.bits, low, width) }, wanted);
+      return choose(logic, isFound, scalarDatum(BigInt(key)), rest);
+    }, scalarDatum(-1));
+  };
+
+/** Declares one function under several names. */
+const aliases = (names: string, apply: Builtin): Record<string, Builtin> =>
+  Object.fromEntries(names.split(" ").map((name) => [name, apply]));
+const toLogicVector = "to_stdlogicvector to_std_logic_vector to_slv to_stdulogicvector to_std_ulogic_vector to_sulv";
+
 const isPrintable = (code: number): boolean => code % 128 >= 32 && code !== 127;
 const character = enumeration(
   "character",
@@ -154,7 +173,11 @@ export const string: ArrayType = { ...vectorType("string", character), index: po
 export const severityLevel = enumeration("severity_level", ["note", "warning", "error", "failure"]);
 const bitVector = vectorType("bit_vector", bit);
 const edges = { "rising_edge falling_edge": "other than as the clock's test in a wait or in a process's outermost if" };
-const shifts = {
+const numericFunctions = {
+  to_integer: toInteger,
+  resize: resizer,
+  find_leftmost: finder(true),
+  find_rightmost: finder(false),
   shift_left: shifter(true),
   shift_right: shifter(false),
   rotate_left: shifter(true, "rotation"),
@@ -199,11 +222,9 @@ function numeric(element: ScalarType): Scope {
       unresolved_signed: signed,
     },
     functions: {
-      ...shifts,
-      to_integer: toInteger,
+      ...numericFunctions,
       to_unsigned: toVector(unsigned),
       to_signed: toVector(signed),
-      resize: resizer,
       std_match: matcher,
       to_01: stripped,
     },
@@ -248,10 +269,9 @@ const logic1164 = packageOf({
   },
   functions: {
     to_bit: retyped(bit),
-    to_bitvector: retyped(bitVector),
+    ...aliases("to_bitvector to_bit_vector to_bv", retyped(bitVector)),
     to_stdulogic: retyped(stdLogic),
-    to_stdlogicvector: retyped(stdLogicVector),
-    to_stdulogicvector: retyped(stdLogicVector),
+    ...aliases(toLogicVector, retyped(stdLogicVector)),
     to_x01: stripped,
     to_x01z: stripped,
     to_ux01: stripped,
@@ -288,11 +308,8 @@ export const standardLibraries: ReadonlyMap<string, ReadonlyMap<string, Scope>> 
         numeric_std_unsigned: packageOf({
           arithmetic: { signed: false, isSynopsys: false },
           functions: {
-            ...shifts,
-            to_integer: toInteger,
-            resize: resizer,
-            to_slv: toVector(stdLogicVector),
-            to_stdlogicvector: toVector(stdLogicVector),
+            ...numericFunctions,
+            ...aliases(toLogicVector, toVector(stdLogicVector)),
           },
         }),
         std_logic_arith: synopsys(),

@@ -1,8 +1,10 @@
 import { bitLength } from "@wavestep/ir";
+import type { Scope } from "../lowering/scope.js";
 import { bitsOf, constantBits, joinBits, lengthOfBits, repeatBits, sliceBits, type Bits } from "../values/bits.js";
 import { absolute, calculate, choose, compare, intervalOf, wordOf } from "../values/integers.js";
 import type { Logic } from "../values/logic.js";
 import { downToZero, isSigned, scalarDatum, type Datum } from "../values/types.js";
+import { arithmeticOf } from "./numeric.js";
 
 /** What comes in at the end: zeros, copies of the bit that was there, or what goes out at the other end. */
 export type Fill = "zeros" | "copies" | "rotation";
@@ -48,15 +50,17 @@ function shiftBy(bits: Bits, count: number, isLeft: boolean, fill: Fill): Bits {
 }
 
 /** `sll`, `srl`, `sla`, `sra`, `rol` and `ror`. A negative count shifts the other way. */
-export function shiftOperator(logic: Logic, name: string, { type, bits }: Datum, count: Datum): Datum {
+export function shiftOperator(logic: Logic, name: string, value: Datum, count: Datum, scope: Scope): Datum {
+  const { type, bits } = value;
+  // `numeric_std_unsigned` has its own `sla` and `sra`, which the Synopsys packages have not.
+  const isNumber = type.base.arithmetic || (name.endsWith("a") && arithmeticOf(value, scope)?.isSynopsys === false);
   const fillFor = (isLeft: boolean): Fill => {
     if (name.startsWith("ro")) return "rotation";
-    return name.endsWith("a") && (!type.base.arithmetic || (!isLeft && isSigned(type))) ? "copies" : "zeros";
+    return name.endsWith("a") && (!isNumber || (!isLeft && isSigned(type))) ? "copies" : "zeros";
   };
   const [isLeft, [low, high]] = [name.startsWith("sl") || name === "rol", intervalOf(count)];
   const shifted = (isLeft: boolean): Bits => shift(logic, bits, absolute(logic, count), isLeft, fillFor(isLeft));
-  const result =
-    type.kind === "array" && type.base.arithmetic ? { ...type, range: downToZero(lengthOfBits(bits)) } : type;
+  const result = type.kind === "array" && isNumber ? { ...type, range: downToZero(lengthOfBits(bits)) } : type;
   if (low >= 0n || high < 0n) return { type: result, bits: shifted(isLeft === low >= 0n) };
   const isNegative = compare(logic, "<", count, scalarDatum(0));
   return {

@@ -71,7 +71,7 @@ function candidates(
 }
 
 /** An overload on a type that has no hardware must not spoil the others. */
-function signatureType(context: Context, indication: Expression): Type | undefined {
+export function signatureType(context: Context, indication: Expression): Type | undefined {
   const mark = indication.kind === "apply" || indication.kind === "constrained" ? indication.prefix : indication;
   return mark.kind === "name" && context.scope.find(mark.name)[0]?.kind === "refused"
     ? undefined

@@ -166,7 +166,9 @@ export class Flow {
   /** Repeats a body that may change these cells, for as long as it does not leave its path. */
   loop(name: string, changing: readonly Cell[], body: () => void): void {
     const header = this.effects.addBlock(name);
-    const parameters = changing.map(({ name, type }) => wordsOf(type).map(({ width }) => newValue(name, width)));
+    const parameters = changing.map(({ name, type }) =>
+      wordsOf(type).map(({ width, path }) => newValue(name + path, width)),
+    );
     header.parameters = parameters.flat();
     const close = (): void =>
       this.builder.jump(

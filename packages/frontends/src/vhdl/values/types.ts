@@ -154,12 +154,18 @@ export function membersOf(type: ArrayType | RecordType): Member[] {
   return range ? Array.from({ length: lengthOf(range) }, (_, position) => member(nth(range, position), element)) : [];
 }
 
+export interface Word extends Span {
+  /** The fields and indices that select it, each after a dot. */
+  readonly path: string;
+}
+
 /** The scalars and vectors that make up a type, from the lowest bits up. Each is one value of the IR. */
-export function wordsOf(type: Type, low = 0): Span[] {
-  if (type.kind === "scalar" || isLogicVector(type)) return widthOf(type) > 0 ? [{ low, width: widthOf(type) }] : [];
+export function wordsOf(type: Type, low = 0, path = ""): Word[] {
+  if (type.kind === "scalar" || isLogicVector(type))
+    return widthOf(type) > 0 ? [{ low, width: widthOf(type), path }] : [];
   return membersOf(type)
     .toReversed()
-    .flatMap((member) => wordsOf(member.type, low + member.low));
+    .flatMap((member) => wordsOf(member.type, low + member.low, `${path}.${member.key}`));
 }
 
 /** What an object holds if its declaration does not say. */
