@@ -8,7 +8,7 @@ import { withoutSimulationText } from "./syntax/pragmas.js";
 import { parseVhdl } from "./syntax/units.js";
 import { highOf, lowOf, widthOf } from "./values/types.js";
 
-export function vhdlSource(files: readonly [string, ...string[]], { top, macros = [] }: LoadOptions): Source {
+export function vhdlSource(files: readonly [string, ...string[]], { top, macros = [], timing }: LoadOptions): Source {
   const warnings = new Map<string, Warning>();
   const warn = (text: string, location: Location): void =>
     void warnings.set(JSON.stringify([text, location]), { text, location });
@@ -19,7 +19,7 @@ export function vhdlSource(files: readonly [string, ...string[]], { top, macros 
     const library = new Library(units, warn);
     const [file = files[0]] = texts.keys();
     const design = elaborate(library, library.top(top, file), macros, wholeFile(file));
-    return { design, ...assemble(library, design) };
+    return { design, ...assemble(library, design, timing === "free") };
   };
   const { design, module, network } = build();
   const pins = module.signature.arguments;

@@ -13,9 +13,10 @@ import { unite } from "../values/bits.js";
 import { isSigned, widthOf } from "../values/types.js";
 import type { Elaborated } from "./elaboration.js";
 import type { Library } from "./library.js";
+import { Roms, warnOfRegisters } from "./memories.js";
 import { Network, pinFor } from "./network.js";
 import { Root, type Stateful } from "./root.js";
-import { survey, type Surveyed } from "./survey.js";
+import { surveyAll, type Surveyed } from "./survey.js";
 import { sweep } from "./sweep.js";
 
 export interface Assembled {
@@ -24,8 +25,8 @@ export interface Assembled {
 }
 
 /** Lowers a design. Which unclocked processes have state shows only once that is done, and then it is done again. */
-export function assemble(library: Library, design: Elaborated): Assembled {
-  const processes = design.processes.map((placed) => survey(library, placed));
+export function assemble(library: Library, design: Elaborated, isFree: boolean): Assembled {
+  const processes = surveyAll(library, design.processes, isFree);
   const stateful = new Map<Surveyed, "always" | "watchful">();
   const unclocked = processes.filter(({ shape }) => shape.kind === "unclocked");
   for (const process of unclocked) {
@@ -35,9 +36,9 @@ export function assemble(library: Library, design: Elaborated): Assembled {
         `the sensitivity list lacks ${unlisted.join(", ")}, so this process runs only in steps in which a listed signal has changed`,
         process.location,
       );
-    if (unlisted.length > 0 || process.memories.length > 0) stateful.set(process, "watchful");
+    if (unlisted.length > 0 || process.rams.length > 0) stateful.set(process, "watchful");
   }
-  const network = new Network(design.ports, processes, library.warn);
+  const network = new Network(design.ports, processes, new Roms(isFree, library.warn), library.warn);
   const driven = new Set(processes.flatMap((process) => network.driversIn(process).map(({ net }) => net)));
   for (const { name, location } of design.ports.filter((net) => net.pin === "output" && !driven.has(net)))
     library.warn(`nothing drives the output ${name}, so it keeps its initial value`, location);
@@ -57,6 +58,13 @@ export function assemble(library: Library, design: Elaborated): Assembled {
     );
   }
   if (stateful.size > known) module = lower(design, network, stateful);
+  const clocked = processes.filter(({ shape }) => shape.kind !== "unclocked");
+  warnOfRegisters(
+    clocked.flatMap(({ drives }) => [...drives.keys()]),
+    module,
+    isFree,
+    library.warn,
+  );
   if (network.clock?.isRising === false)
     library.warn(
       "the source is clocked on the falling edge, and the hardware on the rising one: invert its clock",
@@ -113,7 +121,12 @@ function lower({ entity: { name, location }, ports }: Elaborated, network: Netwo
     top: present(processes[0]),
     peers: processes.slice(1),
     processes,
-    storage: [...network.signals, ...outputs.values(), ...network.processes.flatMap(({ memories }) => memories)],
+    storage: [
+      ...network.signals,
+      ...outputs.values(),
+      ...network.processes.flatMap(({ rams }) => rams.map(({ memory }) => memory)),
+      ...network.roms.all,
+    ],
   };
   sweep(module);
   return module;

@@ -4,6 +4,7 @@ import type { Cell } from "../lowering/flow.js";
 import { knownBits, overlap, type Span } from "../values/bits.js";
 import { widthOf } from "../values/types.js";
 import { onlyClock, refuseRaces, traceEdges } from "./clock.js";
+import type { Roms } from "./memories.js";
 import { Registers, type Clearing } from "./registers.js";
 import type { Reset, Surveyed } from "./survey.js";
 import { originOf, type Origin } from "./wires.js";
@@ -34,6 +35,7 @@ export class Network {
   constructor(
     ports: readonly Net[],
     readonly processes: readonly Surveyed[],
+    readonly roms: Roms,
     readonly warn: Context["warn"],
   ) {
     const edges = traceEdges(processes, (tap) => originOf(tap, processes, warn));

@@ -2,6 +2,7 @@ import { demand, getOrInsert, present, zip, type Location, type Operand, type Si
 import type { Context, Net, Tap, Wiring } from "../lowering/context.js";
 import { conditionOf } from "../lowering/expressions.js";
 import { Flow, type Cell } from "../lowering/flow.js";
+import { deferringStores } from "../lowering/memories.js";
 import { runAll } from "../lowering/statements.js";
 import { bitsOf, overlap, sliceBits, spliceBits, type Bits } from "../values/bits.js";
 import { equality } from "../values/integers.js";
@@ -72,7 +73,7 @@ export class Root {
     this.#prefetch([process]);
     const inactive = reset?.comesFirst ? [flow.logic.not(conditionOf(context, reset.condition))] : [];
     flow.when(flow.logic.all([...inactive, ...rest.map((it) => conditionOf(context, it))]), "edge", () =>
-      runAll(context, body),
+      deferringStores(flow, process.rams, () => runAll(context, body)),
     );
     runAll(context, trailing);
     for (const cell of flow.isReachable ? cleared : []) network.stateOf(process, cell).write(flow, flow.stored(cell));
@@ -85,6 +86,7 @@ export class Root {
       read: (tap) => this.#read(tap),
       drive: ({ net }) => present(drivers.get(net), `a driver of ${net.name}`),
       drivers: () => drivers,
+      romFor: (table) => network.roms.romFor(table, flow.isFlat),
       wait: () => {
         demand(
           process.shape.kind !== "unclocked",
@@ -167,10 +169,10 @@ export class Root {
 
   /** Runs an unclocked process once, and gives what its drivers then hold. */
   #run(process: Surveyed): Bits[] {
-    const [{ flow, network }, { name, shape, variables, memories, location }] = [this, process];
+    const [{ flow, network }, { name, shape, variables, rams, location }] = [this, process];
     const drivers = network.driversIn(process);
     demand(
-      memories.length === 0 || this.#keeps !== undefined,
+      rams.length === 0 || this.#keeps !== undefined,
       `${name} has no clock and has an array in a memory, so no other process can read its outputs`,
       location,
     );

@@ -1,16 +1,15 @@
-import { demand, groupBy, isConstant, present, type Location, type Memory } from "@wavestep/ir";
-import type { ClockEdge, Context, Net, Tap } from "../lowering/context.js";
+import { demand, groupBy, isConstant, present, WavestepError, zip, type Location } from "@wavestep/ir";
+import type { ClockEdge, Net, Tap } from "../lowering/context.js";
 import { declareAll } from "../lowering/declarations.js";
 import { conditionOf } from "../lowering/expressions.js";
 import type { Cell } from "../lowering/flow.js";
-import { placeIn } from "../lowering/places.js";
+import { deferringStores, type Ram } from "../lowering/memories.js";
 import { Scope } from "../lowering/scope.js";
 import { runAll } from "../lowering/statements.js";
-import type { Mention } from "../syntax/tree.js";
-import { knownBits, sameBits, sliceBits, unite, type Bits, type Span } from "../values/bits.js";
-import { isLogicVector, lengthOf, membersOf, widthOf } from "../values/types.js";
+import { sameBits, sliceBits, unite, type Bits, type Span } from "../values/bits.js";
 import type { Placed } from "./elaboration.js";
 import type { Library } from "./library.js";
+import { mayBeRam, mayHaveMemories, netIntoRam, variablesIntoRams } from "./memories.js";
 import { Probe } from "./probe.js";
 import { shapeOf, type Clocked, type Shape } from "./shapes.js";
 
@@ -31,35 +30,64 @@ export interface Surveyed {
   readonly shape: Shape;
   /** With their first values. */
   readonly variables: ReadonlyMap<Cell, Bits>;
-  readonly memories: readonly Memory[];
+  readonly rams: readonly Ram[];
   readonly reads: readonly Tap[];
   readonly drives: ReadonlyMap<Net, readonly Span[]>;
   readonly edges: readonly ClockEdge[];
   readonly reset?: Reset;
 }
 
-/** Fewer words than this are cheaper in registers. */
-const fewestWords = 16;
+/** Surveys each process. Under free timing, an array signal that one process keeps to itself becomes its memory if it can. */
+export function surveyAll(library: Library, all: readonly Placed[], isFree: boolean): Surveyed[] {
+  const processes = all.map((placed) => survey(library, placed, []));
+  if (!isFree) return processes;
+  return zip(all, processes).map(([placed, first]) => {
+    if (first.shape.kind !== "clocked" || first.reset) return first;
+    let [best, held] = [first, new Array<Net>()];
+    for (const net of [...first.drives.keys()].filter(mayBeRam)) {
+      if (processes.some((other) => other !== first && touches(other, net))) continue;
+      try {
+        const trial = survey(library, placed, [...held, net]);
+        if (!touches(trial, net)) [best, held] = [trial, [...held, net]];
+      } catch (error) {
+        // The first survey passed, so the process only does what a memory cannot.
+        if (!(error instanceof WavestepError)) throw error;
+      }
+    }
+    return best;
+  });
+}
 
-export function survey(library: Library, { node, scope: outer, prefix }: Placed): Surveyed {
+function touches({ drives, reads, shape }: Surveyed, net: Net): boolean {
+  const listed = shape.kind === "unclocked" && shape.sensitivity !== "all" ? shape.sensitivity : [];
+  return drives.has(net) || [...reads, ...listed].some((tap) => tap.net === net);
+}
+
+function survey(library: Library, { node, scope: outer, prefix }: Placed, inMemories: readonly Net[]): Surveyed {
   const { location, mentions } = node;
   const context = library.staticContext(new Scope(outer), location);
+  const signalRams = inMemories.flatMap((net) => netIntoRam(context.scope, net, mentions));
   const signal = node.declarations.find((it) => it.kind === "object" && it.objectClass === "signal");
   demand(!signal, "a signal cannot be declared in a process", signal?.location);
-  const variables = new Map(declareAll(context, node.declarations).map((cell) => [cell, context.flow.stored(cell)]));
+  const variables = new Map(
+    declareAll(context, node.declarations, prefix).map((cell) => [cell, context.flow.stored(cell)]),
+  );
   const probe = new Probe(context, location);
   for (const cell of variables.keys()) probe.blur(cell);
   const shape = shapeOf(probe.context, node);
-  const memories = mayHaveMemories(context, shape, mentions)
-    ? intoMemories(context.scope, variables, mentions, prefix, location)
-    : [];
+  const rams = [
+    ...signalRams,
+    ...(mayHaveMemories(context, shape, mentions)
+      ? variablesIntoRams(context.scope, variables, mentions, prefix, location)
+      : []),
+  ];
 
   if (shape.kind === "clocked") {
     probe.edges.push(shape.edge);
     for (const condition of shape.rest) conditionOf(probe.context, condition);
     if (shape.rest.length > 0) probe.context.flow.doubt();
   }
-  runAll(probe.context, shape.body);
+  deferringStores(probe.context.flow, rams, () => runAll(probe.context, shape.body));
   const reset = shape.kind === "clocked" ? surveyReset(probe, shape, [...variables.keys()]) : undefined;
   if (shape.kind === "clocked" && shape.sensitivity !== "all") {
     const listed = new Set(shape.sensitivity.map(({ net }) => net));
@@ -80,58 +108,12 @@ export function survey(library: Library, { node, scope: outer, prefix }: Placed)
     scope: context.scope,
     shape,
     variables,
-    memories,
+    rams,
     reads,
     drives: new Map(spansOf(probe.writes)),
     edges: probe.edges,
     reset,
   };
-}
-
-/** A memory has no reset. An unclocked process is copied to wherever its signals are read, which a memory cannot be. */
-function mayHaveMemories({ scope }: Context, shape: Shape, mentions: readonly Mention[]): boolean {
-  if (shape.kind !== "unclocked") return shape.kind === "waiting" || !shape.reset;
-  const isInternal = ({ name }: Mention): boolean =>
-    scope
-      .find(name)
-      .slice(0, 1)
-      .some((it) => it.kind === "place" && it.root.kind === "net" && !it.root.pin);
-  return !mentions.some((mention) => mention.use === "assigned" && isInternal(mention));
-}
-
-/** Takes out of `variables` each array of words that is only ever indexed, and not always by a literal. */
-function intoMemories(
-  scope: Scope,
-  variables: Map<Cell, Bits>,
-  mentions: readonly Mention[],
-  prefix: string,
-  location: Location,
-): Memory[] {
-  return [...variables].flatMap(([cell, bits]): Memory[] => {
-    const { name, type } = cell;
-    const uses = new Set(mentions.filter((it) => it.name === name).map(({ use }) => use));
-    if (
-      type.kind !== "array" ||
-      isLogicVector(type) ||
-      lengthOf(type.range) < fewestWords ||
-      uses.has("whole") ||
-      !uses.has("indexed")
-    )
-      return [];
-    const words = membersOf(type).map(({ low, width }) => present(knownBits(sliceBits(bits, low, width))));
-    const initial = type.range?.ascending ? words : words.toReversed();
-    const memory: Memory = {
-      kind: "memory",
-      name: prefix + name,
-      width: widthOf(type.element),
-      depth: words.length,
-      initial,
-      location,
-    };
-    variables.delete(cell);
-    scope.declare(name, placeIn({ kind: "memory", memory }, type));
-    return [memory];
-  });
 }
 
 function surveyReset(probe: Probe, { reset, trailing }: Clocked, variables: readonly Cell[]): Reset | undefined {

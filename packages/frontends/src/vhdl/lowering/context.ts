@@ -1,4 +1,4 @@
-import { WavestepError, type Location } from "@wavestep/ir";
+import { WavestepError, type Location, type Memory } from "@wavestep/ir";
 import type { Bits, Span } from "../values/bits.js";
 import type { Type } from "../values/types.js";
 import type { Cell, Flow } from "./flow.js";
@@ -11,6 +11,8 @@ export interface Net {
   readonly type: Type;
   readonly location: Location;
   initial: Bits;
+  /** Set once an index that is not static has picked one of its elements. */
+  isAddressed?: boolean;
   /** Set for a port of the top. */
   readonly pin?: "input" | "output";
 }
@@ -23,12 +25,21 @@ export interface ClockEdge {
   readonly location: Location;
 }
 
+/** The constants among which an index chooses. */
+export interface Table {
+  readonly name: string;
+  readonly words: readonly bigint[];
+  readonly width: number;
+  readonly location: Location;
+}
+
 /** How a process reaches the rest of the design. */
 export interface Wiring {
   read(tap: Tap): Bits;
   /** The process's driver of a net, of which it is about to change these bits. */
   drive(tap: Tap): Cell;
   drivers(): ReadonlyMap<Net, Cell>;
+  romFor?(table: Table): Memory | undefined;
   /** Ends the step. Without an edge, the process is never to resume. */
   wait(edge: ClockEdge | undefined): void;
 }

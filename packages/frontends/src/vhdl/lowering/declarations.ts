@@ -26,7 +26,7 @@ export function declareAll(context: Context, declarations: readonly Declaration[
   for (const declaration of declarations) {
     context.flow.builder.location = declaration.location;
     if (declaration.kind === "object" && declaration.objectClass === "variable")
-      cells.push(declareVariable(context, declaration));
+      cells.push(declareVariable(context, declaration, prefix));
     else if (declaration.kind === "object" && declaration.objectClass === "signal") {
       const net = newNet(context, declaration, prefix);
       context.scope.declare(declaration.name, placeIn(net, net.type));
@@ -127,17 +127,17 @@ function declareConstant(context: Context, { name, type: indication, value }: Ob
   if (!value) return;
   const type = typeOf(context, indication);
   const datum = valueAs(context, value, type);
-  context.scope.declare(name, constantPlace(datum, type.kind === "scalar" ? type : datum.type));
+  context.scope.declare(name, constantPlace({ ...datum, name }, type.kind === "scalar" ? type : datum.type));
 }
 
 function firstValue(context: Context, { value }: ObjectDeclaration, type: Type): Datum {
   return value ? valueAs(context, value, type) : { type, bits: leftmost(type) };
 }
 
-function declareVariable(context: Context, declaration: ObjectDeclaration): Cell {
-  const cell: Cell = { kind: "cell", name: declaration.name, type: objectType(context, declaration) };
+function declareVariable(context: Context, declaration: ObjectDeclaration, prefix: string): Cell {
+  const cell: Cell = { kind: "cell", name: prefix + declaration.name, type: objectType(context, declaration) };
   context.flow.cells.set(cell, firstValue(context, declaration, cell.type));
-  context.scope.declare(cell.name, placeIn(cell, cell.type));
+  context.scope.declare(declaration.name, placeIn(cell, cell.type));
   return cell;
 }
 

@@ -1,14 +1,5 @@
-import {
-  demand,
-  indexWidth,
-  isValue,
-  present,
-  WavestepError,
-  type Location,
-  type Memory,
-  type Operand,
-} from "@wavestep/ir";
-import { bitsOf, joinBits, sameBits, sliceBits, spliceBits, type Bits, type Span } from "../values/bits.js";
+import { demand, indexWidth, isValue, limits, present, WavestepError, type Location, type Operand } from "@wavestep/ir";
+import { bitsOf, joinBits, knownBits, sameBits, sliceBits, spliceBits, type Bits, type Span } from "../values/bits.js";
 import { assumeWithin, calculate, intervalOf, resized, wordOf } from "../values/integers.js";
 import { yes, type Logic } from "../values/logic.js";
 import {
@@ -32,13 +23,14 @@ import {
 } from "../values/types.js";
 import type { Context, Net } from "./context.js";
 import { NeedsBranches, type Cell } from "./flow.js";
+import { store, type Ram } from "./memories.js";
 
 type Root =
   | Cell
   | Net
   | { readonly kind: "constant"; readonly datum: Datum }
   /** Without an address it is the whole array, which can only be indexed. */
-  | { readonly kind: "memory"; readonly memory: Memory; readonly address?: Operand };
+  | (Ram & { readonly address?: Operand });
 
 /** An index that is not static. Each unit of it moves a place by `stride` bits. */
 interface Move {
@@ -109,6 +101,7 @@ export function partOf({ flow }: Context, place: Place, index: Datum, location: 
   const stride = range.ascending ? -widthOf(element) : widthOf(element);
   const origin = place.low + (range.ascending ? (count - 1) * widthOf(element) : 0);
   if (low === high) return { ...place, type, low: origin + stride * Number(low - first) };
+  if (place.root.kind === "net" && place.type === place.root.type) place.root.isAddressed = true;
   const reach = Math.min(count, Number(high - first) + 1);
   const move = { position: wordOf(flow.logic, position, indexWidth(reach)), stride, count: reach };
   return { ...place, type, low: origin, moves: [...place.moves, move] };
@@ -123,9 +116,27 @@ export function read(context: Context, place: Place): Datum {
         ? present(context.flow.cells.get(root), root.name)
         : undefined;
   if (held?.type.kind === "scalar") return held;
+  const word = root.kind === "constant" ? lookUp(context, place, root.datum) : undefined;
+  if (word) return { type, bits: bitsOf(word) };
   const extent = extentOf(place);
   const bits = held ? sliceBits(held.bits, extent.low, extent.width) : fetch(context, root, extent);
   return { type, bits: gather(context.flow.logic, type, bits, place.low - extent.low, moves) };
+}
+
+/** Loads a word of a constant table, if the design keeps that in a ROM. */
+function lookUp(
+  { flow, wiring }: Context,
+  { type, low, moves }: Place,
+  { name = "table", bits }: Datum,
+): Operand | undefined {
+  const [[move, ...others], width] = [moves, widthOf(type)];
+  if (!move || others.length > 0 || width <= 1 || width > limits.width || knownBits(bits) === undefined)
+    return undefined;
+  const words = Array.from({ length: move.count }, (_, position) =>
+    present(knownBits(sliceBits(bits, low + position * move.stride, width))),
+  );
+  const rom = wiring.romFor?.({ name, words, width, location: flow.builder.location });
+  return rom && flow.effects.load(rom, move.position);
 }
 
 function fetch({ flow, wiring }: Context, root: Root, { low, width }: Span): Bits {
@@ -175,7 +186,7 @@ export function write(context: Context, place: Place, given: Datum): void {
     demand(address !== undefined, "an array that is held in a memory can only be indexed", location);
     const word =
       widthOf(type) === memory.width ? bits : scatter(logic, place, bitsOf(flow.effects.load(memory, address)), bits);
-    return flow.effects.store(memory, address, logic.word(word));
+    return store(flow, root, address, logic.word(word));
   }
   const cell = root.kind === "cell" ? root : wiring.drive({ net: root, ...extentOf(place) });
   demand(

@@ -86,7 +86,8 @@ function assign(context: Context, { target, value, isSignal, location }: Of<Stat
   const places = targets.map((it) => placeOf(context, it));
   for (const { root } of places)
     demand(
-      root.kind === "constant" || isSignal === (root.kind === "net"),
+      root.kind === "constant" ||
+        isSignal === (root.kind === "net" || (root.kind === "memory" && root.pending !== undefined)),
       isSignal ? 'a variable is assigned with ":="' : 'a signal is assigned with "<="',
       location,
     );

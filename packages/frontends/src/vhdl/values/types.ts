@@ -53,6 +53,8 @@ export type Type = ScalarType | ArrayType | RecordType;
 export interface Datum {
   readonly type: Type;
   readonly bits: Bits;
+  /** That of the constant which was declared with this value. */
+  readonly name?: string;
   /** An integer that is known to be another one plus a constant. It gives a moving slice its length. */
   readonly displaced?: { readonly from: Bits; readonly by: bigint };
 }
