@@ -34,6 +34,12 @@ function settingsFor(seed: number, isFixed: boolean): Settings {
     architecture: chance.pick(["merged", "separate", "units", "sliced"]),
     encoding: chance.pick(encodings),
     reset: chance.pick(["synchronous", "asynchronous"]),
+    passOptions: {
+      controller: {
+        style: chance.pick(["flat", "hierarchical"]),
+        collapsing: chance.pick(["none", "connecting", "sharing"]),
+      },
+    },
     with: ["buses", "register-files"].filter(() => chance.fraction() < 0.3),
   };
 }

@@ -1,7 +1,8 @@
 // Checks what follows the scheduler, against the source. With C files, `--matrix binders` takes each through every
 // scheduler and every binder, and `--matrix styles` through every architecture and encoding in both languages.
 // `--matrix tools` gives each to Verilator's lint, Yosys and GHDL instead. Without files, each random program gets a
-// random choice of all the options, and is both simulated and given to those tools. Lists what fails.
+// random choice of all the options, and is both simulated and given to those tools. With
+// `--hierarchical`, those go through the matisse pipeline. Lists what fails.
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
 import { binders } from "@wavestep/binders";
@@ -30,6 +31,7 @@ const { values, positionals: files } = parseArgs({
     matrix: { type: "string", default: "binders" },
     from: { type: "string", default: "0" },
     count: { type: "string", default: "100" },
+    hierarchical: { type: "boolean", default: false },
     builtin: { type: "boolean", default: false },
   },
 });
@@ -126,7 +128,9 @@ async function checkRandom(seed: number): Promise<void> {
     with: [partitioner, ...chance.shuffled(["buses", "register-files", "port-registers"])].filter(
       () => chance.fraction() < 0.4,
     ),
+    ...(values.hierarchical && { pipeline: "matisse" }),
     passOptions: {
+      controller: { collapsing: ["none", "connecting", "sharing"][seed % 3] },
       ...("passOptions" in language && language.passOptions),
       ...(binder === "coloring-binder" && { [binder]: { order: `H${chance.integer(1, 5)}`, budget: 500 } }),
     },

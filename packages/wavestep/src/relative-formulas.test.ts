@@ -5,8 +5,8 @@ import { requireTool } from "@wavestep/testing";
 import { describe, expect, it } from "vitest";
 import { configure, synthesise } from "./index.js";
 
-async function build(text, passes, target) {
-  const pipeline = { version: 1, passes: ["list", "first-fit-binder", ...passes, "verilog"] };
+async function build(text, passes, target, before = []) {
+  const pipeline = { version: 1, passes: [...before, "list", "first-fit-binder", ...passes, "verilog"] };
   return synthesise(parseIr(`wavestep 1\n${text.trim()}\n`, "design.ir"), await configure({ pipeline, target }));
 }
 
@@ -76,6 +76,42 @@ end`;
     await expect(build(design(false), ["controller"], "unit")).rejects.toThrow(
       /no phase clock "c"; it has no "clocking"/,
     );
+  });
+});
+
+describe("Fig. 3, with a primary cycle of 4, phases at 0 and 2, and a reference time of 1", () => {
+  const phases = [
+    { name: "one", start: 0 },
+    { name: "two", start: 2 },
+  ];
+  const target = { extends: "unit", clocking: { pickets: 4, phases } };
+  const design = `
+module events() -> u8 top @main
+process @main -> i8
+^entry:
+  %second: i8 = mul 5:i8, 9:i8
+  %first: i8 = xor 5:i8, 9:i8
+  %r: i8 = sub %second, %first
+  return %r
+end`;
+  const scheduling = (statements) => [{ pass: "relative-scheduling", statements }];
+
+  // Without synchronisation, the event on the second phase comes first.
+  it.for([
+    [{ sync: false, offset: 0 }, 1, 1],
+    [{ sync: false, offset: 1 }, 4, 2],
+    [{ sync: true, offset: 0 }, 4, 6],
+    [{ sync: true, offset: 2 }, 12, 14],
+  ])("with %j, starts the statements at %i and %i", async ([timing, ...starts], { skip }) => {
+    const statements = [
+      { line: 6, clock: "one", ...timing },
+      { line: 5, clock: "two", ...timing },
+    ];
+    const { hdl } = await build(design, ["controller"], target, scheduling(statements));
+    const highIn = probe(hdl.netlist, 20);
+    expect(["main.xor6.due", "main.mul5.due"].map((name) => highIn(name)[0])).toEqual(starts);
+    requireTool("iverilog", skip);
+    expect(await simulateHdl(hdl, [{}], "icarus")).toMatchObject([{ result: 45n - 12n }]);
   });
 });
 

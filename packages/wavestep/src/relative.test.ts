@@ -1,6 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { sdcConstraints } from "@wavestep/backends";
-import { Chance, loadTarget } from "@wavestep/ir";
+import { cellInputs, Chance, driversOf, loadTarget } from "@wavestep/ir";
 import { driveNetlist } from "@wavestep/simulator";
 import { requireTool, withFiles } from "@wavestep/testing";
 import { describe, expect, it } from "vitest";
@@ -62,6 +62,14 @@ int wound(int n) {
     s += i * i * n;
   }
   return s;
+}
+int arms(int n) {
+  int s = 3;
+  do {
+    if (n & 1) s = ((s * n + 5) ^ n) * s;
+    else s = (s * s) ^ n;
+  } while (--n > 0);
+  return s;
 }`;
 const counts = [0n, 1n, 2n, 3n, 9n].map((n) => ({ n }));
 
@@ -118,14 +126,8 @@ describe("relative scheduling", () => {
 });
 
 describe("hierarchical controllers", () => {
-  const uncollapsed = { collapsing: { logic: false, machines: "none" } };
-  const forms = [
-    { controller: { style: "flat" } },
-    {},
-    { collapsing: { machines: "sharing" } },
-    { collapsing: { levels: 2 } },
-  ];
-  const machinesOf = ({ cells }) => cells.filter(({ kind }) => kind === "controller").length;
+  const uncollapsed = { controller: { collapsing: "none" } };
+  const forms = [{ controller: { style: "flat" } }, {}, { controller: { collapsing: "sharing" } }];
 
   it.each(["inner", "wound"])("have the same pins in every cycle, flat, collapsed or not, for %s", async (top) => {
     const subject = await program(samples, top, ...counts);
@@ -135,11 +137,41 @@ describe("hierarchical controllers", () => {
     const stimulus = Array.from({ length: 800 }, () => [BigInt(chance.integer(0, 1)), BigInt(chance.integer(0, 6))]);
     const expected = driveNetlist(oracle, [stimulus]);
     expect(expected.filter(([done]) => done).length).toBeGreaterThan(5);
-    for (const form of forms) {
-      const netlist = await netlistOf(form);
-      expect(driveNetlist(netlist, [stimulus])).toEqual(expected);
-      expect(machinesOf(netlist)).toBeLessThan(machinesOf(oracle));
-    }
+    for (const form of forms) expect(driveNetlist(await netlistOf(form), [stimulus])).toEqual(expected);
+  });
+
+  async function armsWith(collapsing) {
+    const settings = { passOptions: { controller: { collapsing } }, scheduler: "list", target: "unit" };
+    return (await run(await program(samples, "arms", ...counts), settings)).hdl.netlist;
+  }
+
+  it("pass control between blocks only by start and done, and only from parent to child and back", async () => {
+    const netlist = await armsWith("none");
+    const drivers = driversOf(netlist);
+    const crossings = netlist.cells.flatMap((cell) =>
+      cellInputs(cell).flatMap((net) => {
+        const [from, to] = [drivers.get(net)?.part, cell.part].map((part) => part?.replace("control.arms", "top"));
+        const isHandshake = /\.(start|done|again)$/.test(net.name);
+        return from && to && from !== to && isHandshake ? `${from} to ${to}: ${net.name.split(".").at(-1)}` : [];
+      }),
+    );
+    expect([...new Set(crossings)].sort()).toEqual([
+      "top to top.loop0: start",
+      "top.arm0 to top.loop0: done",
+      "top.arm1 to top.loop0: done",
+      "top.loop0 to top.arm0: start",
+      "top.loop0 to top.arm1: start",
+      "top.loop0 to top: again",
+      "top.loop0 to top: done",
+    ]);
+  });
+
+  it("collapse a conditional's machines into one, which has the longer arm's states if it shares them", async () => {
+    const ringsOf = ({ cells }) => cells.flatMap(({ kind, states }) => (kind === "controller" ? states.length : []));
+    // The test takes a state, the arms 4 and 2, and the count 2. The return and `ap_done` are a ring of 2 after the loop.
+    expect(ringsOf(await armsWith("none"))).toEqual([4, 2, 2, 2]);
+    expect(ringsOf(await armsWith("connecting"))).toEqual([1 + 4 + 2 + 2, 2]);
+    expect(ringsOf(await armsWith("sharing"))).toEqual([1 + 4 + 2, 2]);
   });
 });
 

@@ -1,6 +1,7 @@
 import type { Netlist } from "@wavestep/ir";
 import { definePass, type PassContext } from "@wavestep/pass-manager";
 import { z } from "zod";
+import { collapsings } from "../hierarchical/blocks.js";
 import { withControlBlocks } from "../hierarchical/index.js";
 import { withPhaseClocks } from "../phases/clocks.js";
 import { Assembly } from "./assembly.js";
@@ -20,16 +21,22 @@ export const controller = definePass({
       .enum(["flat", "hierarchical"])
       .default("flat")
       .describe("One state machine for each process, or a hierarchy of control blocks that takes the same cycles."),
+    collapsing: z
+      .enum(collapsings)
+      .default("connecting")
+      .describe(
+        "How a hierarchy merges the machines of conditionals that hold no loop: forks in one ring, or shared states.",
+      ),
     steps: z
       .enum(["master", "phases"])
       .default("master")
       .describe("Whether every step is on the master clock, or step t is on phase t mod n of the target's clocking."),
   }),
-  run(binding, { reset, style, steps }, context) {
+  run(binding, { reset, style, collapsing, steps }, context) {
     const assembly = new Assembly(binding, context.target, steps === "phases");
     let netlist = assembly.build();
     const [{ clocking }, { counter }] = [context.target, assembly.phases];
-    if (style === "hierarchical") netlist = withControlBlocks(netlist, assembly.controls);
+    if (style === "hierarchical") netlist = withControlBlocks(netlist, assembly.controls, collapsing);
     if (clocking && counter) netlist = withPhaseClocks(netlist, clocking, counter, steps === "phases");
     warnOfPowerUp(netlist, context);
     return { ...netlist, reset: netlist.signature.stepping?.timing === "fixed" ? "none" : reset };

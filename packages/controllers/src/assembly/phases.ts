@@ -90,7 +90,13 @@ export class Phases {
   referenceOf(process: Process, start: Operand): Reference | undefined {
     const [{ wiring }, { name }, clock] = [this, process, this.#clocks.get(process)];
     if (!clock) return undefined;
-    const first = { clock, sync: process.attributes?.sync === true, offset: 0 };
+    const { sync = false, offset = 0 } = process.attributes ?? {};
+    demand(
+      typeof offset === "number" && Number.isInteger(offset) && offset >= 0,
+      `the offset of ${name} is not a count of cycles`,
+      process.location,
+    );
+    const first = { clock, sync: sync === true, offset };
     const waits = this.#ring().map(({ output }, picket) => ({
       select: output,
       count: 1 + startTime(present(this.clocking), first, picket + 1) - (picket + 1),

@@ -1,88 +1,87 @@
-import {
-  groupBy,
-  LoopForest,
-  newValue,
-  predecessors,
-  present,
-  type Controller,
-  type ControlState,
-  type FlowGraph,
-  type Loop,
-  type Operand,
-} from "@wavestep/ir";
-import { anyTaken, departuresOf, mayLeave } from "../departures.js";
+import { groupBy, newValue, present, type Controller, type ControlState, type Operand } from "@wavestep/ir";
+import { departuresOf, type Departure } from "../departures.js";
 import type { Wiring } from "../wiring.js";
+import { buildElement } from "./element.js";
+import { Hierarchy, pathTo, type ControlBlock } from "./hierarchy.js";
 
-/** The names of the control blocks that hold something, the outermost first. */
-export type BlockPath = readonly string[];
+/** How the state machines that have a common reference point are merged (§4.5). */
+export const collapsings = ["none", "connecting", "sharing"] as const;
+export type Collapsing = (typeof collapsings)[number];
+
+/** A transition out of an element, with the blocks that hold its source. */
+interface Handover extends Departure {
+  readonly path: readonly ControlBlock[];
+}
 
 /**
- * Builds a control block for the machine and for each of its loops, and a control element for each run of states that
- * has no branch or join (§4.2). An element starts in the cycle after the one before it is done, whatever blocks lie
- * between them, so nesting, loop entry and exit and skipping cost no cycle. Gives the block of each state.
+ * Builds a machine's control blocks (§4.2). Control passes between blocks only as a child's `start` and `done`. Both are
+ * 1 in the cycle before whatever follows, and pass through no register, so nesting, loop entry and exit and skipping cost
+ * no cycle. Gives the block of each state.
  */
-export function buildControlBlocks(wiring: Wiring, { states }: Controller, root: string): Map<ControlState, BlockPath> {
-  const entry = present(states[0]);
-  const flow: FlowGraph<ControlState> = { entry, successors: (state) => state.transitions.map(({ target }) => target) };
-  const forest = new LoopForest(flow);
-  // The way back to the machine's first state is no loop of the source.
-  const loops = forest.loops.filter(({ headers }) => !headers.includes(entry));
-  const pathOf = (loop: Loop<ControlState> | undefined): BlockPath =>
-    loop && loops.includes(loop) ? [...pathOf(loop.parent), `${root}.loop${loops.indexOf(loop)}`] : [root];
-  const inBlock = <T>(loop: Loop<ControlState> | undefined, build: () => T): T =>
-    wiring.within({ part: pathOf(loop).at(-1) }, build);
-
-  const elements = elementsOf(flow);
-  const exits = elements.flatMap((element) => {
-    const last = present(element.at(-1));
-    return inBlock(forest.loopOf(last), () => departuresOf(wiring, last));
-  });
-  const entrances = groupBy(exits, ({ target }) => target);
-  for (const element of elements) {
-    const first = present(element[0]);
-    const loop = forest.loopOf(first);
-    // The B circuit of a loop is in the block around it: start = (activate | done) & condition.
-    const start = inBlock(forest.headedBy(first) ? loop?.parent : loop, () =>
-      anyTaken(wiring, entrances.get(first) ?? [], `${first.name}.start`),
-    );
-    inBlock(loop, () => buildElement(wiring, element, { start, isEntry: first === entry, block: pathOf(loop) }));
-  }
-  return new Map(states.map((state) => [state, pathOf(forest.loopOf(state))]));
-}
-
-function elementsOf(flow: FlowGraph<ControlState>): ControlState[][] {
-  const sources = predecessors(flow);
-  const follows = (state: ControlState): boolean => {
-    const [source, another] = present(sources.get(state));
-    return state !== flow.entry && !another && source?.transitions.length === 1;
-  };
-  return [...sources.keys()]
-    .filter((state) => !follows(state))
-    .map((first) => {
-      const element = [first];
-      for (const state of element) element.push(...flow.successors(state).filter(follows));
-      return element;
-    });
-}
-
-/** A ring with a state for each offset, which rests in its first. The R circuit holds `start` until that has run (§4.3). */
-function buildElement(
+export function buildControlBlocks(
   wiring: Wiring,
-  states: readonly ControlState[],
-  { start, isEntry, block }: { start: Operand; isEntry: boolean; block: BlockPath },
-): void {
-  const first = present(states[0]);
-  const { name, location } = first;
-  const enable = wiring.register(`${name}.enable`, 1, { reset: BigInt(isEntry) });
-  const begins = wiring.both(enable.output, mayLeave(wiring, first), `${name}.begins`);
-  enable.arms.push({ select: wiring.anyOf([start, begins], `${name}.changes`), data: start });
-
-  const resting: ControlState = { name, output: newValue(`${name}.rests`, 1), transitions: [] };
-  const ring = [resting, ...states.slice(1).map((state): ControlState => ({ ...state, transitions: [] }))];
-  for (const [offset, state] of ring.entries()) {
-    const condition = offset === 0 ? begins : mayLeave(wiring, present(states[offset]));
-    state.transitions.push({ condition, target: ring[offset + 1] ?? resting });
+  controller: Controller,
+  name: string,
+  collapsing: Collapsing,
+): Map<ControlState, ControlBlock> {
+  const hierarchy = new Hierarchy(controller, name, collapsing !== "none");
+  const handovers = hierarchy.elements.flatMap(({ states, block }) => {
+    const [path, inner] = [pathTo(block), new Set(states.slice(1))];
+    const departures = wiring.within({ part: block.name }, () => states.flatMap((it) => departuresOf(wiring, it)));
+    return departures.filter(({ target }) => !inner.has(target)).map((departure) => ({ ...departure, path }));
+  });
+  const byTarget = groupBy(handovers, ({ target }) => target);
+  for (const { states, block } of hierarchy.elements) {
+    const first = present(states[0]);
+    const start = buildFlow(wiring, hierarchy, pathTo(block), byTarget.get(first) ?? []);
+    const style = { isSharing: collapsing === "sharing", isEntry: first === controller.states[0] };
+    wiring.within({ part: block.name }, () => buildElement(wiring, states, start, style));
   }
-  wiring.add({ kind: "controller", name: `${name}.ring`, states: ring, location, block });
-  wiring.connect(first.output, wiring.both(enable.output, resting.output, `${name}.enabled`));
+  return new Map(controller.states.map((state) => [state, hierarchy.elementOf(state).block]));
+}
+
+/**
+ * The B circuits on the ways into one element, whose block `path` leads to. An arm has start = activate · condition, and
+ * its conditional completes when any arm is done or none is taken. A loop's body has start = activate + again. The paper's
+ * equation never completes a loop that is false on entry; here that is a conditional around it.
+ */
+function buildFlow(
+  wiring: Wiring,
+  hierarchy: Hierarchy,
+  path: readonly ControlBlock[],
+  handovers: readonly Handover[],
+): Operand {
+  const byDepth = groupBy(handovers, (handover) => {
+    const body = hierarchy.repeatedBy(handover.source, handover.target);
+    return path.findLastIndex((block, depth) => block === handover.path[depth] && block !== body);
+  });
+  let starts: Operand[] = [];
+  for (const [depth, { name }] of path.entries()) {
+    const signals = [...starts, ...completions(wiring, hierarchy, byDepth.get(depth) ?? [], depth)];
+    const label = `${path[depth + 1]?.name ?? handovers[0]?.target.name}.start`;
+    starts = signals.length > 0 ? [pinOf(wiring, name, signals, label)] : [];
+  }
+  return wiring.oneOf(starts, "start");
+}
+
+/**
+ * The signals by which the elements and the children of one block hand over to one place. A child's is its `done`, or
+ * `again` for another iteration. A block's statements run in turn, so its D circuit has nothing to remember. One with a
+ * `break` or a `return` has a `done` for each place that it can lead to.
+ */
+function completions(wiring: Wiring, hierarchy: Hierarchy, handovers: readonly Handover[], depth: number): Operand[] {
+  const own = handovers.filter(({ path }) => path.length === depth + 1).map(({ signal }) => signal);
+  const children = [...groupBy(handovers, ({ path }) => path[depth + 1])].map(([child, inner]) => {
+    const repeats = inner.some(({ source, target }) => hierarchy.repeatedBy(source, target) === child);
+    const signals = completions(wiring, hierarchy, inner, depth + 1);
+    return pinOf(wiring, child.name, signals, `${child.name}.${repeats ? "again" : "done"}`);
+  });
+  return [...own, ...children];
+}
+
+/** A named net that a block drives, and that is 1 when one of some signals is. */
+function pinOf(wiring: Wiring, part: string, signals: readonly Operand[], name: string): Operand {
+  const pin = newValue(name, 1);
+  wiring.within({ part }, () => wiring.connect(pin, wiring.oneOf(signals, `${name}.any`)));
+  return pin;
 }

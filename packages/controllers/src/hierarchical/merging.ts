@@ -11,7 +11,9 @@ import {
   type Operand,
 } from "@wavestep/ir";
 import { Wiring } from "../wiring.js";
-import type { BlockPath } from "./blocks.js";
+
+/** The names of the control blocks that hold something, the outermost first. */
+export type BlockPath = readonly string[];
 
 /**
  * The M circuit (§4.2). Every driver but one at most gives the default, so a bit is their OR where its default is 0, and

@@ -34,7 +34,6 @@ export function buildPipelineBlock(
   wiring: Wiring,
   { states, name }: Controller,
   stages: ReadonlyMap<Operand, Stage>,
-  block: string,
 ): void {
   const [rest, entry, working] = [present(states[0]), present(states[1]), states.slice(1)];
   const stageAt = ({ output }: ControlState): Stage => present(stages.get(output));
@@ -55,7 +54,7 @@ export function buildPipelineBlock(
   const neverStalls = working.every((state) => isConstant(mayLeave(wiring, state)));
   const advances = neverStalls ? isBusy : anyTaken(wiring, departures, `${name}.advances`);
   const isFirst = flag("first", start, wiring.both(entry.output, advances, `${name}.entered`));
-  const ring = buildRing(wiring, { name, interval, block }, advances, done);
+  const ring = buildRing(wiring, name, interval, advances, done);
   const valid = buildValidBits(wiring, name, {
     count: Math.floor(maximum(working, (state) => stageAt(state).oldest) / interval) + 1,
     speculated: Math.floor(maximum(flushing, ({ target }) => stageAt(target).youngest - 1) / interval),
@@ -82,20 +81,16 @@ export function buildPipelineBlock(
   }
 }
 
-/** Gives its states' signals. */
-function buildRing(
-  wiring: Wiring,
-  { name, interval, block }: { name: string; interval: number; block: string },
-  advances: Operand,
-  done: Operand,
-): Operand[] {
+/** Gives its states' signals. A ring of one state is only logic (§4.5). */
+function buildRing(wiring: Wiring, name: string, interval: number, advances: Operand, done: Operand): Operand[] {
+  if (interval === 1) return [high];
   const states = Array.from({ length: interval }, (_, offset): ControlState => {
     return { name: `${name}.${offset}`, output: newValue(`in.${name}.${offset}`, 1), transitions: [] };
   });
   const first = present(states[0]);
   for (const [offset, { transitions }] of states.entries())
     transitions.push({ condition: done, target: first }, { condition: advances, target: states[offset + 1] ?? first });
-  wiring.add({ kind: "controller", name: `${name}.ring`, states, block: [block] });
+  wiring.add({ kind: "controller", name: `${name}.ring`, states });
   return states.map(({ output }) => output);
 }
 

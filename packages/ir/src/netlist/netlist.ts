@@ -139,11 +139,6 @@ export interface Controller extends CommonCell {
   readonly encoding?: Encoding | readonly string[];
   /** Without one, it has the master clock. */
   readonly clock?: Phase;
-  /**
-   * For a ring of a hierarchical controller: the control blocks that hold it, the outermost first. Of the rings in one
-   * outermost block, at most one is out of its first state, or about to leave it.
-   */
-  readonly block?: readonly string[];
 }
 
 export interface ControlState {

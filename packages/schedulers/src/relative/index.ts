@@ -19,15 +19,24 @@ import { defineTransform, type PassContext } from "@wavestep/pass-manager";
 import { simplifyFlow } from "@wavestep/transforms";
 import { z } from "zod";
 import { isolateLoops, statementBlocksOf, type StatementBlock } from "./hierarchy.js";
-import { planOf, relativeTimesOf } from "./plan.js";
-import { statementsOf } from "./statements.js";
+import { mustStay, planOf, relativeTimesOf } from "./plan.js";
+import { statementsOf, type Timing } from "./statements.js";
 import { Threading } from "./threads.js";
 
+const timing = z.strictObject({
+  clock: z.string(),
+  sync: z.boolean().default(false),
+  offset: z.int().nonnegative().default(0),
+});
+
 const options = z.object({
-  clocks: z
-    .array(z.object({ clock: z.string(), sync: z.boolean().default(false) }).strict())
+  statements: z
+    .array(timing.extend({ line: z.int().positive() }))
     .default([])
-    .describe("The target's phase clocks that the threads get in turn, each with or without phase synchronisation."),
+    .describe(
+      "Statements by their lines, each with a phase clock, whether it is synchronised, and an offset in that clock's cycles.",
+    ),
+  clocks: z.array(timing).default([]).describe("The same for the other threads, which get these in turn."),
 });
 
 /** A statement's tuple, for the report. References are places in the block's list. */
@@ -51,18 +60,26 @@ export const relativeScheduling = defineTransform({
   summary: "Lets independent loops and calls of one statement block overlap, as threads.",
   options,
   prerequisites: ["step-lowering"],
-  run(module, { clocks }, context) {
-    for (const { clock, sync } of clocks) {
-      if (clock === masterClock) demand(!sync, `only a phase clock can be synchronised, and ${clock} is the master`);
-      else phaseNamed(context.target.clocking, clock);
+  run(module, settings, context) {
+    const { clocks, statements } = settings;
+    for (const { clock, sync, offset } of [...statements, ...clocks]) {
+      if (clock !== masterClock) phaseNamed(context.target.clocking, clock);
+      else demand(!sync && offset === 0, `only a phase clock can have sync or an offset, and ${clock} is the master`);
     }
-    if (module.signature.stepping?.timing === "fixed") return false;
+    if (module.signature.stepping?.timing === "fixed" && statements.length === 0) return false;
+    demand(
+      !module.signature.stepping || statements.length === 0,
+      "a stepped design has only its own clock",
+      module.location,
+    );
     const before = printIr(module);
-    const scheduler = new RelativeScheduler(module, clocks, context);
+    const scheduler = new RelativeScheduler(module, settings, context);
     const queue = context.analyse(callGraph, module).bottomUp.toReversed();
     for (const process of queue) if (runningIn(module).has(process)) queue.push(...scheduler.schedule(process));
     const running = runningIn(module);
     module.processes = [...new Set([...module.processes, ...queue])].filter((process) => running.has(process));
+    for (const { line } of statements.filter((it) => !scheduler.placed.has(it)))
+      context.warn(`no statement is left at line ${line} to be given a clock`, module.top.location);
     context.figure("statementBlocks", scheduler.blocks);
     if (clocks.length > 0 && scheduler.threadCount === 0)
       context.warn("no statements can overlap, so no thread runs on a phase clock", module.top.location);
@@ -73,6 +90,9 @@ export const relativeScheduling = defineTransform({
 class RelativeScheduler {
   /** Those that have a statement of unbounded delay. */
   readonly blocks: { process: string; statements: Tuple[] }[] = [];
+  /** Those of the timings by line that have found a statement. */
+  readonly placed = new Set<Timing>();
+  /** The threads that took one of the clocks in turn. */
   threadCount = 0;
   readonly #threads = new Map<Process, Process>();
   readonly #names: NameScope;
@@ -80,7 +100,7 @@ class RelativeScheduler {
 
   constructor(
     module: Module,
-    private readonly clocks: z.output<typeof options>["clocks"],
+    private readonly settings: z.output<typeof options>,
     private readonly context: PassContext,
   ) {
     this.#names = new NameScope(
@@ -104,14 +124,26 @@ class RelativeScheduler {
   }
 
   #scheduleBlock(process: Process, block: StatementBlock): Process[] {
+    const { clocks, statements: timings } = this.settings;
     const hasCall = block.anchors.some(({ operations }) => operations.some(isStart));
-    const statements = hasCall || block.compounds.length > 0 ? statementsOf(block) : [];
+    if (!hasCall && block.compounds.length === 0 && timings.length === 0) return [];
+    // All that is in a thread has the thread's clock.
+    const isFree = !this.#threads.get(process)?.attributes?.clock;
+    const statements = statementsOf(block, ({ line }) => timings.find((it) => isFree && it.line === line));
     if (!statements.some(({ isUnbounded }) => isUnbounded)) return [];
+    for (const statement of statements.filter(({ timing }) => timing))
+      demand(
+        !mustStay(statement),
+        "a statement that waits or drives a pin cannot have a clock of its own",
+        statement.location,
+      );
     const [times, plan] = [relativeTimesOf(statements, this.#library), planOf(statements)];
     const threading = new Threading(process, this.#names);
     if (plan.some(({ kind }) => kind === "split")) threading.rebuild(block, plan);
-    for (const [{ name, location }, { process: thread, callees }] of threading.threads) {
-      thread.attributes = this.clocks[this.threadCount++ % this.clocks.length];
+    for (const [{ name, location, timing }, { process: thread, callees }] of threading.threads) {
+      if (timing) this.placed.add(timing);
+      const given = timing ?? clocks[this.threadCount++ % clocks.length];
+      thread.attributes = given && { clock: given.clock, sync: given.sync, offset: given.offset };
       for (const member of [thread, ...callees]) this.#threads.set(member, thread);
       this.context.note(`the ${name} at line ${location.line} runs as the thread ${thread.name}`);
     }
@@ -124,7 +156,7 @@ class RelativeScheduler {
         line: statement.location.line,
         references: references.map((it) => shown.indexOf(it)).sort((a, b) => a - b),
         sync: thread?.attributes?.sync === true,
-        offset,
+        offset: thread?.attributes?.clock ? Number(thread.attributes.offset) : offset,
         clock: String((thread ?? this.#threads.get(process) ?? process).attributes?.clock ?? masterClock),
         delay: delay ?? "unbounded",
         ...(thread && { thread: thread.name }),

@@ -1,4 +1,4 @@
-import { maximum, present, type UnitLibrary } from "@wavestep/ir";
+import { maximum, present, sum, type UnitLibrary } from "@wavestep/ir";
 import type { Statement } from "./statements.js";
 
 /** When a statement may start, relative to its siblings of unbounded delay (§3.3). */
@@ -25,7 +25,11 @@ export function relativeTimesOf(statements: readonly Statement[], library: UnitL
       return delay !== undefined && awaitedBy(earlier).size === all.size ? offset + delay : 0;
     });
     awaited.set(statement, all);
-    const delay = isUnbounded ? undefined : "opcode" in body ? library.timing(body).latency : 0;
+    const delay = isUnbounded
+      ? undefined
+      : "operations" in body
+        ? sum(body.operations, (it) => library.timing(it).latency)
+        : 0;
     times.set(statement, { references, offset, delay });
   }
   return times;
@@ -38,7 +42,7 @@ export interface Action {
 
 /**
  * Orders a block's statements for the thread that runs it. Of the unbounded ones that are ready together, it runs the
- * one with the longest chain of others behind it, and splits the rest off. It joins a thread only when nothing is ready.
+ * one with the longest chain of others behind it, and splits the rest off, as it does all that have a clock of their own. It joins a thread only when nothing is ready.
  */
 export function planOf(statements: readonly Statement[]): Action[] {
   const tails = new Map<Statement, number>();
@@ -56,13 +60,17 @@ export function planOf(statements: readonly Statement[]): Action[] {
     if (kind !== "split") ended.add(statement);
   };
   const isReady = ({ predecessors }: Statement): boolean => predecessors.every((it) => ended.has(it));
-  const mustStay = ({ effects }: Statement): boolean => effects.isBarrier || effects.drivesPins;
   while (ended.size < statements.length) {
     for (const statement of waiting) if (!statement.isUnbounded && isReady(statement)) act("run", statement);
     const ready = [...waiting].filter(isReady);
-    const own = ready.find(mustStay) ?? ready.toSorted((a, b) => tailOf(a) - tailOf(b)).at(-1);
+    const own =
+      ready.find(mustStay) ??
+      ready
+        .filter(({ timing }) => !timing)
+        .toSorted((a, b) => tailOf(a) - tailOf(b))
+        .at(-1);
+    for (const statement of ready) if (statement !== own && !mustStay(statement)) act("split", statement);
     if (own) {
-      for (const statement of ready) if (statement !== own && !mustStay(statement)) act("split", statement);
       act("run", own);
       continue;
     }
@@ -71,4 +79,8 @@ export function planOf(statements: readonly Statement[]): Action[] {
     if (running) act("join", running);
   }
   return actions;
+}
+
+export function mustStay({ effects }: Statement): boolean {
+  return effects.isBarrier || effects.drivesPins;
 }

@@ -5,6 +5,7 @@ import {
   isExchange,
   isValue,
   operandsOf,
+  present,
   storageOf,
   terminatorOperands,
   valuesOf,
@@ -16,11 +17,20 @@ import {
 } from "@wavestep/ir";
 import type { Compound, StatementBlock } from "./hierarchy.js";
 
-/** An operation, or a compound statement. */
+/** What the user fixes of a statement's tuple (§3.3). */
+export interface Timing {
+  readonly clock: string;
+  readonly sync: boolean;
+  readonly offset: number;
+}
+
+/** An operation, some that follow each other and have one timing, or a compound statement. */
 export interface Statement {
   readonly name: string;
   readonly location: Location;
-  readonly body: Operation | Compound;
+  readonly body: { readonly operations: readonly Operation[] } | Compound;
+  /** With one, it runs as a thread on that clock. */
+  readonly timing?: Timing;
   /** Whether its delay is not known until it has run. */
   readonly isUnbounded: boolean;
   readonly inputs: readonly Value[];
@@ -68,10 +78,23 @@ class Effects {
 }
 
 /** The statements of a block in the source's order, with their dependences. */
-export function statementsOf({ anchors, compounds }: StatementBlock): Statement[] {
+export function statementsOf(
+  { anchors, compounds }: StatementBlock,
+  timingAt: (place: Location) => Timing | undefined,
+): Statement[] {
   const statements = anchors.flatMap((anchor, index) => {
-    const compound = compounds[index];
-    return [...anchor.operations.map(simpleStatement), ...(compound ? [compoundStatement(compound)] : [])];
+    const [compound, runs] = [compounds[index], new Array<Operation[]>()];
+    let last: Timing | undefined;
+    for (const operation of anchor.operations) {
+      const timing = timingAt(operation.location);
+      if (timing && timing === last) runs.at(-1)?.push(operation);
+      else runs.push([operation]);
+      last = timing;
+    }
+    return [...runs.map(simpleStatement), ...(compound ? [compoundStatement(compound)] : [])].map((statement) => {
+      const timing = statement.name === "jump" ? undefined : timingAt(statement.location);
+      return timing ? { ...statement, timing, isUnbounded: true } : statement;
+    });
   });
   const definers = new Map<Value, Statement>();
   for (const [index, statement] of statements.entries()) {
@@ -83,16 +106,18 @@ export function statementsOf({ anchors, compounds }: StatementBlock): Statement[
   return statements;
 }
 
-function simpleStatement(operation: Operation): Statement {
-  const { opcode, operands, result, location } = operation;
+function simpleStatement(operations: readonly Operation[]): Statement {
+  const last = present(operations.at(-1));
+  const defined = new Set(operations.flatMap(({ result }) => result ?? []));
+  const read = operations.flatMap(({ operands }) => operands.filter(isValue));
   return {
-    name: opcode === "call" ? operation.callee.name : opcode,
-    location,
-    body: operation,
-    isUnbounded: opcode === "call" || isExchange(operation),
-    inputs: operands.filter(isValue),
-    defined: new Set(result ? [result] : []),
-    effects: new Effects().add(operation),
+    name: last.opcode === "call" ? last.callee.name : last.opcode,
+    location: last.location,
+    body: { operations },
+    isUnbounded: last.opcode === "call" || isExchange(last),
+    inputs: [...new Set(read)].filter((value) => !defined.has(value)),
+    defined,
+    effects: operations.reduce((effects, operation) => effects.add(operation), new Effects()),
     predecessors: [],
   };
 }

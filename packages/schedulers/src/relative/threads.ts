@@ -14,6 +14,7 @@ import {
   type Block,
   type NameScope,
   type Operand,
+  type Operation,
   type Process,
   type Value,
 } from "@wavestep/ir";
@@ -62,8 +63,11 @@ export class Threading {
   }
 
   #used({ body, defined }: Statement): Value[] {
-    const inside = new Set("opcode" in body ? [] : body.blocks);
-    const read = this.process.blocks.filter((block) => !inside.has(block)).flatMap(operandsOf);
+    const inside = new Set<Block | Operation>("operations" in body ? body.operations : body.blocks);
+    const outside = this.process.blocks.filter((block) => !inside.has(block));
+    const read = outside.flatMap((block) =>
+      operandsOf({ ...block, operations: block.operations.filter((it) => !inside.has(it)) }),
+    );
     return [...new Set(read)].filter(isValue).filter((value) => defined.has(value));
   }
 
@@ -80,7 +84,7 @@ export class Threading {
     const builder = new Builder(process, entry);
     run(builder, statement);
     builder.return(outputs.length > 0 ? builder.join(outputs, "results") : undefined);
-    if (!("opcode" in statement.body)) {
+    if ("blocks" in statement.body) {
       const moved = new Set(statement.body.blocks);
       this.process.blocks = this.process.blocks.filter((block) => !moved.has(block));
       process.blocks.push(...moved);
@@ -121,7 +125,7 @@ export class Threading {
 
 /** Puts a statement where the builder stands, and goes on after it. */
 function run(builder: Builder, { body }: Statement): void {
-  if ("opcode" in body) builder.append(body);
+  if ("operations" in body) for (const operation of body.operations) builder.append(operation);
   else attach(builder, body);
 }
 
