@@ -74,7 +74,7 @@ export function interfaceOf(root: Module, asked?: string): Interface {
   const variables = enclosingModules(top).flatMap((module) => module.variables);
   const all = variables.filter(({ kind }) => kind === "port");
   const isClock = ({ name, mode, type }: Variable): boolean =>
-    !stated && mode === "in" && type.kind === "bool" && /^(clk|clock)$/i.test(name);
+    !stated && mode === "in" && type.kind === "bool" && /^(ap_clk|clk|clock)$/i.test(name);
   const clock = all.find((port) => attributeNamed(port, "clock")) ?? all.find(isClock);
   const result = clock ? undefined : all.find((port) => attributeNamed(port, "result"));
   demand(!clock || (clock.mode === "in" && clock.type.kind === "bool"), "a clock must be in `bool", clock?.location);

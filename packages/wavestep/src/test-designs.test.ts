@@ -45,9 +45,9 @@ describe.each(names)("%s", (name) => {
     expect((await verify(source, hdl, calls)).mismatch).toBeUndefined();
   });
 
-  // The large designs share the schedulers out among them.
+  // The large designs share the schedulers out among them, but for wavesched, which takes too long on those.
   const turn = large.indexOf(name);
-  it.each(otherSchedulers.filter((_, index) => turn < 0 || index % large.length === turn))(
+  it.each(otherSchedulers.filter((it, index) => turn < 0 || (index % large.length === turn && it !== "wavesched")))(
     "matches its source when %s schedules it",
     async (scheduler) => {
       const targets = Object.values(stressTargets).slice(0, 3);

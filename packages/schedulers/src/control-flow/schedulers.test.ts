@@ -68,7 +68,7 @@ describe.each(Object.entries(variants))("%s", (scheduler, options) => {
       { a: 897n, b: 2n },
       { a: 1n, b: 2n },
     );
-    expect((await run(design, { scheduler })).cycles).toHaveLength(2);
+    expect((await run(design, { scheduler, binder: "first-fit-binder" })).cycles).toHaveLength(2);
   });
 
   it("refuses a stated distance", async () => {
