@@ -12,6 +12,7 @@ const rows = [
   ["transforms"],
   ["schedulers", "binders", "controllers", "backends"],
   ["testing"],
+  ["workbench"],
   ["wavestep"],
 ];
 

@@ -262,7 +262,7 @@ export { z } from "zod";
 export { analyze, type AnalysisRequest } from "./analyze.js";
 export { configure, type Configuration, type Settings } from "./configure.js";
 export { loadSource, toIrsyd } from "./load.js";
-export { measureSynthesis, type Comparison } from "./measure.js";
+export { measureSynthesis, type SideBySide } from "./measure.js";
 export type { Report } from "./report.js";
 export { scheduleGraph } from "./schedule.js";
 export { synthesiseTable, type TableSettings, type TableSynthesis } from "./state-tables.js";

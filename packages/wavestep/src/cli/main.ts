@@ -9,7 +9,7 @@ import { passes, type PassesOptions } from "./passes.js";
 import { portValue, run, type RunFileOptions } from "./run.js";
 import { schedule, type ScheduleOptions } from "./schedule.js";
 import { sim, type SimOptions } from "./sim.js";
-import { synth, type SynthOptions } from "./synth.js";
+import { addSynthOptions, synth, type SynthOptions } from "./synth.js";
 import { jsonText, type Terminal } from "./terminal.js";
 
 const [done, badInput, badUsage] = [0, 1, 2];
@@ -51,8 +51,7 @@ function program(terminal: Terminal, fail: (reason: string | undefined) => void)
   const synthCommand = wavestep
     .command("synth")
     .description("write a design's HDL, a test bench, scripts and report.json");
-  synthCommand.option("-o, --output <folder>", "where to write them", "out");
-  synthCommand.option("--measure", "run Yosys, and show its cell counts beside the estimates");
+  addSynthOptions(synthCommand);
   addCommonOptions(synthCommand).action((files: string[], options: SynthOptions) => synth(files, options, terminal));
 
   const simCommand = wavestep.command("sim").description("synthesise, run the RTL, and compare it with the source");

@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import { sdcConstraints, testBenchFor, yosysScript } from "@wavestep/backends";
 import { table } from "@wavestep/ir";
-import { measureSynthesis, type Comparison } from "../measure.js";
+import type { Command } from "commander";
+import { measureSynthesis, type SideBySide } from "../measure.js";
 import { printTimes, printWarnings, synthesiseFiles } from "./job.js";
 import type { CommonOptions } from "./options.js";
 import { summary } from "./summary.js";
@@ -10,6 +11,12 @@ import { jsonText, writeFiles, type Terminal } from "./terminal.js";
 export interface SynthOptions extends CommonOptions {
   readonly output: string;
   readonly measure?: boolean;
+}
+
+export function addSynthOptions(command: Command): void {
+  command
+    .option("-o, --output <folder>", "where to write them", "out")
+    .option("--measure", "run Yosys, and show its cell counts beside the estimates");
 }
 
 export async function synth(files: string[], options: SynthOptions, terminal: Terminal): Promise<void> {
@@ -41,7 +48,7 @@ export async function synth(files: string[], options: SynthOptions, terminal: Te
   );
 }
 
-function sideBySide({ estimated, measured }: Comparison): string {
+function sideBySide({ estimated, measured }: SideBySide): string {
   const cells = Object.entries(measured.cells).sort(([, a], [, b]) => b - a);
   return `after Yosys\n${table([
     ["", "estimated", "measured"],

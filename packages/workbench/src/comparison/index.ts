@@ -1,0 +1,3 @@
+export * from "./comparison.js";
+export * from "./statistics.js";
+export * from "./tables.js";
