@@ -1,6 +1,16 @@
 import { existsSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { demand, messageOf, readTextFile, suggest, WavestepError, wholeFile, type Location } from "@wavestep/ir";
+import { isAbsolute, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import {
+  demand,
+  JsonInput,
+  messageOf,
+  readTextFile,
+  suggest,
+  WavestepError,
+  wholeFile,
+  type Location,
+} from "@wavestep/ir";
 import { isPass, type Pass } from "./pass.js";
 import { isView, type View } from "./view.js";
 
@@ -67,24 +77,25 @@ export class Registry {
     return `the pass "${pass.name}"${origin === undefined ? "" : ` from the plug-in ${origin}`}`;
   }
 
-  /** Adds every pass, view and supplement that a file or a package exports. Either is looked for from `folder`. */
+  /** Adds every pass, view and supplement that a file, a folder or a package exports. Each is looked for from `folder`. */
   async loadPlugin(specifier: string, folder: string, location?: Location): Promise<void> {
     const { createJiti } = await import("jiti");
     const jiti = createJiti(join(resolve(folder), "pipeline.js"), { virtualModules: this.modules, fsCache: false });
     const path = resolve(folder, specifier);
-    const url = jiti.esmResolve(existsSync(path) ? path : specifier, { try: true });
+    const isLocal = existsSync(path) || /^\.\.?[/\\]/.test(specifier) || isAbsolute(specifier);
+    const url = jiti.esmResolve(isLocal ? entryOf(path, specifier, location) : specifier, { try: true });
     demand(url !== undefined, `the plug-in "${specifier}" is neither a file nor an installed package`, location);
     if (this.#loaded.has(url)) return;
     this.#loaded.add(url);
 
-    const isFile = statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
-    const place = isFile ? wholeFile(path) : location;
-    const source = isFile ? readTextFile(path) : undefined;
+    const entry = isLocal ? fileURLToPath(url) : undefined;
+    const place = entry === undefined ? location : wholeFile(entry);
+    const source = entry === undefined ? undefined : readTextFile(entry);
     let exported: unknown;
     try {
       exported = await (source === undefined
         ? jiti.import(url)
-        : jiti.evalModule(source, { filename: path, async: true, forceTranspile: true }));
+        : jiti.evalModule(source, { filename: entry, async: true, forceTranspile: true }));
     } catch (cause) {
       const reason = messageOf(cause).split("\nRequire stack")[0]?.replace(/\s+/g, " ");
       throw new WavestepError(`the plug-in ${specifier} failed to load: ${reason}`, place, { cause });
@@ -102,4 +113,18 @@ export class Registry {
       this.#origins.set(member, specifier);
     }
   }
+}
+
+const indexFiles = ["ts", "mts", "cts", "js", "mjs", "cjs"].map((ending) => `index.${ending}`);
+
+/** The file at which a plug-in starts. For a folder that is its index, or else what its package.json names. */
+function entryOf(path: string, specifier: string, location: Location | undefined): string {
+  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
+  const manifest = join(path, "package.json");
+  const entry =
+    indexFiles.find((file) => existsSync(join(path, file))) ??
+    (existsSync(manifest) ? JsonInput.read(manifest).at("main").value : undefined);
+  const lack = `the plug-in "${specifier}" is a folder with no index.ts or index.js, and no "main" in a package.json`;
+  demand(typeof entry === "string", lack, location);
+  return join(path, entry);
 }

@@ -3,6 +3,7 @@ import { JsonInput, messageOf, WavestepError } from "@wavestep/ir";
 import { Command, CommanderError, Option } from "commander";
 import { analyzeFiles, type AnalyzeOptions } from "./analyze.js";
 import { fsm, type FsmOptions } from "./fsm.js";
+import { addNewCommand } from "./new.js";
 import { opt, type OptOptions } from "./opt.js";
 import { addCommonOptions, commaSeparated, count, repeated } from "./options.js";
 import { passes, type PassesOptions } from "./passes.js";
@@ -127,5 +128,7 @@ function program(terminal: Terminal, fail: (reason: string | undefined) => void)
     .option("--schema", "print the JSON Schema of pipeline files")
     .option("--json", "print one JSON value")
     .action((name: string | undefined, options: PassesOptions) => passes(name, options, terminal));
+
+  addNewCommand(wavestep, terminal);
   return wavestep;
 }
