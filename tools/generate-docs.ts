@@ -1,4 +1,4 @@
-// Writes the files that come from the passes' own declarations. A test fails if they are out of date.
+// Writes the files that come from the declarations of passes, pipelines and targets. A test fails if they are out of date.
 import { writeFileSync } from "node:fs";
 import { generatedFiles } from "./generated-files.js";
 

@@ -43,10 +43,15 @@ const repeatSchema = z.strictObject({
 });
 
 const pipelineSchema = z.strictObject({
-  $schema: z.string().optional(),
+  $schema: z.string().optional().describe("The JSON Schema for an editor to use. Wavestep ignores it."),
   version: formatVersion(1),
-  description: z.string().optional(),
-  plugins: z.array(z.string()).default([]).describe("Files, relative to this one, or packages that export passes."),
+  description: z.string().optional().describe("What the pipeline is for."),
+  plugins: z
+    .array(z.string())
+    .default([])
+    .describe(
+      "Files, relative to this one, or packages that export passes. They are code, and run when this file is read.",
+    ),
   target: z.unknown().optional(),
   passes: z.array(z.unknown()),
 });
@@ -176,7 +181,7 @@ export function pipelineJsonSchema(passes: readonly Pass[]): object {
     target: z
       .union([z.string(), targetFileSchema])
       .optional()
-      .describe("A built-in target, a file, or changes to one."),
+      .describe("A built-in target, a file relative to this one, or changes to either."),
     passes: z.array(step).describe("The steps, in order."),
   });
   try {

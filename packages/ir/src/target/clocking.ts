@@ -6,7 +6,8 @@ export const masterClock = "ap_clk";
 const phaseSchema = z.strictObject({
   name: z
     .string()
-    .regex(/^[a-z][a-z0-9]*$/, "a phase's name has only small letters and digits, and starts with a letter"),
+    .regex(/^[a-z][a-z0-9]*$/, "a phase's name has only small letters and digits, and starts with a letter")
+    .describe("Small letters and digits. Its pin is ap_clk_NAME."),
   start: z.int().nonnegative().describe("The picket at whose beginning its pulse begins. Registers load on that edge."),
   width: z.int().positive().default(1).describe("The pickets that its pulse lasts."),
   polarity: z.enum(["high", "low"]).default("high").describe("Its level during the pulse."),
@@ -16,7 +17,7 @@ const phaseSchema = z.strictObject({
 export const clockingSchema = z
   .strictObject({
     pickets: z.int().min(2).max(64).describe("The master cycles of the primary cycle, which is every phase's period."),
-    phases: z.array(phaseSchema).min(1),
+    phases: z.array(phaseSchema).min(1).describe("The phase clocks, each with a start of its own."),
   })
   .refine(
     ({ pickets, phases }) => phases.every(({ start, width }) => start < pickets && width < pickets),

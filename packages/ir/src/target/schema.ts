@@ -24,16 +24,18 @@ const kindSchema = z.strictObject({
     .optional()
     .describe("If given, it runs only operations on one of these, as an incrementer adds 1. Those prefer it."),
   delay: byWidth.describe("Nanoseconds from its operands to its result, or to its first register if it has latency."),
-  latency: byWidth.default(0).describe("Clock edges between its operands and its result; 0 is combinational."),
+  latency: byWidth
+    .describe("Clock edges between its operands and its result, rounded up; 0 is combinational.")
+    .default(0),
   interval: z
     .union([z.int().positive(), z.literal("latency")])
-    .default(1)
-    .describe('Cycles from one issue to the next; "latency" for a unit that is not pipelined.'),
-  area: byWidth.default(1).describe("What one unit costs, in any measure."),
+    .describe('Cycles from one issue to the next; "latency" for a unit that is not pipelined.')
+    .default(1),
+  area: byWidth.describe("What one unit costs, in any measure.").default(1),
   constantArea: byWidth
     .optional()
     .describe("What one costs if an operand is always one constant; a multiplier, for each addition that this needs."),
-  outputDelay: byWidth.default(0).describe("Nanoseconds from its last register to its result."),
+  outputDelay: byWidth.describe("Nanoseconds from its last register to its result.").default(0),
   leastClock: byWidth.optional().describe("The shortest clock period that the paths between its own registers allow."),
 });
 
@@ -54,14 +56,14 @@ const multiplexersSchema = z
   .refine((table) => Object.keys(table).length > 0, "the table is empty");
 
 const technologySchema = z.discriminatedUnion("flow", [
-  z.strictObject({ flow: z.literal("generic") }),
+  z.strictObject({ flow: z.literal("generic").describe("Yosys's own gates.") }),
   z.strictObject({
-    flow: z.literal("xilinx"),
+    flow: z.literal("xilinx").describe("A Xilinx FPGA. It takes a family and areas."),
     family: z.string().regex(/^\w+$/).describe("As synth_xilinx names it."),
     areas: z.record(z.string(), figure).describe("The area of the cells whose names start so."),
   }),
   z.strictObject({
-    flow: z.literal("liberty"),
+    flow: z.literal("liberty").describe("Standard cells. It takes a library and a driver."),
     library: z.string().describe("The Liberty file of the cells."),
     driver: z.string().regex(/^\w+$/).describe("A cell that is as strong as a flip-flop's output."),
   }),
@@ -70,7 +72,9 @@ const technologySchema = z.discriminatedUnion("flow", [
 const memorySchema = z.strictObject({
   ports: z.int().positive().describe("Accesses to one memory in one cycle."),
   latency: z.int().positive().describe("Clock edges from an address to its word. Array arguments always have 1."),
-  delay: byWidth.describe("Nanoseconds that an address and its data need before the clock edge, by its width."),
+  delay: byWidth.describe(
+    "Nanoseconds that an address and its data need before the clock edge, by the address's width.",
+  ),
   outputDelay: figure.describe("Nanoseconds from the clock edge to the word."),
 });
 
@@ -110,7 +114,7 @@ const wireSchema = z.strictObject({
 export const targetSchema = z.strictObject({
   version: formatVersion(1),
   name: z.string().describe("The name that reports use."),
-  description: z.string().optional().describe("Where its figures come from."),
+  description: z.string().optional().describe("What it models, and where its figures come from."),
   clock: z.number().positive().describe("The clock period in nanoseconds."),
   overhead: figure.describe("Nanoseconds of each cycle spent in registers, their multiplexers and the controller."),
   clocking: clockingSchema
@@ -128,9 +132,13 @@ export const targetSchema = z.strictObject({
   combinations: z
     .record(z.string(), combinationSchema)
     .describe("Units that do the work of several unlimited kinds, by name. Only binders choose them."),
-  multiplexers: multiplexersSchema.describe("Multiplexers by their inputs. Other sizes are interpolated."),
+  multiplexers: multiplexersSchema.describe(
+    "Multiplexers by their number of inputs. Other sizes are interpolated, and more inputs never give less.",
+  ),
   memory: memorySchema.describe("The memories."),
-  units: z.record(z.string(), z.int().nonnegative()).describe("The most units of each kind in the whole design."),
+  units: z
+    .record(z.string(), z.int().nonnegative())
+    .describe("The most units of each kind, or of alu, in each thread of the design."),
   estimates: estimatesSchema.describe("Figures that only the area, delay and power estimates use."),
   technology: technologySchema.describe("What Yosys maps a design to."),
   layout: layoutSchema.optional().describe("The geometry of a CMOS layout. Without it, none is estimated."),
@@ -139,8 +147,8 @@ export const targetSchema = z.strictObject({
 
 /** A target as users write it: any fields of a full one, laid over the target that it extends. */
 export const targetFileSchema = targetSchema.partial().extend({
-  $schema: z.string().optional(),
-  extends: z.string().optional().describe('A built-in target or a file. The default is "xc7".'),
+  $schema: z.string().optional().describe("The JSON Schema for an editor to use. Wavestep ignores it."),
+  extends: z.string().optional().describe('A built-in target, or a file relative to this one. Without it, "xc7".'),
   kinds: z
     .record(
       z.string(),
