@@ -3,6 +3,7 @@ export * from "./call-graph.js";
 export * from "./cdfg.js";
 export type { CycleBounds } from "./cycles/extremes.js";
 export * from "./cycles/index.js";
+export * from "./dataflow-bound.js";
 export * from "./dominators.js";
 export * from "./estimates/index.js";
 export * from "./exclusion/index.js";

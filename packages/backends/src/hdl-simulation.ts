@@ -10,6 +10,7 @@ import { vhdlBenches } from "./vhdl/bench/index.js";
 
 interface Simulator {
   readonly language: string;
+  readonly version: Command;
   /** The last of them prints the report. */
   readonly commands: (hdl: Hdl, top: string, traces: boolean) => Command[];
 }
@@ -17,6 +18,7 @@ interface Simulator {
 const simulators = {
   icarus: {
     language: "verilog",
+    version: ["iverilog", "-V"],
     commands: (_, top, traces) => [
       ["iverilog", "-g2005", ...(traces ? ["-DVCD"] : []), "-s", top, "-o", "bench", "design.v", "bench.v"],
       ["vvp", "-n", "bench"],
@@ -24,6 +26,7 @@ const simulators = {
   },
   verilator: {
     language: "verilog",
+    version: ["verilator", "--version"],
     commands: (_, top, traces) => [
       [
         "verilator",
@@ -36,6 +39,7 @@ const simulators = {
   },
   ghdl: {
     language: "vhdl",
+    version: ["ghdl", "--version"],
     commands: (hdl, top, traces) => [
       ["ghdl", "-a", ghdlStandard(hdl), "design.vhd", "bench.vhd"],
       [
@@ -65,6 +69,11 @@ export function ghdlStandard({ standard = "93" }: Hdl): string {
 /** The language that a simulator runs, which is also the name of its back end. */
 export function languageOf(simulator: HdlSimulator): string {
   return simulators[simulator].language;
+}
+
+/** Throws if it is not installed. */
+export async function versionOf(simulator: HdlSimulator): Promise<string> {
+  return (await execute(simulators[simulator].version, ".")).replace(/\s*(\(\))?\n.*/s, "");
 }
 
 /** The test bench for printed HDL, if there is a writer for its language. */

@@ -2,7 +2,15 @@ import type { Pass } from "@wavestep/pass-manager";
 import { verilog } from "./verilog/index.js";
 import { vhdl } from "./vhdl/index.js";
 
-export { driveHdl, ghdlStandard, languageOf, simulateHdl, testBenchFor, type HdlSimulator } from "./hdl-simulation.js";
+export {
+  driveHdl,
+  ghdlStandard,
+  languageOf,
+  simulateHdl,
+  testBenchFor,
+  versionOf,
+  type HdlSimulator,
+} from "./hdl-simulation.js";
 export { measure, readStatistics, type Measurement } from "./logic-synthesis/measure.js";
 export { mappingCommands, sdcConstraints, statistics, topOf, yosysScript } from "./logic-synthesis/scripts.js";
 export { execute, inScratchFolder } from "./programs.js";

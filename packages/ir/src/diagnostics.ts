@@ -28,6 +28,9 @@ export class WavestepError extends Error {
   }
 }
 
+/** A checker has refused what a pass made. */
+export class WrongResultError extends WavestepError {}
+
 /** Something that the user asked for and did not get. */
 export interface Warning {
   readonly text: string;

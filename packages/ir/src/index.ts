@@ -24,7 +24,7 @@ export * from "./expressions.js";
 export * from "./flow.js";
 export * from "./guard.js";
 export * from "./input/json.js";
-export { locator, readTextFile } from "./input/text-file.js";
+export { locator, readTextFile, recordingReads } from "./input/text-file.js";
 export * from "./input/tokens.js";
 export * from "./limits.js";
 export * from "./loops.js";

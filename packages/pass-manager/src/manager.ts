@@ -7,6 +7,7 @@ import {
   printDesign,
   signatureOf,
   WavestepError,
+  WrongResultError,
   type Design,
   type Form,
   type Location,
@@ -171,7 +172,7 @@ class Run {
   #blame(pass: Pass, deed: string, cause: unknown, location: Location | undefined): WavestepError {
     const known = cause instanceof WavestepError ? cause : undefined;
     const reason = `${this.registry.describe(pass)} ${deed}: ${known?.reason ?? messageOf(cause) + placeOfThrow(cause)}`;
-    return new WavestepError(reason, known?.location ?? location, { cause });
+    return new (deed === "failed" ? WavestepError : WrongResultError)(reason, known?.location ?? location, { cause });
   }
 }
 

@@ -136,11 +136,16 @@ export function swapPass(
   return { ...pipeline, steps: pipeline.steps.map((other) => (other === old ? readStep(step, registry) : other)) };
 }
 
+/** The steps that run a pass, those in repeats too. */
+export function passStepsOf(steps: readonly Step[]): PassStep[] {
+  return steps.flatMap((step) => ("pass" in step ? step : passStepsOf(step.repeat)));
+}
+
 /** The pipeline with a pass that keeps its form added after the last step on that form, unless it runs that pass. */
 export function addPass(pipeline: Pipeline, name: string, registry: Registry): Pipeline {
   const [pass, { steps }] = [registry.get(name), pipeline];
   demand(pass.takes === pass.leaves, `"${name}" is a ${pass.role}, so it can be swapped into a pipeline but not added`);
-  const passesIn = (step: Step): Pass[] => ("pass" in step ? [step.pass] : step.repeat.flatMap(passesIn));
+  const passesIn = (step: Step): Pass[] => passStepsOf([step]).map((it) => it.pass);
   if (steps.flatMap(passesIn).includes(pass)) return pipeline;
   const isLater = ({ leaves }: Pass): boolean => road.indexOf(leaves) > road.indexOf(pass.takes);
   const index = steps.findIndex((step) => passesIn(step).some(isLater));

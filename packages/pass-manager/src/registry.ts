@@ -24,13 +24,20 @@ function isSupplement(value: unknown): value is Supplement {
   return typeof value === "object" && value !== null && "kind" in value && value.kind === "foreign module";
 }
 
+export interface Origin {
+  /** As the user wrote it. */
+  readonly specifier: string;
+  /** The file at which it starts. */
+  readonly entry: string;
+}
+
 /** The passes that a pipeline may name, and the views that `analyze` may. */
 export class Registry {
   readonly supplements: Supplement[] = [];
   readonly #passes = new Map<string, Pass>();
   readonly #views = new Map<string, View>();
   /** The plug-in that each outside pass came from. */
-  readonly #origins = new Map<Pass | View, string>();
+  readonly #origins = new Map<Pass | View, Origin>();
   readonly #loaded = new Set<string>();
 
   /** Plug-ins can import the `modules` by name without installing them, and so get the running compiler's own. */
@@ -71,9 +78,14 @@ export class Registry {
     return pass;
   }
 
+  /** The plug-in that a pass came from, if any. */
+  originOf(pass: Pass): Origin | undefined {
+    return this.#origins.get(pass);
+  }
+
   /** How a message names a pass. */
   describe(pass: Pass): string {
-    const origin = this.#origins.get(pass);
+    const origin = this.originOf(pass)?.specifier;
     return `the pass "${pass.name}"${origin === undefined ? "" : ` from the plug-in ${origin}`}`;
   }
 
@@ -110,7 +122,7 @@ export class Registry {
     this.supplements.push(...supplements);
     for (const member of members) {
       this.add(member, place);
-      this.#origins.set(member, specifier);
+      this.#origins.set(member, { specifier, entry: fileURLToPath(url) });
     }
   }
 }

@@ -2,7 +2,11 @@
 import { main, reportFailure } from "../dist/cli/main.js";
 
 const words = process.argv.slice(2);
-const terminal = { out: process.stdout.write.bind(process.stdout), error: process.stderr.write.bind(process.stderr) };
+const terminal = {
+  out: process.stdout.write.bind(process.stdout),
+  error: process.stderr.write.bind(process.stderr),
+  columns: process.stderr.columns || undefined,
+};
 
 // What a plug-in prints must not break the one JSON value on standard output.
 if (words.includes("--json")) process.stdout.write = terminal.error;

@@ -54,6 +54,11 @@ export interface Settings extends UnitSettings {
   readonly target?: string | object;
 }
 
+/** Settings that can be sent to another process, so that plug-ins are given by name. */
+export interface PortableSettings extends Settings {
+  readonly plugins?: readonly string[];
+}
+
 export interface Configuration {
   readonly pipeline: Pipeline;
   readonly registry: Registry;
@@ -107,6 +112,15 @@ export async function configureWith(
   for (const [name, options] of Object.entries(passOptions)) pipeline = setOptions(pipeline, name, options, registry);
   const target = adjust(settings.target === undefined ? pipeline.target : loadTarget(settings.target));
   return { pipeline: { ...pipeline, target }, registry };
+}
+
+/** Sets `PASS.NAME`, or the scheduler's `NAME`. */
+export function withOption<Given extends Settings>(settings: Given, path: string, value: unknown): Given {
+  const { schedulerOptions, passOptions } = settings;
+  const [, pass, name = path] = /^(.+)\.(\w+)$/.exec(path) ?? [];
+  return pass === undefined
+    ? { ...settings, schedulerOptions: { ...schedulerOptions, [name]: value } }
+    : { ...settings, passOptions: { ...passOptions, [pass]: { ...passOptions?.[pass], [name]: value } } };
 }
 
 /** Applies the settings for what follows the scheduler. */

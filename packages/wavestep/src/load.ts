@@ -1,5 +1,6 @@
+import { extname } from "node:path";
 import * as frontends from "@wavestep/frontends";
-import type { Module, Schedule } from "@wavestep/ir";
+import { demand, wholeFile, type Module, type Schedule } from "@wavestep/ir";
 import { needsMemories, readIrsyd, writeIrsyd } from "@wavestep/irsyd";
 import { runPipeline } from "@wavestep/pass-manager";
 import { configure } from "./configure.js";
@@ -9,6 +10,18 @@ const irsyd: frontends.Language = {
   standsAlone: true,
   read: ([file], options) => ({ ...readIrsyd(file, options), warnings: () => [] }),
 };
+
+export const designEndings: readonly string[] = [".c", ".ll", ".vhd", ".vhdl", ...irsyd.endings, ".ir"];
+
+export function isDesignFile(file: string): boolean {
+  return designEndings.includes(extname(file).toLowerCase());
+}
+
+export function demandDesignOrGraph(file: string): void {
+  const endings = [...frontends.graphEndings, ...designEndings];
+  const reason = `the kind of this file is unknown: its name must end in ${endings.slice(0, -1).join(", ")} or ${endings.at(-1)}`;
+  demand(isDesignFile(file) || frontends.isGraphFile(file), reason, wholeFile(file));
+}
 
 /** Reads a design from the files of one language, which their names' endings tell. */
 export function loadSource(files: readonly string[], options?: frontends.LoadOptions): Promise<frontends.Source> {

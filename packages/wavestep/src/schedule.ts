@@ -40,11 +40,15 @@ export interface Scheduled {
   readonly notes: readonly string[];
 }
 
+export interface ScheduledGraph extends Result, Pick<Scheduled, "scheduler" | "notes"> {
+  /** The target's, in nanoseconds. */
+  readonly clock: number;
+  /** The time that the scheduler itself took. */
+  readonly milliseconds: number;
+}
+
 /** Schedules a bare graph with the pipeline's scheduler, and checks the answer. The default target is `unit`. */
-export async function scheduleGraph(
-  graph: Graph,
-  settings: Settings = {},
-): Promise<Result & Pick<Scheduled, "scheduler" | "notes">> {
+export async function scheduleGraph(graph: Graph, settings: Settings = {}): Promise<ScheduledGraph> {
   const limited = {
     ...graph,
     units: { ...graph.units, ...settings.units },
@@ -59,14 +63,22 @@ export async function scheduleGraph(
   const isCyclic =
     scheduler === undefined ? graph.isLoop : [winding?.pass.name, ofLoops?.pass.name].includes(scheduler);
   const { solver, notes } = solverIn(configuration, isCyclic ? ofLoops : undefined);
-  const result = await solveSketch(sketchOfGraph(limited, configuration.pipeline.target), solver, checkSolution);
+  const { target } = configuration.pipeline;
+  let milliseconds = 0;
+  const solve: Solver["solve"] = async (problem) => {
+    const started = performance.now();
+    const solution = await solver.solve(problem);
+    milliseconds += performance.now() - started;
+    return solution;
+  };
+  const result = await solveSketch(sketchOfGraph(limited, target), { ...solver, solve }, checkSolution);
   const isUnused = (kind: string): boolean => !result.problem.resources.some(({ name }) => name === kind);
   const retimes =
     settings.latency ?? settings.pipelined ?? settings.clock ?? Object.keys(settings.units ?? {}).find(isUnused);
   if (retimes !== undefined && graph.nodes.some(({ duration }) => duration !== undefined)) {
     notes.push("nodes with a duration keep their own timing and their own kinds of unit, whatever the options say");
   }
-  return { ...result, scheduler: solver.name, notes };
+  return { ...result, scheduler: solver.name, notes, clock: target.clock, milliseconds };
 }
 
 /**

@@ -1,2 +1,3 @@
 export * from "./comparison/index.js";
 export * from "./html/index.js";
+export * from "./sweep/index.js";

@@ -1,6 +1,14 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { readFileSync, statSync } from "node:fs";
 import { messageOf, WavestepError, wholeFile, type Location } from "../diagnostics.js";
 import { limits } from "../limits.js";
+
+const reads = new AsyncLocalStorage<Set<string>>();
+
+/** Does some work, and adds the text files that it reads to `files`, even if it fails. */
+export function recordingReads<T>(files: Set<string>, work: () => T): T {
+  return reads.run(files, work);
+}
 
 /** Reads a text file however it was saved: UTF-8, UTF-16 or Latin-1, with any byte-order mark and line ends. */
 export function readTextFile(file: string): string {
@@ -14,6 +22,7 @@ export function readTextFile(file: string): string {
     const code = error instanceof Error && "code" in error ? error.code : undefined;
     fail(code === "ENOENT" ? "no such file" : code === "EISDIR" ? "is a folder, not a file" : messageOf(error));
   }
+  reads.getStore()?.add(file);
   const text = decodeText(bytes ?? fail(`the file is larger than the limit of ${limits.fileBytes / 2 ** 20} MiB`));
   return text.includes("\0") ? fail("this is not a text file") : text;
 }

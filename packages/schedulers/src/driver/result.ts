@@ -1,4 +1,4 @@
-import { demand, WavestepError, type Resource } from "@wavestep/ir";
+import { demand, WavestepError, WrongResultError, type Resource } from "@wavestep/ir";
 import type { Awaitable } from "@wavestep/pass-manager";
 import { latencyBounds, leastUnits, type LatencyBounds } from "../graph/bounds.js";
 import { hasChoices, relaxedSelection, selectModules } from "./module-selection.js";
@@ -144,7 +144,7 @@ function checked(
     return solution;
   } catch (fault) {
     if (!(fault instanceof WavestepError)) throw fault;
-    throw new WavestepError(`${name} made an illegal schedule of ${problem.name}: ${fault.reason}`, fault.location);
+    throw new WrongResultError(`${name} made an illegal schedule of ${problem.name}: ${fault.reason}`, fault.location);
   }
 }
 

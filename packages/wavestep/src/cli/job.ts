@@ -1,23 +1,21 @@
-import { existsSync, statSync } from "node:fs";
-import type { Source } from "@wavestep/frontends";
+import { statSync } from "node:fs";
+import type { LoadOptions, Source } from "@wavestep/frontends";
 import {
   demand,
-  FixedTimingError,
   groupBy,
-  isScalarInput,
   printDesign,
   signatureOf,
   table,
-  WavestepError,
   wholeFile,
   type Module,
   type Schedule,
-  type Signature,
   type Warning,
 } from "@wavestep/ir";
 import type { ManagerOptions, PassRecord } from "@wavestep/pass-manager";
-import { givenArguments, parseCall, readCalls, type Call } from "@wavestep/simulator";
-import { configure, type Configuration, type Settings } from "../configure.js";
+import { givenArguments, type Call } from "@wavestep/simulator";
+import { withConcessions } from "../concessions.js";
+import { configure, withOption, type Configuration, type PortableSettings } from "../configure.js";
+import { callsFor } from "../given-calls.js";
 import { loadSource } from "../load.js";
 import { synthesise, type Synthesis } from "../synthesise.js";
 import { distinct, formatWarning } from "../warnings.js";
@@ -34,17 +32,24 @@ export interface Job {
   readonly manager: ManagerOptions;
 }
 
-export function settingsOf(options: CommonOptions): Settings {
-  const { plugin: plugins, option, deadline, seed, timeLimit } = options;
-  const given = Object.entries({ deadline, seed, timeLimit }).filter(([, value]) => value !== undefined);
-  const schedulerOptions: Record<string, unknown> = {};
-  const passOptions: Record<string, object> = {};
-  for (const [path, value] of [...Object.entries(option ?? {}), ...given]) {
-    const [, pass, name = path] = /^(.+)\.(\w+)$/.exec(path) ?? [];
-    if (pass === undefined) schedulerOptions[name] = value;
-    else passOptions[pass] = { ...passOptions[pass], [name]: value };
+export function settingsOf(options: CommonOptions): PortableSettings {
+  const { pipeline, plugin: plugins, scheduler, binder, pins, encoding, architecture, reset, hdl } = options;
+  const { target, clock, units, latency, pipelined, cost, option, deadline, seed, timeLimit } = options;
+  const settings: PortableSettings = {
+    ...{ pipeline, plugins, scheduler, binder, pins, with: options.with, encoding, architecture, reset, hdl },
+    ...{ target, clock, units, latency, pipelined, cost },
+  };
+  const given = [option ?? {}, { deadline, seed, timeLimit }]
+    .flatMap(Object.entries)
+    .filter(([, value]) => value !== undefined);
+  return given.reduce((all, [path, value]) => withOption(all, path, value), settings);
+}
+
+export function loadOptionsOf({ top, I: includeFolders, D: macros, print, timing }: CommonOptions): LoadOptions {
+  for (const folder of includeFolders ?? []) {
+    demand(statSync(folder, { throwIfNoEntry: false })?.isDirectory() ?? false, "no such folder", wholeFile(folder));
   }
-  return { ...options, plugins, schedulerOptions, passOptions };
+  return { top, includeFolders, macros, dropPrints: !print, timing };
 }
 
 export function isStateTable(file: string): boolean {
@@ -63,24 +68,12 @@ export async function prepare(
   const printed = (options.printAfter ?? []).map((name) =>
     name === "all" ? name : configuration.registry.get(name).name,
   );
-  for (const folder of options.I ?? []) {
-    demand(statSync(folder, { throwIfNoEntry: false })?.isDirectory() ?? false, "no such folder", wholeFile(folder));
-  }
-  const source = await loadSource(files, {
-    top: options.top,
-    includeFolders: options.I,
-    macros: options.D,
-    dropPrints: !options.print,
-    timing: options.timing,
-  });
+  const source = await loadSource(files, loadOptionsOf(options));
   const design = source.design();
   if (warns) printWarnings(source.warnings(), terminal);
-  const signature = signatureOf(design);
-  const given = givenCalls(files, options, signature);
-  const calls = given ?? (signature.arguments.some(isScalarInput) ? undefined : [{}]);
-  const typical = signature.arguments.length === 0 ? calls : given;
+  const { calls, workload } = callsFor(files, signatureOf(design), options);
   const manager: ManagerOptions = {
-    workload: typical && { calls: typical, maxCycles: options.maxCycles },
+    workload,
     checkEach: options.checkEach
       ? { calls: neededCalls(calls, design, "--check-each"), maxCycles: options.maxCycles }
       : undefined,
@@ -92,38 +85,18 @@ export async function prepare(
   return { source, design, configuration, calls, manager };
 }
 
-/**
- * Does a command's work on a job. A design that cannot keep its source's cycles gets what the user has left open, with a
- * warning: a longer clock if that is enough, or else free timing.
- */
-export async function withJob<T>(
+/** Does a command's work on a job, and again on another if the design needs a concession. */
+export function withJob<T>(
   files: readonly string[],
   options: CommonOptions,
   terminal: Terminal,
   work: (job: Job) => Promise<T>,
 ): Promise<T> {
-  const isClockOpen =
-    options.clock === undefined && options.target === undefined && !existsSync(options.pipeline ?? "");
-  const attempt = async (concession: Pick<CommonOptions, "clock" | "timing">, warning?: Warning): Promise<T> => {
-    const job = await prepare(files, { ...options, ...concession }, terminal, undefined, !warning);
-    try {
-      const result = await work(job);
-      printWarnings(warning ? [warning] : [], terminal);
-      return result;
-    } catch (error) {
-      if (!(error instanceof FixedTimingError)) throw error;
-      const { reason, location, neededClock: clock } = error;
-      if (clock && isClockOpen && !warning)
-        return attempt(
-          { clock },
-          { text: `${reason}, so it has that; --timing free keeps the clock instead`, location },
-        );
-      if (options.timing) throw new WavestepError(`${reason}; --timing free lets a step take more cycles`, location);
-      const text = `${reason}; so the timing is free: a step may take several cycles, and ends with ap_ready`;
-      return attempt({ timing: "free" }, { text, location });
-    }
-  };
-  return attempt({});
+  return withConcessions(options, async ({ warning, ...concession }) => {
+    const result = await work(await prepare(files, { ...options, ...concession }, terminal, undefined, !warning));
+    printWarnings(warning ? [warning] : [], terminal);
+    return result;
+  });
 }
 
 export function synthesiseFiles(
@@ -135,29 +108,6 @@ export function synthesiseFiles(
     ...job,
     ...(await synthesise(job.design, job.configuration, job.manager)),
   }));
-}
-
-function givenCalls(
-  [file = ""]: readonly string[],
-  { args, inputs, top }: CommonOptions,
-  signature: Signature,
-): Call[] | undefined {
-  const given = [
-    ...(inputs === undefined ? [] : readCalls(inputs, signature)),
-    ...(args ?? []).map((list) => parseCall(list, signature)),
-  ];
-  if (given.length > 0) return given;
-  const beside = file.replace(/\.\w+$/, ".inputs.json");
-  return existsSync(beside) && fits(beside, signature, top) ? readCalls(beside, signature) : undefined;
-}
-
-/** The file beside a source is for its usual top. With `--top`, it may be for another. */
-function fits(file: string, signature: Signature, top: string | undefined): boolean {
-  try {
-    return top === undefined || readCalls(file, signature).length > 0;
-  } catch {
-    return false;
-  }
 }
 
 export function neededCalls(

@@ -2,10 +2,11 @@ import { fileURLToPath } from "node:url";
 import { JsonInput, messageOf, WavestepError } from "@wavestep/ir";
 import { Command, CommanderError, Option } from "commander";
 import { analyzeFiles, type AnalyzeOptions } from "./analyze.js";
+import { addCompareCommand } from "./compare.js";
 import { fsm, type FsmOptions } from "./fsm.js";
 import { addNewCommand } from "./new.js";
 import { opt, type OptOptions } from "./opt.js";
-import { addCommonOptions, commaSeparated, count, repeated } from "./options.js";
+import { addCommonOptions, commaSeparated, count, repeated, simulatorOption } from "./options.js";
 import { passes, type PassesOptions } from "./passes.js";
 import { portValue, run, type RunFileOptions } from "./run.js";
 import { schedule, type ScheduleOptions } from "./schedule.js";
@@ -56,9 +57,6 @@ function program(terminal: Terminal, fail: (reason: string | undefined) => void)
   addCommonOptions(synthCommand).action((files: string[], options: SynthOptions) => synth(files, options, terminal));
 
   const simCommand = wavestep.command("sim").description("synthesise, run the RTL, and compare it with the source");
-  const simulators = ["builtin", "icarus", "verilator", "ghdl"];
-  const simulatorOption = (): Option =>
-    new Option("--simulator <name>", "what runs the RTL").choices(simulators).default("builtin");
   simCommand.addOption(simulatorOption()).option("--vcd <file>", "write the waveforms here");
   addCommonOptions(simCommand).action(async (files: string[], options: SimOptions) =>
     fail(await sim(files, options, terminal)),
@@ -107,6 +105,8 @@ function program(terminal: Terminal, fail: (reason: string | undefined) => void)
   addCommonOptions(scheduleCommand, "a graph (.dot, .json, .graphml or .mlir), or a design").action(
     (files: string[], options: ScheduleOptions) => schedule(files, options, terminal),
   );
+
+  addCompareCommand(wavestep, terminal, fail);
 
   const fsmCommand = wavestep
     .command("fsm")

@@ -1,5 +1,6 @@
 import { encodings, type Stepping } from "@wavestep/ir";
 import { InvalidArgumentError, Option, type Command } from "commander";
+import { parseValue, splitAssignment } from "../option-values.js";
 
 /** The options that `synth`, `sim` and `opt` share, as commander gives them. */
 export interface CommonOptions {
@@ -63,7 +64,7 @@ export function count(value: string): number {
   throw new InvalidArgumentError("Give a whole number above 0.");
 }
 
-function number(value: string): number {
+export function number(value: string): number {
   if (value.trim() !== "" && Number.isFinite(Number(value))) return Number(value);
   throw new InvalidArgumentError("Give a number.");
 }
@@ -80,11 +81,16 @@ function byKind(shape: RegExp): (value: string, earlier?: Record<string, number>
   };
 }
 
-/** A value is a number, true or false if it can be, and otherwise text. */
 function namedValue(item: string, earlier: Record<string, unknown> = {}): Record<string, unknown> {
-  const [, name, text = ""] = /^([\w.@/-]+)=(.*)$/s.exec(item) ?? [];
+  const [name, text = ""] = splitAssignment(item) ?? [];
   if (name === undefined) throw new InvalidArgumentError("Give a name and a value, such as priority=mobility.");
-  return { ...earlier, [name]: /^(true|false|-?(0|[1-9]\d*)(\.\d+)?)$/.test(text) ? JSON.parse(text) : text };
+  return { ...earlier, [name]: parseValue(text) };
+}
+
+export function simulatorOption(): Option {
+  return new Option("--simulator <name>", "what runs the RTL")
+    .choices(["builtin", "icarus", "verilator", "ghdl"])
+    .default("builtin");
 }
 
 function addSimOptions(command: Command): void {
@@ -98,8 +104,16 @@ export function addCommonOptions(
   files = "C (.c), LLVM IR (.ll), VHDL (.vhd, .vhdl), IRSYD (.irsyd) or Wavestep IR (.ir)",
 ): Command {
   if (command.name() === "sim") addSimOptions(command);
+  return addDesignOptions(command.argument("<file...>", files))
+    .optionsGroup("Debugging:")
+    .option("--print-after <passes>", 'print the design after these passes, or after "all"', commaSeparated)
+    .option("--time-passes", "print the time that each pass took")
+    .option("--check-each", "run the calls after every pass, and name the first that changes the outcome");
+}
+
+/** The options that say what is built. */
+export function addDesignOptions(command: Command): Command {
   return command
-    .argument("<file...>", files)
     .option("--json", "print one JSON value, and send all else to standard error")
     .optionsGroup("Source:")
     .option(
@@ -157,9 +171,5 @@ export function addCommonOptions(
     .option("--args <list>", "the arguments of a call, as in 12,18 or [1,2,3],4; repeat it for more calls", repeated)
     .option("--inputs <file>", "a file of calls or steps (default: FILE.inputs.json, if there is one)")
     .option("--max-cycles <count>", "give up on a call after this many cycles (default: 20000000)", count)
-    .option("--stalls <seed>", "stall the streams at random", number)
-    .optionsGroup("Debugging:")
-    .option("--print-after <passes>", 'print the design after these passes, or after "all"', commaSeparated)
-    .option("--time-passes", "print the time that each pass took")
-    .option("--check-each", "run the calls after every pass, and name the first that changes the outcome");
+    .option("--stalls <seed>", "stall the streams at random", number);
 }

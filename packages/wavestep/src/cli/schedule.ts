@@ -1,7 +1,8 @@
 import { extname, join, resolve } from "node:path";
-import { graphEndings, graphToDot, graphToJson, isGraphFile, readGraph } from "@wavestep/frontends";
+import { graphToDot, graphToJson, isGraphFile, readGraph } from "@wavestep/frontends";
 import { demand, present, suggest, table, wholeFile } from "@wavestep/ir";
 import { drawSchedule, graphOf, sspOf, type Result } from "@wavestep/schedulers";
+import { demandDesignOrGraph } from "../load.js";
 import { scheduleDesign, scheduleGraph, type Scheduled } from "../schedule.js";
 import { drawingFor } from "./drawing.js";
 import { prepare, settingsOf } from "./job.js";
@@ -56,12 +57,7 @@ async function scheduleFiles(
     const result = await scheduleGraph(readGraph(file, options.block), settingsOf(options));
     return { ...result, results: [result] };
   }
-  const isDesign = [".c", ".ll", ".vhd", ".vhdl", ".irsyd", ".ir"].includes(extname(file).toLowerCase());
-  demand(
-    isDesign,
-    `the kind of this file is unknown: its name must end in ${graphEndings.join(", ")}, .c, .ll, .vhd, .vhdl, .irsyd or .ir`,
-    wholeFile(file),
-  );
+  demandDesignOrGraph(file);
   const { design, configuration, manager } = await prepare(files, options, terminal);
   return scheduleDesign(design.form === "schedule" ? design.module : design, configuration, manager);
 }

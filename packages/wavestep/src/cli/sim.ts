@@ -1,7 +1,4 @@
-import type { Source } from "@wavestep/frontends";
-import { demand, isScalarInput, type Signature } from "@wavestep/ir";
-import type { Call } from "@wavestep/simulator";
-import { randomSteps } from "../random-steps.js";
+import { withRandomSteps } from "../given-calls.js";
 import { verify, type VerifyOptions } from "../verify.js";
 import { neededCalls, printTimes, printWarnings, synthesiseFiles } from "./job.js";
 import type { CommonOptions } from "./options.js";
@@ -14,22 +11,6 @@ export interface SimOptions extends CommonOptions {
   readonly reference?: VerifyOptions["reference"];
   readonly random?: number;
   readonly vcd?: string;
-}
-
-const defaultSteps = 200;
-
-/** Random steps follow those that the command line gives, and take the place of a file beside the source. */
-function withRandomSteps(
-  source: Source,
-  signature: Signature,
-  given: readonly Call[] | undefined,
-  { random, seed = 1, inputs, args }: SimOptions,
-): readonly Call[] | undefined {
-  demand(random === undefined || signature.stepping !== undefined, "--random makes steps, and this design is called");
-  const isExplicit = inputs !== undefined || args !== undefined;
-  const isGiven = isExplicit || (given !== undefined && signature.arguments.some(isScalarInput));
-  if (!signature.stepping || (random === undefined && isGiven)) return given;
-  return [...(isExplicit ? (given ?? []) : []), ...randomSteps(source, random ?? defaultSteps, seed)];
 }
 
 /** Gives the reason if the hardware does not match its source. */

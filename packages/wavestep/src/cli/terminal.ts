@@ -6,6 +6,8 @@ import { demand, messageOf, WavestepError, wholeFile } from "@wavestep/ir";
 export interface Terminal {
   out(text: string | Uint8Array): void;
   error(text: string): void;
+  /** The width of the screen, if errors go to one. */
+  readonly columns?: number;
 }
 
 /** JSON in which an integer past 2^53 is a string of digits, so that no reader rounds it. */

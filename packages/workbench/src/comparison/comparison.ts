@@ -16,6 +16,7 @@ export const evaluationSchema = z.object({
   area: count.optional().describe("Estimated, in the target's measure. For a graph, the cost of its units."),
   clock: count.optional().describe("The period, in nanoseconds."),
   lowerBound: count.optional().describe("On the cycles."),
+  optimal: z.boolean().optional().describe("Whether it is proved that no schedule has fewer cycles."),
   compileSeconds: count.optional(),
   seeds: z.record(z.string(), z.number()).optional().describe("By what took them: a pass, or the random steps."),
   notes: z.array(z.string()).optional().describe("Fallbacks, concessions and warnings."),
@@ -36,6 +37,7 @@ const comparisonSchema = z.object({
     build: z.string().describe("The SHA-256 of the compiler's own files."),
     node: z.string(),
     platform: z.string(),
+    simulator: z.string().optional().describe("The version of an outside one."),
     request: z.record(z.string(), z.unknown()).describe("What was asked for."),
   }),
   baseline: z.object({

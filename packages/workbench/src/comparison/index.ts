@@ -1,3 +1,4 @@
 export * from "./comparison.js";
 export * from "./statistics.js";
 export * from "./tables.js";
+export * from "./formats/index.js";

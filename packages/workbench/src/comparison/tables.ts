@@ -1,3 +1,4 @@
+import { groupBy, sum } from "@wavestep/ir";
 import { describePoint, type Comparison, type Point, type Row } from "./comparison.js";
 import { gapOf, meansOf, measures, paretoFront, timeOf, type Mean, type Measure } from "./statistics.js";
 
@@ -45,8 +46,26 @@ export function resultsTable({ rows }: Comparison): Table {
     { title: titles.time, digits: 1, cell: timeOf },
     { title: titles.compileSeconds, digits: 3, isFixed: true, cell: ({ compileSeconds }) => compileSeconds },
     { title: "Pareto", cell: (row) => (front.has(row) ? "*" : undefined) },
-    { title: "status", cell: ({ status, verifiedBy }) => (verifiedBy ? `${status} (${verifiedBy})` : status) },
+    { title: "status", cell: statusOf },
   ]);
+}
+
+/** The cycles alone, with a column for each variant and point. A sum is given where every design has a figure. */
+export function cyclesTable({ rows }: Comparison): Table {
+  const designs = [...groupBy(rows, ({ design }) => design).keys()];
+  const groups = groupBy(rows, ({ variant, point }) => `${variant} ${describePoint(point)}`.trim());
+  const fields = [...groups].map(([title, group]): Field<string | undefined> => {
+    const cells = new Map(group.map(({ design, cycles, status }) => [design, status === "verified" ? cycles : status]));
+    const total = group.every(({ cycles }) => cycles !== undefined)
+      ? sum(group, ({ cycles = 0 }) => cycles)
+      : undefined;
+    return { title, digits: 0, cell: (design) => (design === undefined ? total : cells.get(design)) };
+  });
+  return tableOf(
+    "Cycles",
+    [...designs, undefined],
+    [{ title: "design", cell: (design) => design ?? "sum" }, ...fields],
+  );
 }
 
 export function meansTable(comparison: Comparison): Table {
@@ -77,6 +96,10 @@ function identity(rows: readonly Row[]): Field<{ variant: string; point: Point }
     { title: "variant", cell: ({ variant }) => variant },
     ...[...swept].map((name) => ({ title: name, cell: ({ point }: { point: Point }) => point[name] })),
   ];
+}
+
+function statusOf({ status, verifiedBy, optimal }: Row): string {
+  return `${status}${verifiedBy ? ` (${verifiedBy})` : ""}${optimal ? ", optimal" : ""}`;
 }
 
 function percent(fraction: number | undefined): number | undefined {

@@ -1,0 +1,113 @@
+import { demand, getOrInsert, present, recordingReads, suggest } from "@wavestep/ir";
+import { passStepsOf, planSteps, type Origin, type PassStep } from "@wavestep/pass-manager";
+import type { Point } from "@wavestep/workbench";
+import { configureWith, schedulerIndex, withOption, type Configuration, type PortableSettings } from "../configure.js";
+import { withUnitSettings } from "../unit-settings.js";
+import { digestsOf, filesNamedBy, filesOfPlugin, isOwnFile } from "./fingerprints.js";
+import { pointsOf, withPoint } from "./points.js";
+import type { CompareRequest } from "./request.js";
+import { variantsOf, withOwnOptions, type Variant } from "./variants.js";
+
+/** One variant at one point, checked and ready for any design. */
+export interface Setup {
+  readonly variant: string;
+  readonly point: Point;
+  /** With only the plug-ins that it uses, so that a change to another costs it no run. */
+  readonly settings: PortableSettings;
+  readonly inputs: Record<string, string>;
+  readonly seeds: Record<string, number>;
+}
+
+/** Throws at the first setting that is wrong. A graph may have kinds of unit of its own, so only designs' are checked. */
+export async function setupsOf(request: CompareRequest, hasDesigns: boolean): Promise<Setup[]> {
+  const planner = new Planner(hasDesigns);
+  const setups: Setup[] = [];
+  for (const variant of await variantsOf(request)) {
+    for (const point of pointsOf(request.sweep)) {
+      setups.push({ variant: variant.name, point, ...(await planner.plan(request.settings ?? {}, variant, point)) });
+    }
+  }
+  planner.refuseUnusedOptions();
+  return setups;
+}
+
+class Planner {
+  /** The options of each variant, as `--option` names them. */
+  readonly #offered = new Map<Variant, Set<string>>();
+  readonly #asked = new Set<string>();
+  readonly #pluginFiles = new Map<string, Promise<string[]>>();
+
+  constructor(private readonly hasDesigns: boolean) {}
+
+  async plan(common: PortableSettings, variant: Variant, point: Point): Promise<Omit<Setup, "variant" | "point">> {
+    const { schedulerOptions = {}, passOptions = {}, ...rest } = withPoint({ ...common, ...variant.choices }, point);
+    const asked = [
+      ...Object.entries(schedulerOptions),
+      ...Object.entries(passOptions).flatMap(([pass, options]) =>
+        Object.entries(options).map(([name, value]) => [`${pass}.${name}`, value] as const),
+      ),
+    ];
+    const offered = this.#offered.get(variant) ?? optionsOf(await this.#configure(rest), rest.scheduler);
+    this.#offered.set(variant, offered);
+    let settings: PortableSettings = rest;
+    for (const [path, value] of asked) {
+      this.#asked.add(path);
+      if (offered.has(path)) settings = withOption(settings, path, value);
+    }
+    return this.#describe(withOwnOptions(settings, variant));
+  }
+
+  refuseUnusedOptions(): void {
+    const offered = new Set([...this.#offered.values()].flatMap((paths) => [...paths]));
+    for (const path of this.#asked) {
+      const peers = [...offered].filter((other) => other.includes(".") === path.includes("."));
+      const advice = suggest(path, [...peers, "clock", "target", "units.KIND", "latency.KIND", "PASS.OPTION"]);
+      // The seed also picks the steps of a stepped design.
+      demand(offered.has(path) || path === "seed", `none of the variants has the option "${path}"; ${advice}`);
+    }
+  }
+
+  async #describe(settings: PortableSettings): Promise<Omit<Setup, "variant" | "point">> {
+    const files = new Set<string>();
+    const configuration = await recordingReads(files, () => this.#configure(settings));
+    const { registry } = configuration;
+    const steps = stepsRunBy(configuration);
+    const used = steps.flatMap(({ pass }) => registry.originOf(pass) ?? []);
+    const isUsed = ({ specifier }: Origin): boolean => used.some((origin) => origin.specifier === specifier);
+    const unused = registry.passes.flatMap((pass) => registry.originOf(pass) ?? []).filter((it) => !isUsed(it));
+    for (const { entry } of unused) files.delete(entry);
+    for (const { entry } of used) {
+      for (const file of await getOrInsert(this.#pluginFiles, entry, () => filesOfPlugin(entry))) files.add(file);
+    }
+    const options = steps.map((step) => [step.pass.name, step.pass.options.parse(step.options.value)] as const);
+    const named = steps.flatMap((step) => filesNamedBy(step.options.value));
+    const plugins = settings.plugins?.filter((name) => used.some(({ specifier }) => specifier === name));
+    return {
+      settings: { ...settings, plugins: plugins?.length ? plugins : undefined },
+      inputs: digestsOf([...files, ...named].filter((file) => !isOwnFile(file))),
+      seeds: Object.fromEntries(
+        options.flatMap(([name, { seed }]) => (typeof seed === "number" ? [[name, seed]] : [])),
+      ),
+    };
+  }
+
+  #configure(settings: PortableSettings): Promise<Configuration> {
+    return configureWith(settings, "xc7", (target) => (this.hasDesigns ? withUnitSettings(target, settings) : target));
+  }
+}
+
+function optionsOf({ pipeline, registry }: Configuration, scheduler: string | undefined): Set<string> {
+  const own = scheduler ?? passStepsOf(pipeline.steps.slice(schedulerIndex(pipeline)))[0]?.pass.name;
+  return new Set([
+    ...Object.keys(registry.get(present(own)).options.shape),
+    ...passStepsOf(pipeline.steps).flatMap(({ pass }) =>
+      Object.keys(pass.options.shape).map((option) => `${pass.name}.${option}`),
+    ),
+  ]);
+}
+
+/** With prerequisites and delegates. */
+function stepsRunBy({ pipeline, registry }: Configuration): PassStep[] {
+  const withDelegates = (step: PassStep): PassStep[] => [step, ...[...step.delegates.values()].flatMap(withDelegates)];
+  return passStepsOf(planSteps(pipeline.steps, "behaviour", registry).steps).flatMap(withDelegates);
+}

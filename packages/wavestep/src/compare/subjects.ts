@@ -1,0 +1,61 @@
+import { readdirSync, statSync } from "node:fs";
+import { extname, join, parse } from "node:path";
+import { isGraphFile } from "@wavestep/frontends";
+import { demand, groupBy, present, readTextFile, wholeFile, type Warning } from "@wavestep/ir";
+import type { UnitSettings } from "../unit-settings.js";
+import { demandDesignOrGraph, isDesignFile } from "../load.js";
+import { readDesignList } from "./design-list.js";
+
+/** A design or a graph to compare on, with what its list says of it. */
+export interface Subject {
+  readonly name: string;
+  readonly files: readonly [string, ...string[]];
+  readonly top?: string;
+  readonly inputs?: string;
+  readonly settings?: UnitSettings;
+}
+
+export function subjectsIn(paths: readonly string[], warn: (warning: Warning) => void): Subject[] {
+  demand(paths.length > 0, "no design or graph is given");
+  const subjects = paths.flatMap((path): Subject[] => {
+    const entry = statSync(path, { throwIfNoEntry: false });
+    demand(entry !== undefined, "no such file or folder", wholeFile(path));
+    if (entry.isDirectory()) return filesIn(path).map(alone);
+    if (extname(path).toLowerCase() === ".csv") return readDesignList(path, warn);
+    demandDesignOrGraph(path);
+    return [alone(path)];
+  });
+  return withDistinctNames([...new Map(subjects.map((subject) => [JSON.stringify(subject), subject])).values()]);
+}
+
+function alone(file: string): Subject {
+  return { name: parse(file).name, files: [file] };
+}
+
+/** Those in the folder itself. Most JSON there is inputs, targets or pipelines, so only a file with nodes is a graph. */
+function filesIn(folder: string): string[] {
+  const isGraph = (file: string): boolean =>
+    isGraphFile(file) && (extname(file).toLowerCase() !== ".json" || /"nodes"\s*:\s*\[/.test(readTextFile(file)));
+  const files = readdirSync(folder)
+    .filter((name) => !name.startsWith("."))
+    .sort()
+    .map((name) => join(folder, name))
+    .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile() && (isDesignFile(file) || isGraph(file)));
+  demand(files.length > 0, "this folder holds no design or graph; those inside it are not searched", wholeFile(folder));
+  return files;
+}
+
+/** Namesakes go by their paths, and then by their numbers. */
+function withDistinctNames(subjects: readonly Subject[]): Subject[] {
+  const renamed = (list: readonly Subject[], rename: (subject: Subject, namesakes: Subject[]) => string): Subject[] => {
+    const groups = groupBy(list, ({ name }) => name);
+    return list.map((subject) => {
+      const namesakes = present(groups.get(subject.name));
+      return namesakes.length > 1 ? { ...subject, name: rename(subject, namesakes) } : subject;
+    });
+  };
+  const byPath = renamed(subjects, ({ name, files: [file] }, namesakes) =>
+    namesakes.every(({ files }) => files[0] === file) ? name : file,
+  );
+  return renamed(byPath, (subject, namesakes) => `${subject.name} (${namesakes.indexOf(subject) + 1})`);
+}

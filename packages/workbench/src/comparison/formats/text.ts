@@ -1,0 +1,29 @@
+import { maximum } from "@wavestep/ir";
+import type { Comparison } from "../comparison.js";
+import { cellText, type Table } from "../tables.js";
+import { oneLine, remarksOn, tablesOf, versionsOf } from "./document.js";
+
+export function printText(comparison: Comparison): string {
+  const [results = "", ...summaries] = tablesOf(comparison).map(
+    (table) => `${oneLine(table.caption)}\n${lines(alignedCells(table, oneLine).map((cells) => cells.join("  ")))}`,
+  );
+  const remarks = remarksOn(comparison);
+  const notes = remarks.length > 0 ? [`Notes\n${lines(remarks)}`] : [];
+  return [results, ...notes, ...summaries, `${versionsOf(comparison)}\n`].join("\n");
+}
+
+/** The heading and the rows, with numbers to the right of their columns and text to the left. */
+export function alignedCells({ columns, rows }: Table, escape: (text: string) => string): string[][] {
+  const texts = [
+    columns.map(({ title }) => escape(title)),
+    ...rows.map((cells) => columns.map((column, index) => escape(cellText(cells[index], column)))),
+  ];
+  const widths = columns.map((_, index) => maximum(texts, (cells) => cells[index]?.length ?? 0));
+  return texts.map((cells) =>
+    cells.map((text, index) => text[columns[index]?.digits === undefined ? "padEnd" : "padStart"](widths[index] ?? 0)),
+  );
+}
+
+function lines(texts: readonly string[]): string {
+  return texts.map((text) => `  ${text.trimEnd()}\n`).join("");
+}
