@@ -1,6 +1,14 @@
-import { area, dataflowBound } from "@wavestep/analyses";
+import { area, dataflowBound, delay } from "@wavestep/analyses";
 import { isGraphFile, readGraph, type LoadOptions } from "@wavestep/frontends";
-import { formatLocation, messageOf, recordingReads, signatureOf, sum, WrongResultError, type Warning } from "@wavestep/ir";
+import {
+  formatLocation,
+  messageOf,
+  recordingReads,
+  signatureOf,
+  sum,
+  WrongResultError,
+  type Warning,
+} from "@wavestep/ir";
 import { AnalysisCache } from "@wavestep/pass-manager";
 import type { Evaluation } from "@wavestep/workbench";
 import { withConcessions, type Concession } from "../concessions.js";
@@ -95,7 +103,8 @@ async function evaluateDesign(input: Input, settings: PortableSettings, concessi
   const figures = {
     states: report.states,
     area: Number(analyse(area, binding).total.toFixed(3)),
-    clock: target.clock,
+    // A result that misses its clock must not win by that.
+    clock: Math.max(target.clock, analyse(delay, binding).period),
     compileSeconds: seconds(sum(records, ({ milliseconds }) => milliseconds)),
   };
   if (!calls) {

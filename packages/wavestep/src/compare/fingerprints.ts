@@ -1,14 +1,15 @@
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { createRequire, isBuiltin } from "node:module";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { JsonInput } from "@wavestep/ir";
+import { JsonInput, readTextFile } from "@wavestep/ir";
 import { digestOf, digestOfFile } from "@wavestep/workbench";
 
 const home = fileURLToPath(new URL("../..", import.meta.url));
 
-/** A quoted name after `from`, `import` or `require`, or any quoted relative path, which may be a file of data. */
-const mention = /(?:\b(?:from|import|require)\s*\(?\s*["'`]|["'`](?=\.\.?\/))([^"'`\n]+)["'`]/g;
+const quoted = String.raw`\s*["'\`]([^"'\`\n]+)["'\`]`;
+const imported = new RegExp(String.raw`\b(?:from|import|require)\s*\(?${quoted}`, "g");
+const readAsData = new RegExp(String.raw`\breadFile(?:Sync)?\(\s*(?:new URL\()?${quoted}`, "g");
 
 /** Files within the working folder go by relative paths, so that a project keeps its results when it moves. */
 export function digestsOf(files: Iterable<string>): Record<string, string> {
@@ -40,14 +41,18 @@ export function isOwnFile(file: string): boolean {
   );
 }
 
-/** A plug-in's entry, and all that it mentions in turn. To take in too much only costs a run. */
+/** A plug-in's entry, and all that it imports or reads by a fixed name, in turn. To take in too much only costs a run. */
 export async function filesOfPlugin(entry: string): Promise<string[]> {
   const { createJiti } = await import("jiti");
   const jiti = createJiti(entry);
   const files = new Set([entry]);
   for (const file of files) {
     if (!/\.[cm]?[jt]sx?$/.test(file)) continue;
-    for (const [, name = ""] of readFileSync(file, "utf8").matchAll(mention)) {
+    const text = readTextFile(file);
+    for (const [, name = ""] of text.matchAll(readAsData)) {
+      for (const path of [resolve(name), resolve(dirname(file), name)].filter(isFile)) files.add(path);
+    }
+    for (const [, name = ""] of text.matchAll(imported)) {
       if (isBuiltin(name) || /^(wavestep|zod)(\/|$)/.test(name)) continue;
       const url = jiti.esmResolve(name, { parentURL: pathToFileURL(file), try: true });
       if (url?.startsWith("file:") && isFile(fileURLToPath(url))) files.add(fileURLToPath(url));

@@ -1,5 +1,6 @@
 import { demand, getOrInsert, present, recordingReads, suggest } from "@wavestep/ir";
 import { passStepsOf, planSteps, type Origin, type PassStep } from "@wavestep/pass-manager";
+import { loopSchedulerRole } from "@wavestep/schedulers";
 import type { Point } from "@wavestep/workbench";
 import { configureWith, schedulerIndex, withOption, type Configuration, type PortableSettings } from "../configure.js";
 import { withUnitSettings } from "../unit-settings.js";
@@ -15,7 +16,8 @@ export interface Setup {
   /** With only the plug-ins that it uses, so that a change to another costs it no run. */
   readonly settings: PortableSettings;
   readonly inputs: Record<string, string>;
-  readonly seeds: Record<string, number>;
+  /** By the names of the passes. A graph meets only the schedulers. */
+  readonly seeds: Record<"graph" | "design", Record<string, number>>;
 }
 
 /** Throws at the first setting that is wrong. A graph may have kinds of unit of its own, so only designs' are checked. */
@@ -79,15 +81,13 @@ class Planner {
     for (const { entry } of used) {
       for (const file of await getOrInsert(this.#pluginFiles, entry, () => filesOfPlugin(entry))) files.add(file);
     }
-    const options = steps.map((step) => [step.pass.name, step.pass.options.parse(step.options.value)] as const);
+    const schedulers = steps.filter(({ pass: { role } }) => role === "scheduler" || role === loopSchedulerRole);
     const named = steps.flatMap((step) => filesNamedBy(step.options.value));
     const plugins = settings.plugins?.filter((name) => used.some(({ specifier }) => specifier === name));
     return {
       settings: { ...settings, plugins: plugins?.length ? plugins : undefined },
       inputs: digestsOf([...files, ...named].filter((file) => !isOwnFile(file))),
-      seeds: Object.fromEntries(
-        options.flatMap(([name, { seed }]) => (typeof seed === "number" ? [[name, seed]] : [])),
-      ),
+      seeds: { graph: seedsOf(schedulers), design: seedsOf(steps) },
     };
   }
 
@@ -104,6 +104,11 @@ function optionsOf({ pipeline, registry }: Configuration, scheduler: string | un
       Object.keys(pass.options.shape).map((option) => `${pass.name}.${option}`),
     ),
   ]);
+}
+
+function seedsOf(steps: readonly PassStep[]): Record<string, number> {
+  const seeds = steps.map(({ pass, options }) => [pass.name, pass.options.parse(options.value).seed]);
+  return Object.fromEntries(seeds.filter(([, seed]) => typeof seed === "number"));
 }
 
 /** With prerequisites and delegates. */

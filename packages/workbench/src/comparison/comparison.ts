@@ -14,7 +14,7 @@ export const evaluationSchema = z.object({
   cycles: count.optional().describe("Of all the calls. A graph's latency, or a loop graph's interval."),
   states: count.optional(),
   area: count.optional().describe("Estimated, in the target's measure. For a graph, the cost of its units."),
-  clock: count.optional().describe("The period, in nanoseconds."),
+  clock: count.optional().describe("In nanoseconds: the target's period, or the estimated one if that is longer."),
   lowerBound: count.optional().describe("On the cycles."),
   optimal: z.boolean().optional().describe("Whether it is proved that no schedule has fewer cycles."),
   compileSeconds: count.optional(),

@@ -13,8 +13,8 @@ export function tablesOf(comparison: Comparison): Table[] {
 }
 
 /** Each message or note once, after the rows that have it. */
-export function remarksOn({ rows }: Comparison): string[] {
-  const remarks = rows.flatMap((row) => [row.message ?? [], row.notes ?? []].flat().map((text) => ({ row, text })));
+export function remarksOn({ rows }: Comparison, kind: "message" | "notes"): string[] {
+  const remarks = rows.flatMap((row) => [row[kind] ?? []].flat().map((text) => ({ row, text })));
   return [...groupBy(remarks, ({ text }) => text)].map(([text, group]) => {
     const names = group.slice(0, 2).map(({ row }) => nameOf(row));
     return oneLine(`${names.join("; ")}${group.length > 2 ? `; and ${group.length - 2} more` : ""}: ${text}`);

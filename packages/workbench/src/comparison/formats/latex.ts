@@ -22,7 +22,12 @@ const spelled: Readonly<Record<string, string>> = {
 export function printLatex(comparison: Comparison): string {
   const tables = tablesOf(comparison);
   const packages = ["booktabs", "adjustbox", ...(tables.some(isLong) ? ["longtable"] : [])];
-  const comments = [`Needs \\usepackage{${packages.join(",")}}`, ...provenanceOf(comparison), ...remarksOn(comparison)];
+  const comments = [
+    `Needs \\usepackage{${packages.join(",")}}`,
+    ...provenanceOf(comparison),
+    ...remarksOn(comparison, "message"),
+    ...remarksOn(comparison, "notes"),
+  ];
   const parts = [comments.map((text) => `% ${text}`), ...tables.map(linesOf)];
   return parts.map((lines) => `${lines.join("\n")}\n`).join("\n");
 }

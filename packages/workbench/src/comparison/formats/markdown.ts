@@ -6,7 +6,8 @@ import { alignedCells } from "./text.js";
 export function printMarkdown(comparison: Comparison): string {
   const sections = [
     ...tablesOf(comparison).map((table) => section(table.caption, gridOf(table))),
-    section("Notes", remarksOn(comparison).map(item)),
+    section("Failures", remarksOn(comparison, "message").map(item)),
+    section("Notes", remarksOn(comparison, "notes").map(item)),
     section("Provenance", provenanceOf(comparison).map(item)),
   ];
   return sections.filter(Boolean).join("\n");

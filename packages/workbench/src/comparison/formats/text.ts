@@ -3,13 +3,22 @@ import type { Comparison } from "../comparison.js";
 import { cellText, type Table } from "../tables.js";
 import { oneLine, remarksOn, tablesOf, versionsOf } from "./document.js";
 
+/** More would push the tables off the screen. */
+const mostNotes = 8;
+
 export function printText(comparison: Comparison): string {
   const [results = "", ...summaries] = tablesOf(comparison).map(
     (table) => `${oneLine(table.caption)}\n${lines(alignedCells(table, oneLine).map((cells) => cells.join("  ")))}`,
   );
-  const remarks = remarksOn(comparison);
-  const notes = remarks.length > 0 ? [`Notes\n${lines(remarks)}`] : [];
-  return [results, ...notes, ...summaries, `${versionsOf(comparison)}\n`].join("\n");
+  const [failures, notes] = [remarksOn(comparison, "message"), remarksOn(comparison, "notes")];
+  const elsewhere = `${notes.length} notes, which tell of any fallback or missed clock, are in every other format`;
+  return [
+    results,
+    ...section("Failures", failures),
+    ...section("Notes", notes.length > mostNotes ? [elsewhere] : notes),
+    ...summaries,
+    `${versionsOf(comparison)}\n`,
+  ].join("\n");
 }
 
 /** The heading and the rows, with numbers to the right of their columns and text to the left. */
@@ -22,6 +31,10 @@ export function alignedCells({ columns, rows }: Table, escape: (text: string) =>
   return texts.map((cells) =>
     cells.map((text, index) => text[columns[index]?.digits === undefined ? "padEnd" : "padStart"](widths[index] ?? 0)),
   );
+}
+
+function section(title: string, texts: readonly string[]): string[] {
+  return texts.length > 0 ? [`${title}\n${lines(texts)}`] : [];
 }
 
 function lines(texts: readonly string[]): string {
