@@ -138,7 +138,11 @@ function planRow(
   const asked = withPoint(request.settings ?? {}, point).schedulerOptions?.seed;
   const seed = isRandom ? Number(asked ?? defaultSeed) : undefined;
   const { stalls } = input.simulation;
-  const seeds = { ...setup.seeds[isGraphFile(subject.files[0]) ? "graph" : "design"], ...(seed !== undefined && { steps: seed }), ...(stalls !== undefined && { stalls }) };
+  const seeds = {
+    ...setup.seeds[isGraphFile(subject.files[0]) ? "graph" : "design"],
+    ...(seed !== undefined && { steps: seed }),
+    ...(stalls !== undefined && { stalls }),
+  };
   const inputs = { ...sources, ...setup.inputs };
   const row: Row = { design: subject.name, variant, point, status: "failed", message, seeds, inputs };
   if (message !== undefined) return { row };

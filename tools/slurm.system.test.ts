@@ -3,8 +3,8 @@ import { existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { inSweepFolder, isRunning, untimed } from "../../packages/wavestep/test/sweeps.js";
-import { startSlurm, stopSlurm } from "./cluster.js";
+import { inSweepFolder, isRunning, untimed } from "../packages/wavestep/test/sweeps.js";
+import { startSlurm, stopSlurm } from "./slurm/cluster.js";
 
 const probe = ["hal.dot", "--plugin", "./probe", "--schedulers", "probe"];
 const points = [
