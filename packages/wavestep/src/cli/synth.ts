@@ -2,8 +2,10 @@ import { join } from "node:path";
 import { sdcConstraints, testBenchFor, yosysScript } from "@wavestep/backends";
 import { table } from "@wavestep/ir";
 import type { Command } from "commander";
+import { synthesiseWithPage } from "../design-page.js";
 import { measureSynthesis, type SideBySide } from "../measure.js";
-import { printTimes, printWarnings, synthesiseFiles } from "./job.js";
+import type { Synthesis } from "../synthesise.js";
+import { printTimes, printWarnings, synthesiseFiles, withJob, type Job } from "./job.js";
 import type { CommonOptions } from "./options.js";
 import { summary } from "./summary.js";
 import { jsonText, writeFiles, type Terminal } from "./terminal.js";
@@ -11,16 +13,18 @@ import { jsonText, writeFiles, type Terminal } from "./terminal.js";
 export interface SynthOptions extends CommonOptions {
   readonly output: string;
   readonly measure?: boolean;
+  readonly html?: boolean;
 }
 
 export function addSynthOptions(command: Command): void {
   command
     .option("-o, --output <folder>", "where to write them", "out")
+    .option("--html", "also write <top>.html, a report with linked views that works offline")
     .option("--measure", "run Yosys, and show its cell counts beside the estimates");
 }
 
 export async function synth(files: string[], options: SynthOptions, terminal: Terminal): Promise<void> {
-  const synthesis = await synthesiseFiles(files, options, terminal);
+  const synthesis = await synthesisOf(files, options, terminal);
   const [{ calls = [{}] }, { target }] = [synthesis, synthesis.configuration.pipeline];
   const { hdl, records } = synthesis;
   printWarnings(synthesis.report.warnings, terminal);
@@ -32,6 +36,7 @@ export async function synth(files: string[], options: SynthOptions, terminal: Te
     [`${stem}_tb.${hdl.extension}`]: testBenchFor(hdl, calls, options),
     [`${stem}.ys`]: yosysScript(hdl, target, stem),
     [`${stem}.sdc`]: sdcConstraints(hdl, target),
+    [`${stem}.html`]: synthesis.page,
     "report.json": jsonText(report),
   };
   const outputs = new Map(
@@ -46,6 +51,21 @@ export async function synth(files: string[], options: SynthOptions, terminal: Te
       ? jsonText({ ...report, files: written })
       : `${summary(report)}${comparison ? sideBySide(comparison) : ""}wrote\n${table(written.map((file) => [file]))}`,
   );
+}
+
+function synthesisOf(
+  files: string[],
+  options: SynthOptions,
+  terminal: Terminal,
+): Promise<Job & Synthesis & { page?: string }> {
+  if (!options.html) return synthesiseFiles(files, options, terminal);
+  return withJob(files, options, terminal, async (job) => {
+    const { design, configuration, manager, source } = job;
+    return {
+      ...job,
+      ...(await synthesiseWithPage(design, configuration, { ...manager, files, warnings: source.warnings() })),
+    };
+  });
 }
 
 function sideBySide({ estimated, measured }: SideBySide): string {

@@ -1,1 +1,3 @@
 export { comparisonPage } from "./comparison.js";
+export { designPage } from "./design/index.js";
+export { PassHistory } from "./design/history.js";

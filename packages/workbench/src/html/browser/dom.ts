@@ -49,16 +49,22 @@ export function definitions(facts: readonly (readonly [string, Content])[]): HTM
   );
 }
 
-/** Brings an element to the middle of a scrolling box, unless it is well in sight. The page itself stays put. */
-export function reveal(element: Element | null | undefined, box: Element, margin = 40): void {
+/**
+ * Brings an element to the middle of a scrolling box, unless it is in sight and clear of the box's `scroll-padding`. The
+ * page itself stays put.
+ */
+export function reveal(element: Element | null | undefined, box: Element): void {
   if (!element) return;
-  const [inner, outer] = [element.getBoundingClientRect(), box.getBoundingClientRect()];
-  const shift = (start: number, size: number, room: number): number =>
-    start >= margin && start + size <= room ? 0 : start - Math.max(margin, (room - size) / 2);
-  const isRow = inner.width >= box.clientWidth;
+  const [inner, outer, style] = [element.getBoundingClientRect(), box.getBoundingClientRect(), getComputedStyle(box)];
+  const shift = (start: number, size: number, room: number, padding: string): number => {
+    const margin = parseFloat(padding) || 0;
+    const isInSight =
+      size > room - margin ? start < room && start + size > margin : start >= margin && start + size <= room;
+    return isInSight ? 0 : start - Math.max(margin, (room + margin - size) / 2);
+  };
   box.scrollBy(
-    isRow ? 0 : shift(inner.left - outer.left, inner.width, box.clientWidth),
-    shift(inner.top - outer.top, inner.height, box.clientHeight),
+    shift(inner.left - outer.left, inner.width, box.clientWidth, style.scrollPaddingLeft),
+    shift(inner.top - outer.top, inner.height, box.clientHeight, style.scrollPaddingTop),
   );
 }
 
