@@ -137,7 +137,10 @@ class DotParser extends Tokens {
         .replaceAll("&gt;", ">")
         .trim();
     if (!/^["'“]/.test(token)) return token;
-    const text = token.slice(1, -1).replace(/\\(["\\])|\\\n/g, "$1");
+    const text = token
+      .slice(1, -1)
+      .replace(/\\(["\\])|\\\n/g, "$1")
+      .replaceAll("&amp;", "&");
     return this.accept("+") ? text + this.nested(() => this.#identifier()) : text;
   }
 

@@ -1,5 +1,19 @@
 import { cdfg, views, type Cdfg, type CdfgNode } from "@wavestep/analyses";
-import { getOrInsert, groupBy, JsonInput, present, zip, type Block, type Module, type Process } from "@wavestep/ir";
+import {
+  getOrInsert,
+  groupBy,
+  hasSideEffect,
+  JsonInput,
+  letsOthersRun,
+  operationsOf,
+  present,
+  storageOf,
+  sum,
+  zip,
+  type Block,
+  type Module,
+  type Process,
+} from "@wavestep/ir";
 import type { AnalysisContext } from "@wavestep/pass-manager";
 import { z } from "zod";
 import type { Box, DesignNode } from "../browser/design/data.js";
@@ -12,6 +26,9 @@ const longestLabel = 26;
 
 /** A process whose guards outgrow this is drawn without them. */
 const budget = { nodes: 500_000 };
+
+/** The CDFG has an edge or two for each pair of accesses that keep their order, and a million take gigabytes. */
+const mostPairs = 300_000;
 
 /** A node of the CDFG, numbered across all the processes. */
 export interface Vertex {
@@ -31,8 +48,9 @@ export interface Sheet {
 
 const labelsSchema = z.object({ nodes: z.array(z.object({ label: z.string() })) });
 
-/** The CDFG of every process, the top's first, with its guards in the words of `wavestep analyze`. */
+/** The CDFG of every process, the top's first, with its guards in the words of `wavestep analyze`. None if it is too large. */
 export async function verticesOf(module: Module, context: AnalysisContext): Promise<Vertex[]> {
+  if (orderedPairs(module) > mostPairs) return [];
   const view = present(views.find(({ name }) => name === cdfg.name));
   const { data } = await view.configure(new JsonInput(budget))([module], context);
   const { callees, ...top } = labelsSchema.extend({ callees: z.array(labelsSchema) }).parse(data);
@@ -51,6 +69,19 @@ export async function verticesOf(module: Module, context: AnalysisContext): Prom
   return zip(processes, [top, ...callees]).flatMap(([process, { nodes }]) =>
     numbered(process, present(graphs.get(process)), nodes),
   );
+}
+
+/** An upper bound. A call or an exchange keeps its order with every access. */
+function orderedPairs({ processes }: Module): number {
+  return sum(processes.map(operationsOf), (operations) => {
+    const accesses = groupBy(operations, (it) =>
+      letsOthersRun(it) ? "all" : it.opcode === "print" ? "console" : storageOf(it),
+    );
+    const total = sum(accesses.values(), ({ length }) => length);
+    return sum(accesses, ([place, own]) =>
+      place === "all" ? own.length * total : own.length * own.filter(hasSideEffect).length,
+    );
+  });
 }
 
 /** Each sheet has whole blocks, unless one block is too large for a sheet. */

@@ -7,11 +7,13 @@ import {
   isValue,
   occupants,
   present,
+  storageOf,
   storedValues,
   type Instance,
   type Move,
   type Operand,
   type State,
+  type Storage,
   type Timeline,
   type Value,
 } from "@wavestep/ir";
@@ -72,16 +74,37 @@ export class Charts {
       const bar = this.#bar(stay, directory.wording.value(stay.item), this.#producersOf(stay.item));
       return { ...bar, readers: reading.map(({ instance }) => directory.nodeOf(instance)) };
     };
-    return [...groupBy(stays, ({ item }) => registers.get(timeline.machine)?.get(item))]
+    const bound = [...groupBy(stays, ({ item }) => registers.get(timeline.machine)?.get(item))]
       .sort(([a], [b]) => a - b)
       .map(([register, held]) => ({ name: `r${register}`, bars: held.map(barOf) }));
+    return [...bound, ...this.#lasting(states)];
+  }
+
+  /** The variables and signals that these states use, but for input pins. Each has a register to itself, always. */
+  #lasting(states: readonly State[]): Lane[] {
+    const { directory } = this;
+    const inputs = directory.binding.schedule.module.signature.arguments.filter(({ kind }) => kind === "input");
+    const registerOf = ({ operation }: Instance): Storage | undefined => {
+      const storage = storageOf(operation);
+      const isKept = storage?.kind === "signal" && !inputs.some(({ name }) => name === storage.argument);
+      return isKept || storage?.kind === "variable" ? storage : undefined;
+    };
+    const accesses = groupBy(
+      states.flatMap(({ instances }) => instances),
+      registerOf,
+    );
+    return [...accesses].map(([{ name, kind }, instances]) => {
+      const nodesOf = (opcode: string): number[] =>
+        instances.filter(({ operation }) => operation.opcode === opcode).map((it) => directory.nodeOf(it));
+      return { name, bars: [{ ...this.#bar({ states }, kind, nodesOf("write")), readers: nodesOf("read") }] };
+    });
   }
 
   #labelOf({ operation, iteration }: Instance): string {
     return this.directory.wording.operation(operation) + (iteration > 0 ? ` +${iteration}` : "");
   }
 
-  #bar({ states }: Stay<unknown>, label: string, nodes: readonly number[]): Bar {
+  #bar({ states }: { readonly states: readonly State[] }, label: string, nodes: readonly number[]): Bar {
     const state = this.directory.stateNumber(present(states[0]));
     return { state, last: state + states.length - 1, label, nodes };
   }

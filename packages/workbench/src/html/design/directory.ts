@@ -30,8 +30,8 @@ export class Directory {
   readonly #states = new Numbering<State>();
   readonly #unitOf: ReadonlyMap<Instance, BoundUnit>;
   readonly #nodes = new Map<Operation | Value, number>();
-  /** Those that only a machine has. Their numbers follow the CDFG's. */
-  readonly #merges: Operation[] = [];
+  /** The merges, which only a machine has; or all, if there is no CDFG. Their numbers follow the CDFG's. */
+  readonly #undrawn: Operation[] = [];
 
   constructor(
     readonly binding: Binding,
@@ -52,7 +52,7 @@ export class Directory {
     for (const { machine } of this.timelines) {
       for (const state of machine.states) this.#states.of(state);
       for (const { source } of instancesOf(machine))
-        if (!this.#nodes.has(source)) this.#nodes.set(source, vertices.length + this.#merges.push(source) - 1);
+        if (!this.#nodes.has(source)) this.#nodes.set(source, vertices.length + this.#undrawn.push(source) - 1);
     }
   }
 
@@ -80,23 +80,29 @@ export class Directory {
       location?.line ? { file: files.of(location.file), line: location.line } : {};
     const described = this.vertices.map((vertex) => {
       const { node, entering } = vertex;
-      const resource = node.kind === "operation" ? this.library.timing(node.operation).resource : undefined;
+
       const inputs = entering.filter((edge) => node.kind === "guard" || passesValue(edge, vertex));
       return {
         label: this.#labelOf(vertex),
-        kind: resource?.memory ? "memory" : resource?.name,
+        kind: node.kind === "operation" ? this.#kindOf(node.operation) : undefined,
         ...place(locationOf(vertex)),
         block: blockOf(vertex)?.name,
         sheet: sheetOf.get(vertex),
         inputs: [...new Set(inputs.map(({ from }) => from.id))],
       };
     });
-    const merges = this.#merges.map((merge) => ({
-      label: this.wording.operation(merge),
-      ...place(merge.location),
+    const undrawn = this.#undrawn.map((operation) => ({
+      label: this.wording.operation(operation),
+      kind: this.#kindOf(operation),
+      ...place(operation.location),
       inputs: [],
     }));
-    return [...described, ...merges];
+    return [...described, ...undrawn];
+  }
+
+  #kindOf(operation: Operation): string | undefined {
+    const { resource } = this.library.timing(operation);
+    return resource?.memory ? "memory" : resource?.name;
   }
 
   #labelOf({ node, label }: Vertex): string {

@@ -47,7 +47,7 @@ export class ChartView extends View {
       html("span", {}, label),
     );
     element.style.gridColumn = `${state - first + 1} / ${last - first + 2}`;
-    // A value's producers ran before its first state.
-    return this.link(element, bar, readers && nodes.length > 0 ? { nodes } : bar);
+    // A value leads to its producers, which ran in other states; or else to its readers.
+    return this.link(element, bar, readers ? { nodes: nodes.length > 0 ? nodes : readers } : bar);
   }
 }

@@ -35,7 +35,19 @@ function describeNode(index: number, node: DesignNode, current: number | undefin
       }),
   );
   const users = [...data.nodes.keys()].filter((user) => data.nodes[user]?.inputs.includes(index));
-  const lists = { "runs in": instances, takes: node.inputs.map(linkTo), feeds: users.map(linkTo) };
+  const registers = data.stretches.flatMap((stretch) =>
+    stretch.registers.flatMap(({ name, bars }) =>
+      bars.flatMap(({ nodes, state }) =>
+        nodes.includes(index) ? button({ nodes: [index], state }, `${name} from ${data.states[state]?.name}`) : [],
+      ),
+    ),
+  );
+  const lists = {
+    "runs in": instances,
+    takes: node.inputs.map(linkTo),
+    feeds: users.map(linkTo),
+    "held in": registers,
+  };
   const place = [placeOf(node), node.block && `block ${node.block}`].filter(Boolean).join(", ");
   return [
     html("div", {}, html("h2", {}, node.label), html("p", { class: "aside" }, place)),

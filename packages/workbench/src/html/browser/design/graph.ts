@@ -5,8 +5,8 @@ import { classesOf, View } from "./view.js";
 
 const margin = 10;
 
-/** A drawing that does not fit at this scale scrolls instead. */
-const leastFit = 0.8;
+/** A drawing begins at a scale between these, and scrolls if it still does not fit. */
+const [leastScale, mostScale] = [0.85, 1.2];
 
 /** Shows one drawing at a time. Its buttons zoom, and a drag pans. */
 export class GraphView extends View {
@@ -19,7 +19,8 @@ export class GraphView extends View {
       html("button", { title: name, "aria-label": name, click: () => this.#zoom(this.#scale * factor) }, label);
     super(id, title, [chooser, zoom("−", "Zoom out", 0.75), zoom("+", "Zoom in", 1 / 0.75)], footer);
     this.box.addEventListener("pointermove", ({ buttons, movementX, movementY, target }) => {
-      if (buttons === 1 && target instanceof SVGElement) this.box.scrollBy(-movementX, -movementY);
+      if (buttons === 1 && target instanceof SVGElement && !target.closest(".link"))
+        this.box.scrollBy(-movementX, -movementY);
     });
     onSelection(() => this.#lightArrows());
   }
@@ -27,24 +28,37 @@ export class GraphView extends View {
   draw(drawing: Drawing | undefined): void {
     if (!drawing || drawing === this.#drawing) return;
     this.#drawing = drawing;
-    const [width, height] = [drawing.width + 2 * margin, drawing.height + 2 * margin];
-    const fit = Math.min(
-      1.15,
-      (this.box.clientWidth - 16) / width,
-      Math.max(0.9, this.box.clientHeight / (height + 4)),
-    );
-    this.#scale = Math.max(leastFit, fit);
+    const { width, height } = drawing;
+    this.#scale = this.#fittingScale();
     this.#arrows = drawing.arrows.map((arrow) => [arrow, arrowOf(arrow)]);
     this.#lightArrows();
     this.show(() =>
       svg(
         "svg",
-        { viewBox: `${-margin} ${-margin} ${width} ${height}`, width: width * this.#scale, "font-size": type.size },
+        {
+          viewBox: `${-margin} ${-margin} ${width + 2 * margin} ${height + 2 * margin}`,
+          width: this.#width,
+          "font-size": type.size,
+        },
         this.#arrows.map(([, element]) => element),
         drawing.boxes.map((box) => this.#box(box)),
       ),
     );
     if (!this.box.querySelector(".selected, .current")) reveal(this.box.querySelector(".box"), this.box);
+  }
+
+  protected override fit(): void {
+    this.#zoom(this.#fittingScale());
+  }
+
+  get #width(): number {
+    return ((this.#drawing?.width ?? 0) + 2 * margin) * this.#scale;
+  }
+
+  #fittingScale(): number {
+    const { width = 0, height = 0 } = this.#drawing ?? {};
+    const fit = Math.min(this.box.clientWidth / (width + 4 * margin), this.box.clientHeight / (height + 3 * margin));
+    return Math.min(Math.max(fit, leastScale), mostScale);
   }
 
   #box({ shape, rows, x, y, width, height }: Box & Rectangle): SVGElement {
@@ -77,7 +91,7 @@ export class GraphView extends View {
     const left = (box.scrollLeft + box.clientWidth / 2) * factor - box.clientWidth / 2;
     const top = (box.scrollTop + box.clientHeight / 2) * factor - box.clientHeight / 2;
     this.#scale = scale;
-    box.firstElementChild?.setAttribute("width", `${((this.#drawing?.width ?? 0) + 2 * margin) * scale}`);
+    box.firstElementChild?.setAttribute("width", `${this.#width}`);
     box.scrollTo(left, top);
   }
 }

@@ -58,7 +58,15 @@ document.body.append(
   ),
   arrowHeads(),
 );
-showSheet(0);
+if (data.sheets.length > 0) showSheet(0);
+else
+  cdfg.show(() =>
+    html(
+      "p",
+      { class: "hint" },
+      "None is drawn: the design has no operations, or too many accesses that keep their order.",
+    ),
+  );
 showStretch(0);
 
 function showSheet(index: number): void {

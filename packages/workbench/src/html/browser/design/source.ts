@@ -2,8 +2,8 @@ import { html, menu } from "../dom.js";
 import { data, selection } from "./selection.js";
 import { View } from "./view.js";
 
-/** The browser lays out only the groups of lines that are in sight. */
-const groupSize = 100;
+/** After the first of these groups of lines, the browser lays out only those that are in sight. */
+const groupSize = 500;
 
 /** The source, a file at a time. A line selects all its operations. */
 export function sourceView(): View {

@@ -18,6 +18,7 @@ export class View {
   constructor(id: string, title: string, controls?: Content, footer?: Content) {
     const enlarge = (): void => {
       this.element.classList.toggle("enlarged");
+      this.fit?.();
       this.light();
     };
     const button = html(
@@ -27,6 +28,9 @@ export class View {
     );
     this.element = panel(id, title, [controls, button], this.box, footer);
   }
+
+  /** Adapts the content to a new size of the panel. */
+  protected fit?(): void;
 
   /** Replaces the content. Only what `draw` links is then live. */
   show(draw: () => Content): void {
@@ -47,7 +51,12 @@ export class View {
   link<Linked extends Element>(element: Linked, mark: Omit<Mark, "element">, target: Link = mark): Linked {
     if (target.nodes.length === 0 && target.state === undefined) return element;
     element.classList.add("link");
+    element.setAttribute("tabindex", "0");
     element.addEventListener("click", () => select(target));
+    element.addEventListener(
+      "keydown",
+      (event) => event instanceof KeyboardEvent && event.key === "Enter" && select(target),
+    );
     this.#marks.push({ ...mark, element });
     return element;
   }
@@ -60,18 +69,12 @@ export class View {
     for (const { element, nodes: own, state: first = Infinity, last = first, readers = [] } of this.#marks) {
       const [isSelected, isRead] = [own.some((node) => nodes.has(node)), readers.some((node) => nodes.has(node))];
       const isCurrent = first <= state && state <= last;
-      const isHeading = own.length === 0 && isCurrent;
+      const isHeading = own.length === 0 && readers.length === 0 && isCurrent;
       element.classList.toggle("selected", isSelected);
       element.classList.toggle("read", isRead);
       element.classList.toggle("current", isHeading);
       if (!isSelected && !isRead && !isHeading) continue;
-      const merits = [
-        isSelected,
-        !element.closest(".elsewhere"),
-        isCurrent || last === state + 1,
-        own.includes(lead),
-        isRead,
-      ];
+      const merits = [isSelected, !element.closest(".elsewhere"), isCurrent, own.includes(lead), isRead];
       const fit = merits.reduce((total, merit) => 2 * total + Number(merit), 0);
       if (!best || fit > best.fit) best = { element, fit };
     }
