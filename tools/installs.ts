@@ -1,15 +1,20 @@
 // Installs the current commit as a user would. Changes that are not committed are left out.
 import { execFile } from "node:child_process";
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 
 export const repository = fileURLToPath(new URL("..", import.meta.url));
 
+// `npm run` puts the repository's own `wavestep` and tools on the PATH, and a user has none of them.
+const PATH = process.env.PATH?.split(delimiter)
+  .filter((folder) => !folder.startsWith(repository))
+  .join(delimiter);
+
 /** Gives a program's standard output. If it fails, the error has all that it printed. */
 export function run(folder: string, program: string, ...words: string[]): Promise<string> {
   return new Promise((resolve, reject) => {
-    execFile(program, words, { cwd: folder, maxBuffer: Infinity }, (error, output) =>
+    execFile(program, words, { cwd: folder, env: { ...process.env, PATH }, maxBuffer: Infinity }, (error, output) =>
       error ? reject(new Error(`${error.message}${output}`)) : resolve(output),
     );
   });

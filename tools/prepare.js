@@ -1,7 +1,7 @@
 // Builds what a tarball or an install from git holds. npm also runs this for `npm ci`, `npm install` and `npx wavestep`
 // in a clone, and then it does nothing: those must stay quick, and the build itself may call `npm ci`.
 import { readdirSync, realpathSync, rmSync } from "node:fs";
-import { installIfStale, root, run } from "./bootstrap.js";
+import { installIfStale, root, runTool } from "./bootstrap.js";
 
 const { npm_command: command = "", npm_config_local_prefix: project = "." } = process.env;
 const isPacking = ["pack", "publish"].includes(command);
@@ -16,5 +16,5 @@ if (isPacking) {
 if (isPacking || isForAnotherProject) {
   installIfStale();
   // Not nx, whose cache would put stale output back, and whose compiler for each package is slower from nothing.
-  run("npx tsc --build packages/wavestep");
+  runTool("tsc --build packages/wavestep");
 }
