@@ -108,6 +108,14 @@ describe.each(installKinds)("an install from %s", (kind) => {
     expect(readFileSync(join(folder, "hal.svg"), "utf8")).toContain("<svg");
   });
 
+  it("compares in worker processes, and writes a page with its style and script", async () => {
+    const { rows } = await json("compare", gcd, "--schedulers", "list,asap", "-o", "table.html");
+    expect(rows.map(({ status }) => status)).toEqual(["verified", "verified"]);
+    expect(readFileSync(join(folder, "table.html"), "utf8")).toMatch(
+      /<style>.+<\/style>.*<script type="module">.+<\/script>/s,
+    );
+  });
+
   it("makes a plug-in that loads, and whose own test passes", async () => {
     await wavestep("new", "scheduler", "fresh");
     await simulatesGcd("--plugin", "./fresh", "--scheduler", "fresh");

@@ -26,13 +26,13 @@ function importedPackages(folder) {
 }
 
 describe("the root package.json", () => {
-  it("depends on all that the packages import, and on the peers of that", () => {
+  it("depends on exactly what the packages import, and on the peers of that", () => {
     const imported = [...new Set(folders.flatMap(importedPackages))].filter(isThirdParty);
     const peers = imported.flatMap((name) => {
       const { peerDependencies = {}, peerDependenciesMeta = {} } = manifestOf(join("node_modules", name));
       return Object.keys(peerDependencies).filter((peer) => !peerDependenciesMeta[peer]?.optional);
     });
-    expect([...imported, ...peers].filter((name) => !(name in root.dependencies))).toEqual([]);
+    expect(dependenciesOf(root).filter(isThirdParty)).toEqual([...new Set([...imported, ...peers])].sort());
   });
 
   // npm would pack it too, or else take it for packed and leave its folder empty.
