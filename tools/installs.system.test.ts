@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { basename, join, relative } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { commit, install, installKinds, repository, run } from "./installs.js";
+import { follow } from "./tutorial.js";
 
 const designs = "node_modules/wavestep/test-designs";
 const gcd = `${designs}/gcd.c`;
@@ -122,6 +123,16 @@ describe.each(installKinds)("an install from %s", (kind) => {
     expect(await run(folder, "node", "--test", "--test-reporter=tap", "fresh/index.test.mjs")).toMatch(
       /^# pass [1-9]/m,
     );
+  });
+
+  it("takes the reader of the tutorial to a verified table that holds the new scheduler", async () => {
+    const page = readFileSync(join(folder, "node_modules/wavestep/docs/tutorial.md"), "utf8");
+    const [{ shown, printed }] = await follow(page, folder);
+    expect(printed).toBe(shown);
+    const own = readJson(folder, "results.json").rows.filter(({ variant }) => variant === "lottery");
+    expect(own.map(({ status }) => status)).toEqual(["verified", "verified", "verified"]);
+    expect(readFileSync(join(folder, "sweep.csv"), "utf8").match(/,lottery,.*,verified,/g)).toHaveLength(45);
+    await run(folder, "node", "--test", "lottery/index.test.mjs");
   });
 
   it("has an API and a test kit that type-check strictly, and run", async () => {

@@ -4,6 +4,7 @@ export {
   cdfg,
   cycleBounds,
   cycles,
+  dataflowBound,
   delay,
   dominators,
   falsePaths,
@@ -123,6 +124,7 @@ export {
   combinationalOrder,
   driversOf,
   // Any form.
+  Chance,
   checkDesign,
   describeOperation,
   FixedTimingError,
@@ -133,6 +135,7 @@ export {
   reversePostorder,
   signatureOf,
   WavestepError,
+  WrongResultError,
 } from "@wavestep/ir";
 export type {
   Argument,
@@ -258,13 +261,32 @@ export {
   type Task,
 } from "@wavestep/schedulers";
 export { firstDifference, readCalls, simulate, type Call, type Outcome, type RunOptions } from "@wavestep/simulator";
+export {
+  comparisonPage,
+  meansOf,
+  paretoFront,
+  printCsv,
+  printJson,
+  printLatex,
+  printMarkdown,
+  printMeansCsv,
+  printText,
+  readComparison,
+  type Comparison,
+  type Mean,
+  type Progress,
+  type Row as ComparisonRow,
+  type SlurmOptions,
+} from "@wavestep/workbench";
 export { z } from "zod";
 export { analyze, type AnalysisRequest } from "./analyze.js";
-export { configure, type Configuration, type Settings } from "./configure.js";
+export { compare, type CompareOptions } from "./compare/index.js";
+export type { CompareRequest } from "./compare/request.js";
+export { configure, type Configuration, type PortableSettings, type Settings } from "./configure.js";
 export { loadSource, toIrsyd } from "./load.js";
 export { measureSynthesis, type SideBySide } from "./measure.js";
 export type { Report } from "./report.js";
-export { scheduleGraph } from "./schedule.js";
+export { scheduleGraph, type ScheduledGraph } from "./schedule.js";
 export { synthesiseTable, type TableSettings, type TableSynthesis } from "./state-tables.js";
 export { synthesise, type Synthesis } from "./synthesise.js";
 export { verify, type Verification, type VerifyOptions } from "./verify.js";

@@ -99,13 +99,14 @@ async function evaluateDesign(input: Input, settings: PortableSettings, concessi
   const { target } = configuration.pipeline;
   const { analyse } = new AnalysisCache(target, calls && { calls, maxCycles: simulation.maxCycles });
   const warnings = [...source.warnings(), ...(warning ? [warning] : []), ...report.warnings];
-  const notes = [...new Set([...report.notes.map(({ pass, text }) => `${pass}: ${text}`), ...warnings.map(placed)])];
+  const said = report.notes.map(({ pass, text }) => (pass === settings.scheduler ? text : `${pass}: ${text}`));
+  const notes = [...new Set([...said, ...warnings.map(placed)])];
   const figures = {
     states: report.states,
     area: Number(analyse(area, binding).total.toFixed(3)),
     // A result that misses its clock must not win by that.
     clock: Math.max(target.clock, analyse(delay, binding).period),
-    compileSeconds: seconds(sum(records, ({ milliseconds }) => milliseconds)),
+    compileSeconds: seconds(sum(records, (record) => record.milliseconds + record.checkMilliseconds)),
   };
   if (!calls) {
     const { least, most } = report.cycles;

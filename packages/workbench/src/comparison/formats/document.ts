@@ -17,7 +17,7 @@ export function remarksOn({ rows }: Comparison, kind: "message" | "notes"): stri
   const remarks = rows.flatMap((row) => [row[kind] ?? []].flat().map((text) => ({ row, text })));
   return [...groupBy(remarks, ({ text }) => text)].map(([text, group]) => {
     const names = group.slice(0, 2).map(({ row }) => nameOf(row));
-    return oneLine(`${names.join("; ")}${group.length > 2 ? `; and ${group.length - 2} more` : ""}: ${text}`);
+    return oneLine(`${names.join(", ")}${group.length > 2 ? ` and ${group.length - 2} more` : ""}: ${text}`);
   });
 }
 
@@ -45,5 +45,5 @@ export function oneLine(text: string): string {
 }
 
 function nameOf({ design, variant, point }: Row): string {
-  return `${design}, ${variant} ${describePoint(point)}`.trim();
+  return `${design} (${`${variant} ${describePoint(point)}`.trim()})`;
 }

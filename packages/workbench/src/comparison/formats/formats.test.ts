@@ -40,7 +40,7 @@ test("the terminal's tables", () => {
   b       new                                                                                timeout
 
 Failures
-  b, new: too slow
+  b (new): too slow
 
 Cycles
   design  old      new
