@@ -47,6 +47,7 @@ export function expectAllLinked({ nodes, states, stretches, sheets, files, path 
     );
   });
   expect(unlinked).toEqual([]);
-  expect(path.steps.filter(({ kind, nodes }) => kind === "unit" && nodes.length === 0)).toEqual([]);
+  const isMarked = (step) => step.nodes.length > 0 && step.nodes.every((node) => path.link.nodes.includes(node));
+  expect(path.steps.filter((step) => step.kind === "unit" && !isMarked(step))).toEqual([]);
   return issues.length;
 }

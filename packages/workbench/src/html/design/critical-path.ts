@@ -1,5 +1,5 @@
 import type { PathStep, TimedPath } from "@wavestep/analyses";
-import { present, type Instance, type State } from "@wavestep/ir";
+import { present, unitName, type Instance, type State } from "@wavestep/ir";
 import type { CriticalPath } from "../browser/design/data.js";
 import { nameOfUnit, type Directory } from "./directory.js";
 
@@ -17,7 +17,9 @@ export function linkPath({ period, slack, steps }: TimedPath, directory: Directo
   const isNamedBy = ({ name }: PathStep, instance: Instance): boolean => {
     const [unit, { opcode, result }] = [directory.unitOf(instance), instance.operation];
     if (!unit) return name === `${opcode} %${result?.name}`;
-    return name === nameOfUnit(unit) || name.startsWith(`${nameOfUnit(unit)}:`);
+    if (unit.resource.memory) return name === nameOfUnit(unit);
+    // A step does not name its unit's thread.
+    return name.startsWith(`${unitName({ kind: unit.kind, index: unit.index })}:`);
   };
   const at = (step: PathStep, { instances }: Scene): Instance[] =>
     instances.filter(({ operation }) => operation.location === step.location);

@@ -111,7 +111,7 @@ export class Directory {
   }
 }
 
-/** As the estimates name it. */
+/** A memory's port is named as the estimates name it. */
 export function nameOfUnit(unit: BoundUnit): string {
   return unit.resource.memory ? `${unit.resource.name}.port${unit.index}` : unitName(unit);
 }

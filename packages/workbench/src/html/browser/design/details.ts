@@ -44,9 +44,9 @@ function describeNode(index: number, node: DesignNode, current: number | undefin
   );
   const lists = {
     "runs in": instances,
+    "held in": registers,
     takes: node.inputs.map(linkTo),
     feeds: users.map(linkTo),
-    "held in": registers,
   };
   const place = [placeOf(node), node.block && `block ${node.block}`].filter(Boolean).join(", ");
   return [
