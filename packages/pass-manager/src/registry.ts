@@ -79,7 +79,7 @@ export class Registry {
   }
 
   /** The plug-in that a pass came from, if any. */
-  originOf(pass: Pass): Origin | undefined {
+  originOf(pass: Pass | View): Origin | undefined {
     return this.#origins.get(pass);
   }
 

@@ -34,6 +34,11 @@ const summaries = new Map<AnyAnalysis, Summary>([
   ],
 ]);
 
+/** Whether `checkPreserved` can test a claim to preserve an analysis. */
+export function isComparable(analysis: AnyAnalysis): boolean {
+  return summaries.has(analysis);
+}
+
 /**
  * For `runPipeline`'s `afterPass`. Throws if an analysis that the cache has kept differs from a fresh one. It asks for all
  * of them, so that the next pass's claims are put to the test.
@@ -44,7 +49,7 @@ export const checkPreserved: NonNullable<ManagerOptions["afterPass"]> = (
   context,
 ) => {
   if (design.form !== "behaviour") return;
-  const unknown = preserves.find((analysis) => !summaries.has(analysis));
+  const unknown = preserves.find((analysis) => !isComparable(analysis));
   demand(!unknown, `${name} claims to preserve ${unknown?.name}, which cannot be compared`);
   const [fresh, numbers] = [new AnalysisCache(context.target), new Numbering<unknown>()];
   for (const [analysis, summarise] of summaries) {

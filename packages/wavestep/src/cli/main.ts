@@ -3,6 +3,7 @@ import { JsonInput, messageOf, WavestepError } from "@wavestep/ir";
 import { Command, CommanderError, Option } from "commander";
 import { analyzeFiles, type AnalyzeOptions } from "./analyze.js";
 import { addCompareCommand } from "./compare.js";
+import { addConformCommand } from "./conform.js";
 import { fsm, type FsmOptions } from "./fsm.js";
 import { addNewCommand } from "./new.js";
 import { opt, type OptOptions } from "./opt.js";
@@ -130,5 +131,6 @@ function program(terminal: Terminal, fail: (reason: string | undefined) => void)
     .action((name: string | undefined, options: PassesOptions) => passes(name, options, terminal));
 
   addNewCommand(wavestep, terminal);
+  addConformCommand(wavestep, terminal, fail);
   return wavestep;
 }

@@ -2,10 +2,10 @@ import { mkdirSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { demand, messageOf, readTextFile, table, WavestepError, wholeFile } from "@wavestep/ir";
-import type { Step } from "@wavestep/pass-manager";
 import { Argument, type Command } from "commander";
 import { commandLine, shellText } from "../command-line.js";
 import { configure, type Settings } from "../configure.js";
+import { stepData } from "../step-data.js";
 import { jsonText, writeFiles, type Terminal } from "./terminal.js";
 
 /** What a template calls its pass. */
@@ -20,6 +20,10 @@ interface Template {
 
 const templates = {
   scheduler: { settings: { scheduler: placeholder }, trial: ["sim", "--scheduler NAME --units mul=1 --args 1,2,3,4"] },
+  transform: { settings: { with: [placeholder] }, trial: ["sim", "--with NAME --args 3,6,5"] },
+  analysis: { settings: {}, trial: ["analyze", "--analysis NAME"] },
+  binder: { settings: { binder: placeholder }, trial: ["sim", "--binder NAME --units mul=1 --args 1,2,3,4"] },
+  backend: { settings: { hdl: placeholder }, trial: ["synth", "--hdl NAME --args 12,18 -o out/NAME"] },
 } satisfies Record<string, Template>;
 
 type Kind = keyof typeof templates;
@@ -34,7 +38,7 @@ export function addNewCommand(wavestep: Command, terminal: Terminal): void {
     .action(async (kind: Kind, name: string, { json }: { json?: boolean }) => {
       const files = await createPlugin(kind, name);
       const next = nextSteps(kind, name);
-      const advice = `Edit ${join(name, "index.ts")}. To run it and to test it:\n${table(next.map((step) => [step]))}`;
+      const advice = `Edit ${join(name, "index.ts")}. To run it, to try it on random cases, and to run its tests:\n${table(next.map((step) => [step]))}`;
       const text = `wrote\n${table(files.map((file) => [file]))}${advice}`;
       terminal.out(json ? jsonText({ version: 1, kind, name, files, next }) : text);
     });
@@ -85,20 +89,12 @@ async function pipelineText(settings: Settings): Promise<string> {
   return jsonText({ version: 1, description, plugins: ["./index.ts"], passes: steps.map(stepData) });
 }
 
-function stepData(step: Step): unknown {
-  if ("repeat" in step) return { repeat: step.repeat.map(stepData) };
-  const options: object = Object(step.options.value);
-  return Object.keys(options).length > 0 ? { pass: step.pass.name, ...options } : step.pass.name;
-}
-
 function nextSteps(kind: Kind, name: string): string[] {
   const [command, options] = templates[kind].trial;
-  const words = [
-    command,
-    `${name}/example.c`,
-    "--plugin",
-    `./${name}`,
-    ...options.replaceAll(placeholder, name).split(" "),
+  const [plugin, words] = [`./${name}`, options.replaceAll(placeholder, name).split(" ")];
+  return [
+    commandLine([command, `${name}/example.c`, "--plugin", plugin, ...words]),
+    commandLine(["conform", plugin]),
+    shellText(["node", "--test", `${name}/index.test.mjs`]),
   ];
-  return [commandLine(words), shellText(["node", "--test", `${name}/index.test.mjs`])];
 }
