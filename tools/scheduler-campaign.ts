@@ -1,9 +1,13 @@
 // Takes a range of random programs through several schedulers, under each of the test kit's targets in turn. Every
-// schedule must pass the legality checker, and its netlist must match the reference. Lists the seeds that fail.
+// schedule must pass the legality checker, and its netlist must match the reference in no fewer cycles than the
+// dataflow bound. Lists the seeds that fail.
 import { parseArgs } from "node:util";
+import { sum } from "@wavestep/ir";
+import { AnalysisCache } from "@wavestep/pass-manager";
 import { loopCalls, randomLoops, randomProgram, stressTargets, withFiles } from "@wavestep/testing";
 import {
   configure,
+  dataflowBound,
   firstDifference,
   loadSource,
   parseIr,
@@ -63,12 +67,13 @@ async function check(
     target,
     pipeline: { version: 1, passes: [scheduler, "first-fit-binder", "verilog"] },
   });
-  const { hdl } = await synthesise(parseIr(printDesign(design), "sample.ir"), configuration);
-  const difference = firstDifference(
-    expected,
-    inIcarus ? await simulateHdl(hdl, calls, "icarus") : simulate(hdl, calls),
-  );
+  const { binding, hdl } = await synthesise(parseIr(printDesign(design), "sample.ir"), configuration);
+  const outcomes = inIcarus ? await simulateHdl(hdl, calls, "icarus") : simulate(hdl, calls);
+  const difference = firstDifference(expected, outcomes);
   if (difference !== undefined) throw new Error(difference);
+  const { analyse } = new AnalysisCache(configuration.pipeline.target, { calls });
+  const [cycles, bound = 0] = [sum(outcomes, (it) => it.cycles ?? 0), analyse(dataflowBound, binding.schedule.module)];
+  if (cycles < bound) throw new Error(`it takes ${cycles} cycles, and the bound is ${bound}`);
 }
 
 const sampleOf = { c: inC, loops: ofLoops }[z.enum(["c", "loops"]).parse(values.programs)];

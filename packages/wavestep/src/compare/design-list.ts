@@ -13,7 +13,6 @@ import {
 } from "@wavestep/ir";
 import { parse } from "csv-parse/sync";
 import { demandDesignOrGraph, designEndings } from "../load.js";
-import { parseValue } from "../option-values.js";
 import { withPoint } from "./points.js";
 import type { Subject } from "./subjects.js";
 
@@ -68,7 +67,7 @@ function subjectOf(cells: ReadonlyMap<string, string>, folder: string): Subject 
   const others = (cells.get("with")?.split("|") ?? []).map((other) => findFile(pathOf(other.trim())));
   const settings = [...cells]
     .filter(([title]) => isSetting(title))
-    .map(([title, text]) => [title, parseValue(text.replace(/^(\d+),(\d+)$/, "$1.$2"))]);
+    .map(([title, text]) => [title, text.replace(/^(\d+),(\d+)$/, "$1.$2")]);
   const inputs = cells.get("inputs");
   demand(inputs === undefined || existsSync(pathOf(inputs)), `there is no file ${pathOf(inputs ?? "")}`);
   return {

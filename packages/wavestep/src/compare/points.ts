@@ -41,15 +41,16 @@ export function withPoint(settings: PortableSettings, point: Point): PortableSet
 
 function withValue(settings: PortableSettings, name: string, value: OptionValue): PortableSettings {
   if (namedSettings.includes(name)) return { ...settings, [name]: `${value}` };
+  const figure = Number(`${value}`.trim() || NaN);
   if (name === "clock") {
-    demand(typeof value === "number" && value > 0, `the clock must be a period in nanoseconds, not "${value}"`);
-    return { ...settings, clock: value };
+    demand(figure > 0 && figure < Infinity, `the clock must be a period in nanoseconds, not "${value}"`);
+    return { ...settings, clock: figure };
   }
   const [table, kind] = name.split(/\.(.+)/);
   if (kind === undefined || (table !== "units" && table !== "latency" && table !== "cost"))
     return withOption(settings, name, value);
   const isWhole = table !== "cost";
-  const isValid = typeof value === "number" && value >= 0 && (!isWhole || Number.isInteger(value));
+  const isValid = figure >= 0 && (isWhole ? Number.isInteger : Number.isFinite)(figure);
   demand(isValid, `${name} must be a ${isWhole ? "whole " : ""}number from 0 up, not "${value}"`);
-  return { ...settings, [table]: { ...settings[table], [kind]: value } };
+  return { ...settings, [table]: { ...settings[table], [kind]: figure } };
 }

@@ -30,7 +30,7 @@ test.each([
   ],
   [
     "with tabs",
-    Buffer.from('\uFEFFdesign\tmul\tclock\twith\tremark\n"a"\t2\t2.5\tlib/a.c\tx\n\nb.dot\t\t\t\t', "utf16le"),
+    Buffer.from('\uFEFFdesign\tmul\tclock\twith\tremark\n"a"\t2\t2.5E+00\tlib/a.c\tx\n\nb.dot\t\t\t\t', "utf16le"),
   ],
 ])("a list saved %s", async (_, list) => {
   expect(await among(list, "list.csv")).toEqual({

@@ -44,7 +44,7 @@ const comparisonSchema = z.object({
     variant: z.string(),
     point: pointSchema.optional().describe("Without one, each row is measured against the row at its own point."),
   }),
-  rows: z.array(rowSchema),
+  rows: z.array(rowSchema).min(1),
 });
 
 export type Point = z.output<typeof pointSchema>;

@@ -41,7 +41,7 @@ export function resultsTable({ rows }: Comparison): Table {
     { title: "bound", digits: 0, cell: ({ lowerBound }) => lowerBound },
     { title: "gap %", digits: 1, isFixed: true, cell: (row) => percent(gapOf(row)) },
     { title: titles.states, digits: 0, cell: ({ states }) => states },
-    { title: titles.area, digits: 0, cell: ({ area }) => area },
+    { title: titles.area, digits: rows.some(({ area = 0 }) => area >= 100) ? 0 : 2, cell: ({ area }) => area },
     { title: "clock ns", digits: 3, cell: ({ clock }) => clock },
     { title: titles.time, digits: 1, cell: timeOf },
     { title: titles.compileSeconds, digits: 3, isFixed: true, cell: ({ compileSeconds }) => compileSeconds },
