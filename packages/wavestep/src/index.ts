@@ -283,6 +283,7 @@ export { analyze, type AnalysisRequest } from "./analyze.js";
 export { compare, type CompareOptions } from "./compare/index.js";
 export type { CompareRequest } from "./compare/request.js";
 export { configure, type Configuration, type PortableSettings, type Settings } from "./configure.js";
+export { synthesiseWithPage, type PageOptions } from "./design-page.js";
 export { loadSource, toIrsyd } from "./load.js";
 export { measureSynthesis, type SideBySide } from "./measure.js";
 export type { Report } from "./report.js";
