@@ -60,7 +60,7 @@ describe.each(installKinds)("an install from %s", (kind) => {
     scratch = mkdtempSync(join(tmpdir(), "wavestep-install-"));
     folder = await install(kind, scratch);
   }, 900_000);
-  afterAll(() => rmSync(scratch, { recursive: true, force: true }), 60_000);
+  afterAll(() => rmSync(scratch, { recursive: true, force: true }), 900_000);
 
   const wavestep = (...words) => run(folder, "npx", "--no", "--", "wavestep", ...words);
   const json = async (...words) => JSON.parse(await wavestep(...words, "--json"));
