@@ -72,7 +72,14 @@ export {
   type Pool,
 } from "@wavestep/binders";
 export { printKiss2, readKiss2, type Row, type StateTable } from "@wavestep/controllers";
-export { readGraph, type Graph, type LoadOptions, type Source } from "@wavestep/frontends";
+export {
+  readGraph,
+  type Graph,
+  type GraphEdge,
+  type GraphNode,
+  type LoadOptions,
+  type Source,
+} from "@wavestep/frontends";
 export {
   // Behaviour.
   argumentsOf,
@@ -143,6 +150,7 @@ export type {
   Attributes,
   Binding,
   Block,
+  Branch,
   Bus,
   Cell,
   Channel,
@@ -152,14 +160,19 @@ export type {
   DataObject,
   Design,
   Edge,
+  Encoding,
   Exchange,
+  Finish,
   Flight,
+  FlowGraph,
   Form,
+  Goto,
   Guard,
   Hdl,
   Instance,
   Layout,
   Literal,
+  Load,
   Location,
   Loop,
   LoopForest,
@@ -174,16 +187,21 @@ export type {
   Operation,
   Pin,
   Port,
+  Print,
   Process,
+  Read,
   RegisterFile,
   Resource,
+  Return,
   Rewritten,
+  ScalarType,
   Schedule,
   Signal,
   Signature,
   State,
   Stepping,
   Storage,
+  Store,
   Target,
   Term,
   Terminator,
@@ -193,6 +211,7 @@ export type {
   Value,
   Variable,
   Warning,
+  Write,
 } from "@wavestep/ir";
 export { defineForeignModule, readIrsyd } from "@wavestep/irsyd";
 export type {
@@ -222,6 +241,7 @@ export {
   type Pipeline,
   type PipelineResult,
   type Registry,
+  type Step,
   type TransformDefinition,
   type View,
   type ViewContext,
@@ -248,6 +268,8 @@ export {
   type Dependence,
   type Exit,
   type GraphSchedulerDefinition,
+  type IntervalBounds,
+  type LatencyBounds,
   type LoopSchedulerDefinition,
   type LoopSolution,
   type MarkedFlow,
@@ -290,4 +312,5 @@ export type { Report } from "./report.js";
 export { scheduleGraph, type ScheduledGraph } from "./schedule.js";
 export { synthesiseTable, type TableSettings, type TableSynthesis } from "./state-tables.js";
 export { synthesise, type Synthesis } from "./synthesise.js";
+export type { UnitSettings } from "./unit-settings.js";
 export { verify, type Verification, type VerifyOptions } from "./verify.js";

@@ -1,11 +1,18 @@
 import { extname } from "node:path";
-import * as frontends from "@wavestep/frontends";
+import {
+  graphEndings,
+  isGraphFile,
+  loadSource as loadInLanguages,
+  type Language,
+  type LoadOptions,
+  type Source,
+} from "@wavestep/frontends";
 import { demand, wholeFile, type Module, type Schedule } from "@wavestep/ir";
 import { needsMemories, readIrsyd, writeIrsyd } from "@wavestep/irsyd";
 import { runPipeline } from "@wavestep/pass-manager";
 import { configure } from "./configure.js";
 
-const irsyd: frontends.Language = {
+const irsyd: Language = {
   endings: [".irsyd"],
   standsAlone: true,
   read: ([file], options) => ({ ...readIrsyd(file, options), warnings: () => [] }),
@@ -18,14 +25,14 @@ export function isDesignFile(file: string): boolean {
 }
 
 export function demandDesignOrGraph(file: string): void {
-  const endings = [...frontends.graphEndings, ...designEndings];
+  const endings = [...graphEndings, ...designEndings];
   const reason = `the kind of this file is unknown: its name must end in ${endings.slice(0, -1).join(", ")} or ${endings.at(-1)}`;
-  demand(isDesignFile(file) || frontends.isGraphFile(file), reason, wholeFile(file));
+  demand(isDesignFile(file) || isGraphFile(file), reason, wholeFile(file));
 }
 
 /** Reads a design from the files of one language, which their names' endings tell. */
-export function loadSource(files: readonly string[], options?: frontends.LoadOptions): Promise<frontends.Source> {
-  return frontends.loadSource(files, options, [irsyd]);
+export function loadSource(files: readonly string[], options?: LoadOptions): Promise<Source> {
+  return loadInLanguages(files, options, [irsyd]);
 }
 
 /**
