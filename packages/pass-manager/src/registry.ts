@@ -43,7 +43,7 @@ export class Registry {
   /** Plug-ins can import the `modules` by name without installing them, and so get the running compiler's own. */
   constructor(
     members: Iterable<Pass | View>,
-    private readonly modules: Readonly<Record<string, unknown>> = {},
+    private readonly modules: () => Promise<Record<string, unknown>> = async () => ({}),
   ) {
     for (const member of members) this.add(member);
   }
@@ -92,7 +92,10 @@ export class Registry {
   /** Adds every pass, view and supplement that a file, a folder or a package exports. Each is looked for from `folder`. */
   async loadPlugin(specifier: string, folder: string, location?: Location): Promise<void> {
     const { createJiti } = await import("jiti");
-    const jiti = createJiti(join(resolve(folder), "pipeline.js"), { virtualModules: this.modules, fsCache: false });
+    const jiti = createJiti(join(resolve(folder), "pipeline.js"), {
+      virtualModules: await this.modules(),
+      fsCache: false,
+    });
     const path = resolve(folder, specifier);
     const isLocal = existsSync(path) || /^\.\.?[/\\]/.test(specifier) || isAbsolute(specifier);
     const url = jiti.esmResolve(isLocal ? entryOf(path, specifier, location) : specifier, { try: true });

@@ -21,7 +21,6 @@ import {
 import { loopSchedulerRole, loopSchedulers, schedulers, schedulingTransforms } from "@wavestep/schedulers";
 import { transforms } from "@wavestep/transforms";
 import * as zod from "zod";
-import * as api from "./index.js";
 import { withUnitSettings, type UnitSettings } from "./unit-settings.js";
 
 /** What the command line can say of a pipeline. Each setting overrides the pipeline's own. */
@@ -90,10 +89,7 @@ export async function configureWith(
       ...backends,
       ...views,
     ],
-    {
-      wavestep: api,
-      zod,
-    },
+    modulesForPlugins,
   );
   for (const plugin of plugins) {
     if (typeof plugin === "string") await registry.loadPlugin(plugin, ".");
@@ -112,6 +108,10 @@ export async function configureWith(
   for (const [name, options] of Object.entries(passOptions)) pipeline = setOptions(pipeline, name, options, registry);
   const target = adjust(settings.target === undefined ? pipeline.target : loadTarget(settings.target));
   return { pipeline: { ...pipeline, target }, registry };
+}
+
+async function modulesForPlugins(): Promise<Record<string, unknown>> {
+  return { wavestep: await import("./index.js"), "wavestep/testing": await import("./testing.js"), zod };
 }
 
 /** Sets `PASS.NAME`, or the scheduler's `NAME`. */

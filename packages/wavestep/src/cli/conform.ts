@@ -1,7 +1,6 @@
-import { present } from "@wavestep/ir";
-import { Command, type Option } from "commander";
+import type { Command } from "commander";
 import type { ConformanceOptions } from "../conformance/index.js";
-import { addCommonOptions, count, repeated } from "./options.js";
+import { count, namedValue, number, repeated } from "./options.js";
 import { jsonText, type Terminal } from "./terminal.js";
 
 interface ConformOptions extends Omit<ConformanceOptions, "plugins" | "options"> {
@@ -12,18 +11,15 @@ interface ConformOptions extends Omit<ConformanceOptions, "plugins" | "options">
 
 /** `fail` is told if a pass does not conform. */
 export function addConformCommand(wavestep: Command, terminal: Terminal, fail: (reason: string) => void): void {
-  const common = addCommonOptions(new Command()).options;
-  const borrowed = (flag: string, description: string): Option =>
-    Object.assign(present(common.find(({ long }) => long === flag)), { description, helpGroupHeading: undefined });
   wavestep
     .command("conform")
     .description("try a pass on random graphs and programs, and shrink a failure to a small file")
     .argument("<plug-in|pass>", "a plug-in's folder or file, or the name of a pass")
     .option("--plugin <file|package>", "load more passes", repeated)
-    .addOption(borrowed("--option", "set an option of the pass"))
-    .addOption(borrowed("--seed", "the seed of the first case (default: 0)"))
+    .option("--option <name=value>", "set an option of the pass", namedValue)
+    .option("--seed <number>", "the seed of the first case (default: 0)", number)
     .option("--count <cases>", "how many graphs, and how many programs, however long they take", count)
-    .addOption(borrowed("--time-limit", "take a run of the pass that is this long to be endless (default: 10)"))
+    .option("--time-limit <seconds>", "take a run of the pass that is this long to be endless (default: 10)", number)
     .option("--case <file>", "try only this case, which an earlier run wrote")
     .option("-o, --output <folder>", "where to write a failing case (default: out/conformance)")
     .option("--json", "print one JSON value")

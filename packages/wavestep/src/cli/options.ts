@@ -81,7 +81,7 @@ function byKind(shape: RegExp): (value: string, earlier?: Record<string, number>
   };
 }
 
-function namedValue(item: string, earlier: Record<string, unknown> = {}): Record<string, unknown> {
+export function namedValue(item: string, earlier: Record<string, unknown> = {}): Record<string, unknown> {
   const [name, text = ""] = splitAssignment(item) ?? [];
   if (name === undefined) throw new InvalidArgumentError("Give a name and a value, such as priority=mobility.");
   return { ...earlier, [name]: parseValue(text) };

@@ -1,4 +1,4 @@
-import { messageOf, WavestepError } from "@wavestep/ir";
+import { messageOf, WavestepError, WrongResultError } from "@wavestep/ir";
 
 /** What a pass can fail. */
 export type Check =
@@ -55,7 +55,7 @@ export function failed(check: Check, error: unknown): Failed {
  */
 export function verdictOnThrow(error: unknown): Verdict {
   if (!(error instanceof WavestepError)) return failed("crash", error);
-  if (/ made an illegal schedule of /.test(error.reason)) return failed("legality", error);
+  if (error instanceof WrongResultError) return failed("legality", error);
   const isSlip = error.cause !== undefined && /^the pass "[^"]*".* failed: /.test(error.reason);
   return isSlip ? failed("crash", error) : { outcome: "refused", reason: error.reason };
 }
