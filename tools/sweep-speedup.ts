@@ -6,7 +6,7 @@ import { withFiles } from "@wavestep/testing";
 import { row } from "./tables.js";
 
 const pathOf = (name: string): string => fileURLToPath(new URL(`../${name}`, import.meta.url));
-const usual = [pathOf("test-designs"), "--schedulers", "list,guarded-list,segment-based", "--sweep", "clock=8,10"];
+const usual = [pathOf("test-designs"), "--schedulers", "list,guarded-list,segment-based", "--sweep", "clock=6..12:0.5"];
 const sweep = process.argv.length > 2 ? process.argv.slice(2) : usual;
 
 function secondsOn(cores: string, words: readonly string[] = sweep): Promise<number> {
@@ -26,7 +26,7 @@ function secondsOn(cores: string, words: readonly string[] = sweep): Promise<num
 await secondsOn("0,1", sweep === usual ? usual.slice(0, 1) : sweep);
 row("Round", "One core, s", "Two cores, s", "Speed-up");
 row("-", "-:", "-:", "-:");
-for (let round = 1; round <= Number(process.env.ROUNDS ?? 3); round++) {
+for (let round = 1; round <= Number(process.env.ROUNDS ?? 1); round++) {
   const [one, two] = [await secondsOn("0"), await secondsOn("0,1")];
   row(round, one.toFixed(1), two.toFixed(1), (one / two).toFixed(2));
 }

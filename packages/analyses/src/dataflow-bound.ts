@@ -30,24 +30,21 @@ import { simulate } from "@wavestep/simulator";
 /**
  * Replays each call backwards, and keeps only the operations that its effects and its result need. The call takes at
  * least their longest chain, and at least what they ask of any limited resource. That holds however a scheduler
- * speculates, overlaps or unrolls, so the bound is seldom met. It knows nothing of dependences through storage, and
- * follows only the top's thread.
+ * speculates, overlaps or unrolls, so the bound is seldom met. It knows nothing of dependences through storage.
  */
 export const dataflowBound = defineAnalysis({
   name: "dataflow-bound",
-  summary: "The cycles that any schedule of a behaviour needs for the typical calls, if their course is certain.",
+  summary:
+    "The cycles that any schedule of a behaviour needs for the typical calls, if one thread decides their course.",
   run(module: Module, _, { target, workload }): number | undefined {
     demand(workload !== undefined, "a bound on the cycles needs calls of the design: give --args or --inputs");
     const { calls } = workload;
     if (module.signature.stepping) return calls.length;
-    if (operationsOf(module).some(({ opcode }) => opcode === "can_send" || opcode === "can_receive")) return undefined;
+    const polls = operationsOf(module).some(({ opcode }) => opcode === "can_send" || opcode === "can_receive");
+    if (polls || new Threads(module).all.length > 1) return undefined;
 
-    const threads = new Threads(module);
-    const processes = module.processes.filter((process) => threads.of(process) === module.top);
-    const own = new Set<unknown>(processes.flatMap(({ blocks }) => blocks.flatMap(edgesOf)));
-    const isOwn = (way: unknown): way is Edge => own.has(way);
     const taken: Edge[] = [];
-    const outcomes = simulate(module, calls, { ...workload, onTaken: (way) => isOwn(way) && taken.push(way) });
+    const outcomes = simulate(module, calls, { ...workload, onTaken: (way) => "arguments" in way && taken.push(way) });
     if (outcomes.some(({ isBlocked }) => isBlocked)) return undefined;
 
     const [replay, edges] = [new Replay(module.top, new UnitLibrary(target, module)), taken.values()];

@@ -41,8 +41,7 @@ export interface Scheduled {
 }
 
 export interface ScheduledGraph extends Result, Pick<Scheduled, "scheduler" | "notes"> {
-  /** The target's, in nanoseconds. */
-  readonly clock: number;
+  readonly target: Target;
   /** The time that the scheduler itself took. */
   readonly milliseconds: number;
 }
@@ -78,7 +77,7 @@ export async function scheduleGraph(graph: Graph, settings: Settings = {}): Prom
   if (retimes !== undefined && graph.nodes.some(({ duration }) => duration !== undefined)) {
     notes.push("nodes with a duration keep their own timing and their own kinds of unit, whatever the options say");
   }
-  return { ...result, scheduler: solver.name, notes, clock: target.clock, milliseconds };
+  return { ...result, scheduler: solver.name, notes, target, milliseconds };
 }
 
 /**

@@ -27,6 +27,7 @@ export default defineGraphScheduler({
     if (fault === "throw") throw new Error("a slip");
     if (fault === "stray") return new Promise(() => setTimeout(() => { throw new Error("out of turn"); }));
     if (fault === "illegal") return { start: new Map(problem.tasks.map((task) => [task, 0])) };
+    if (fault === "relax") problem.resources[0].limit = 99;
     console.log("chatter");
     return listSchedule(problem);
   },

@@ -17,7 +17,7 @@ function builtInNames(): string[] {
  * file that names them.
  */
 export function loadTarget(description: string | object = "xc7"): Target {
-  return resolve(description instanceof JsonInput ? description : new JsonInput(description), 0);
+  return frozen(resolve(description instanceof JsonInput ? description : new JsonInput(description), 0));
 }
 
 function resolve(input: JsonInput, depth: number): Target {
@@ -44,7 +44,13 @@ function resolve(input: JsonInput, depth: number): Target {
 
 /** A target with some of its fields changed, such as `{ clock: 5, units: { mul: 1 } }`. */
 export function adjustTarget(base: Target, changes: object): Target {
-  return overlay(base, new JsonInput(changes));
+  return frozen(overlay(base, new JsonInput(changes)));
+}
+
+/** The checkers judge by the target, so no pass may change it. */
+function frozen<T>(value: T): T {
+  if (value instanceof Object) Object.values(Object.freeze(value)).forEach(frozen);
+  return value;
 }
 
 function overlay(base: Target, input: JsonInput): Target {

@@ -50,8 +50,8 @@ export function sketchOfGraph(graph: Graph, target: Target): Sketch {
     demand(max === undefined || !distance, "an edge with a distance cannot have a max", location);
     return { from: nodeNamed(from, location), to: nodeNamed(to, location), kind, min, max, distance, location };
   });
-  const { name = "graph", location, deadline } = graph;
-  return { name, location, deadline, library, nodes: inOrder([...nodes.values()], links), links };
+  const { name = "graph", location, deadline, isLoop } = graph;
+  return { name, location, deadline, isLoop, library, nodes: inOrder([...nodes.values()], links), links };
 }
 
 /** Each node after those that it depends on, and otherwise in the file's order. */

@@ -97,7 +97,7 @@ function measure(
   const cost = costOf(units);
   const costBound =
     deadline === undefined ? undefined : Math.max(costOf(leastUnits(relaxed, deadline)), proved?.cost ?? 0);
-  const isLoop = interval !== undefined || problem.carried.length > 0;
+  const isLoop = interval !== undefined || problem.isLoop;
   const repetition = isLoop ? repetitionOf(problem, { ...solution, proved }, relaxed) : undefined;
   const verdict =
     interval !== undefined

@@ -37,6 +37,7 @@ export interface Sketch {
   readonly links: readonly Link[];
   readonly deadline?: number;
   readonly leastInterval?: number;
+  readonly isLoop?: boolean;
 }
 
 export type Selection = ReadonlyMap<SketchNode, Implementation>;

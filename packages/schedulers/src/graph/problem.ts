@@ -63,6 +63,7 @@ export interface ProblemDetails {
   readonly maxima?: readonly MaximumDistance[];
   readonly carried?: readonly CarriedDependence[];
   readonly leastInterval?: number;
+  readonly isLoop?: boolean;
 }
 
 interface Vertex {
@@ -89,6 +90,8 @@ export class Problem {
   readonly carried: readonly CarriedDependence[];
   /** A loop may not start its iterations more often than this. */
   readonly leastInterval: number;
+  /** Whether it repeats. It may do so without any carried dependence. */
+  readonly isLoop: boolean;
   readonly resources: readonly Resource[];
   /** The steps that the dependences alone need. */
   readonly criticalPath: number;
@@ -106,6 +109,7 @@ export class Problem {
     this.maxima = details.maxima ?? [];
     this.carried = details.carried ?? [];
     this.leastInterval = details.leastInterval ?? 1;
+    this.isLoop = details.isLoop === true || this.carried.length > 0;
     this.resources = [...new Set(tasks.map(({ resource }) => resource))].filter((resource) => resource !== undefined);
     for (const task of tasks)
       this.#vertices.set(task, { incoming: [], outgoing: [], successors: [], depth: 0, height: task.duration });
@@ -122,6 +126,13 @@ export class Problem {
     for (const from of vertices.reverse())
       from.height = maximum(from.successors, ({ vertex, lag }) => lag + vertex.height, from.height);
     this.criticalPath = maximum(vertices, ({ height }) => height);
+
+    // The checker judges by these, so a scheduler that relaxes them must do that to copies.
+    for (const list of [tasks, dependences, this.maxima, this.carried, this.resources]) {
+      for (const part of list) Object.freeze(part);
+      Object.freeze(list);
+    }
+    Object.freeze(this);
   }
 
   incoming(task: Task): readonly Dependence[] {

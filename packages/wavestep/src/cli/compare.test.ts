@@ -20,6 +20,8 @@ test.each([
   [[], 2, /either paths or --load/],
   [[hal, "--sweep", "clock"], 2, /a name and its values/],
   [[hal, "--scheduler", "list", "--schedulers", "asap"], 2, /cannot be used with/],
+  [["--load", "old.json"], 2, /--load runs nothing, so it cannot take --cache/],
+  [[join(root, "nx.json")], 1, /no graph; stored results are opened with --load/],
   [["missing.c"], 1, /missing\.c: no such file or folder/],
   [[hal, "-o", "table.xlsx"], 1, /table\.xlsx: the name of an output must end in/],
   [[hal, "-o", hal.replace(".dot", ".json"), "--pipelines", hal.replace(".dot", ".json")], 1, /would overwrite/],

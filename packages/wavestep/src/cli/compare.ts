@@ -12,7 +12,8 @@ import {
   type Comparison,
 } from "@wavestep/workbench";
 import { InvalidArgumentError, Option, type Command } from "commander";
-import { compare, defaults, withBaseline } from "../compare/index.js";
+import { baselineOf } from "../compare/baseline.js";
+import { compare, defaults } from "../compare/index.js";
 import { parseValues } from "../compare/points.js";
 import type { CompareRequest, SimulationOptions } from "../compare/request.js";
 import { splitAssignment, type OptionValue } from "../option-values.js";
@@ -39,6 +40,7 @@ interface CompareCommandOptions extends CommonOptions {
   readonly memory?: number;
   readonly cache?: string;
   readonly fresh?: boolean;
+  readonly retry?: boolean;
   readonly slurm?: boolean;
   readonly sbatch?: string[];
 }
@@ -51,6 +53,9 @@ const formats = {
   json: { ending: ".json", print: printJson },
   html: { ending: ".html", print: comparisonPage },
 };
+
+/** The options that stored results can take. */
+const showing = ["load", "baseline", "output", "format", "json"];
 
 export function addCompareCommand(wavestep: Command, terminal: Terminal, fail: (reason?: string) => void): void {
   const endings = Object.values(formats).map(({ ending }) => ending);
@@ -69,7 +74,7 @@ export function addCompareCommand(wavestep: Command, terminal: Terminal, fail: (
     .addOption(list("--pipelines <names|files>", "as in default,fast,mine.json", "pipeline"))
     .addOption(list("--binders <names>", "as in first-fit-binder,coloring-binder:order=H3", "binder"))
     .option("--sweep <name=values>", "as in clock=5..10:0.5, units.mul=1,2 or PASS.OPTION=a,b; repeat it", swept)
-    .option("--baseline <variant>", "what the means are measured against (default: the first)")
+    .option("--baseline <variant|point>", "what the means are measured against (default: the first)")
     .optionsGroup("Output:")
     .option("-o, --output <file>", `also write a file: ${endings.join(", ")}; repeat it`, repeated)
     .addOption(new Option("--format <name>", "what is printed").choices(Object.keys(formats)).default("text"))
@@ -81,6 +86,7 @@ export function addCompareCommand(wavestep: Command, terminal: Terminal, fail: (
     .option("--memory <megabytes>", `the memory for each job (default: ${defaults.memory})`, count)
     .option("--cache <folder>", `where results are kept (default: ${defaults.cache})`)
     .option("--fresh", "run again what the cache holds")
+    .option("--retry", "run again what it holds and is not verified")
     .option("--slurm", "run the jobs as a Slurm array")
     .addOption(
       new Option("--sbatch <argument>", "pass this to sbatch, as in --sbatch=--time=60; repeat it")
@@ -90,6 +96,11 @@ export function addCompareCommand(wavestep: Command, terminal: Terminal, fail: (
     .optionsGroup("Options:");
   addDesignOptions(command).action(async (paths: string[], options: CompareCommandOptions) => {
     if (paths.length > 0 === (options.load !== undefined)) command.error("error: give either paths or --load");
+    const idle = command.options.find(
+      (option) => command.getOptionValueSource(option.attributeName()) === "cli" && !showing.includes(option.name()),
+    );
+    if (options.load !== undefined && idle)
+      command.error(`error: --load runs nothing, so it cannot take ${idle.flags}`);
     fail(await compareFiles(paths, options, terminal));
   });
 }
@@ -122,8 +133,7 @@ async function compareFiles(
     demand(source === undefined, `the output would overwrite the input ${source}`);
   };
   refuseToOverwrite([...paths, ...(options.pipelines ?? [])]);
-  const comparison =
-    load === undefined ? await run(paths, options, terminal) : withBaseline(readComparison(load), baseline);
+  const comparison = load === undefined ? await run(paths, options, terminal) : stored(load, baseline);
   const { rows } = comparison;
   refuseToOverwrite([...new Set(rows.flatMap(({ inputs = {} }) => Object.keys(inputs)))]);
   writeFiles(new Map([...printers].map(([file, print]) => [file, print(comparison)])));
@@ -133,6 +143,11 @@ async function compareFiles(
   const wrong = rows.filter(({ status }) => status === "wrong").length;
   if (wrong > 0) return `${counted(wrong, "result")} of ${rows.length} failed the check`;
   return rows.some(({ status }) => status === "verified") ? undefined : "no row is verified";
+}
+
+function stored(file: string, baseline: string | undefined): Comparison {
+  const comparison = readComparison(file);
+  return baseline === undefined ? comparison : { ...comparison, baseline: baselineOf(comparison.rows, baseline) };
 }
 
 /** A CSV file holds one table, so the means get another. */
@@ -149,7 +164,7 @@ function printersFor(file: string): [string, (comparison: Comparison) => string]
 }
 
 async function run(paths: string[], options: CompareCommandOptions, terminal: Terminal): Promise<Comparison> {
-  const { jobs, timeout, memory, cache, fresh, slurm, sbatch } = options;
+  const { jobs, timeout, memory, cache, fresh, retry, slurm, sbatch } = options;
   const bar = new ProgressBar(terminal.error, terminal.columns);
   const interruption = new AbortController();
   const interrupt = (): void => interruption.abort();
@@ -157,14 +172,17 @@ async function run(paths: string[], options: CompareCommandOptions, terminal: Te
   for (const signal of signals) process.once(signal, interrupt);
   try {
     const comparison = await compare(requestOf(paths, options), {
-      ...{ timeout, memory, cache, fresh },
+      ...{ timeout, memory, cache, fresh, retry },
       ...(slurm ? { slurm: { tasks: jobs, sbatch } } : { jobs }),
       signal: interruption.signal,
       onProgress: bar.show,
       onWarning: (warning) => printWarnings([warning], terminal),
     }).finally(() => bar.clear());
     const { total, cached } = present(bar.latest);
-    terminal.error(`${counted(total, "job")}: ${total - cached} run, ${cached} from the cache\n`);
+    const advice = bar.first?.unverified
+      ? `, of which ${bar.first.unverified} not verified; --retry runs those again`
+      : "";
+    terminal.error(`${counted(total, "job")}: ${total - cached} run, ${cached} from the cache${advice}\n`);
     return comparison;
   } catch (error) {
     if (!interruption.signal.aborted) throw error;

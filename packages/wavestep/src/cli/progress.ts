@@ -5,6 +5,7 @@ const redrawMilliseconds = 100;
 
 /** A bar that is redrawn on a terminal. A log gets a line for each tenth instead. */
 export class ProgressBar {
+  first: Progress | undefined;
   latest: Progress | undefined;
   #started = 0;
   #shownAt = -Infinity;
@@ -17,7 +18,7 @@ export class ProgressBar {
 
   readonly show = (progress: Progress): void => {
     const [now, before] = [performance.now(), this.latest];
-    if (!before) this.#started = now;
+    if (!before) [this.first, this.#started] = [progress, now];
     this.latest = progress;
     if (this.columns === undefined) {
       const tenth = ({ done, total }: Progress): number => Math.floor((10 * done) / total);

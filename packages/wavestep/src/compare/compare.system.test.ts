@@ -11,7 +11,7 @@ const sum = "int f(int a, int b) { return a + b; }";
 
 test("a plug-in that loops, crashes or lies costs one row", () =>
   inSweepFolder({}, async ({ compare, runs }) => {
-    const faults = "loop,buffers,heap,exit,signal,throw,stray,illegal,none";
+    const faults = "loop,buffers,heap,exit,signal,throw,stray,illegal,relax,none";
     const { rows, status } = await compare(
       ...probe,
       "--sweep",
@@ -23,7 +23,7 @@ test("a plug-in that loops, crashes or lies costs one row", () =>
     );
     const said = (status, message) => ({ status, message: expect.stringMatching(message) });
     expect(rows).toMatchObject([
-      ...Array(9).fill({ variant: "list", status: "verified", cycles: 4 }),
+      ...Array(10).fill({ variant: "list", status: "verified", cycles: 4 }),
       said("timeout", /within 20 s/),
       said("out of memory", /more than 500 MB/),
       said("out of memory", /more than 500 MB/),
@@ -32,6 +32,7 @@ test("a plug-in that loops, crashes or lies costs one row", () =>
       said("failed", /"probe" from the plug-in \.\/probe failed: a slip/),
       said("crashed", /out of turn/),
       said("wrong", /probe made an illegal schedule/),
+      said("failed", /read only property 'limit'/),
       { status: "verified", cycles: 4 },
     ]);
     expect(status).toBe(1);
@@ -95,11 +96,42 @@ test("a change to any file that a row depends on runs that row again, and no oth
   });
 });
 
+test("a file that a plug-in names is part of its content, and one that it writes does no harm", () => {
+  const pause = `import { appendFileSync, readFileSync } from "node:fs";
+    const log = "loads.txt";
+    appendFileSync(log, "loaded");
+    export const pause = Number(readFileSync(new URL(".", import.meta.url).pathname + "pause.txt", "utf8"));`;
+  return inSweepFolder({ "probe/pause.ts": pause, "probe/pause.txt": "0" }, async ({ compare }) => {
+    const [, row] = (await compare(...probe)).rows;
+    expect(row.status).toBe("verified");
+    expect(Object.keys(row.inputs)).toEqual(expect.arrayContaining(["probe/pause.txt", "loads.txt"]));
+  });
+});
+
+test("a loop without a carried dependence is measured by its interval under any scheduler", () => {
+  const loop = `ssp.instance @loop of "ModuloProblem" {
+    library { operator_type @add [latency<2>, limit<1>] }
+    graph { %0 = operation<@add> @a()\n operation<@add> @b(%0) }
+  }`;
+  return inSweepFolder({ "loop.mlir": loop }, async ({ compare }) => {
+    const { rows } = await compare("loop.mlir", "hal.dot", "--schedulers", "modulo,list");
+    // Two operations share a pipelined unit. At steps 0 and 2 they meet at an interval of 2, so list needs 3.
+    expect(rows.map(({ cycles, lowerBound }) => [cycles, lowerBound])).toEqual([
+      [2, 2],
+      [3, 2],
+      [4, 4],
+      [4, 4],
+    ]);
+  });
+});
+
 test("a time-out is kept only under the same limit", () =>
   inSweepFolder({ "probe/pause.ts": "export const pause = 1500;" }, async ({ compare }) => {
-    const run = (seconds) => compare("hal.dot", "--plugin", "./probe", "--schedulers", "probe", "--timeout", seconds);
+    const run = (...seconds) =>
+      compare("hal.dot", "--plugin", "./probe", "--schedulers", "probe", "--timeout", ...seconds);
     expect(await run("1")).toMatchObject({ status: 1, rows: [{ status: "timeout" }] });
-    expect((await run("1")).log).toContain("0 run, 1 from the cache");
+    expect((await run("1")).log).toContain("0 run, 1 from the cache, of which 1 not verified");
+    expect((await run("1", "--retry")).log).toContain("1 run, 0 from the cache");
     expect(await run("100")).toMatchObject({ status: 0, rows: [{ status: "verified" }] });
   }));
 
@@ -156,7 +188,8 @@ test.for([
   [["--schedulers", "list:seed=1"], /has no option "seed"/],
   [["--sweep", "priorty=path"], /none of the variants has the option "priorty"; did you mean "priority"/],
   [["--sweep", "priority=path,nope"], /cannot be "nope"/],
-  [["--schedulers", "list,asap", "--baseline", "ilp"], /"ilp" is not one of the variants/],
+  [["--schedulers", "list,asap", "--baseline", "ilp"], /"ilp" is no variant or point/],
+  [["--schedulers", "random:seed=2", "--sweep", "seed=1,2"], /"seed" is swept/],
   [["--plugin", "./exits.js"], /did not load: its process ended with status 7/],
 ])("%j is refused before anything runs", ([words, reason]) =>
   inSweepFolder({ "exits.js": "process.exit(7);" }, async ({ compare }) => {

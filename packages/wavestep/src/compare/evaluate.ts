@@ -1,3 +1,4 @@
+import { parse } from "node:path";
 import { area, dataflowBound, delay } from "@wavestep/analyses";
 import { isGraphFile, readGraph, type LoadOptions } from "@wavestep/frontends";
 import {
@@ -7,6 +8,7 @@ import {
   signatureOf,
   sum,
   WrongResultError,
+  type Target,
   type Warning,
 } from "@wavestep/ir";
 import { AnalysisCache } from "@wavestep/pass-manager";
@@ -18,6 +20,7 @@ import { loadSource } from "../load.js";
 import { scheduleGraph } from "../schedule.js";
 import { synthesise } from "../synthesise.js";
 import { verify } from "../verify.js";
+import { distinct } from "../warnings.js";
 import { digestsOf, isOwnFile } from "./fingerprints.js";
 import type { SimulationOptions } from "./request.js";
 
@@ -64,7 +67,8 @@ export async function evaluate(input: Input, settings: PortableSettings): Promis
 /** The bound leaves out what the scheduler itself has proved, so that all the variants have the same one. */
 async function evaluateGraph(file: string, settings: PortableSettings): Promise<Evaluation> {
   const result = await scheduleGraph(readGraph(file), settings);
-  const { latency, repetition, bounds, problem, objective, optimal, notes } = result;
+  const { latency, bounds, problem, objective, optimal, notes, target } = result;
+  const repetition = problem.isLoop ? result.repetition : undefined;
   const cycles = repetition?.interval ?? latency;
   const lowerBound = Math.max(
     ...(repetition
@@ -77,7 +81,8 @@ async function evaluateGraph(file: string, settings: PortableSettings): Promise<
     cycles,
     states: latency,
     area: result.cost,
-    clock: result.clock,
+    technology: technologyOf(target),
+    clock: target.clock,
     lowerBound,
     optimal: cycles === lowerBound || (optimal && objective === (repetition ? "interval" : "latency")),
     compileSeconds: seconds(result.milliseconds),
@@ -98,12 +103,12 @@ async function evaluateDesign(input: Input, settings: PortableSettings, concessi
   const { binding, hdl, report, records } = await synthesise(design, configuration, { workload: given.workload });
   const { target } = configuration.pipeline;
   const { analyse } = new AnalysisCache(target, calls && { calls, maxCycles: simulation.maxCycles });
-  const warnings = [...source.warnings(), ...(warning ? [warning] : []), ...report.warnings];
-  const said = report.notes.map(({ pass, text }) => (pass === settings.scheduler ? text : `${pass}: ${text}`));
-  const notes = [...new Set([...said, ...warnings.map(placed)])];
+  const warnings = distinct([...source.warnings(), ...(warning ? [warning] : []), ...report.warnings]).map(placed);
+  const notes = report.notes.map(({ pass, text }) => `${pass}: ${text}`);
   const figures = {
     states: report.states,
     area: Number(analyse(area, binding).total.toFixed(3)),
+    technology: technologyOf(target),
     // A result that misses its clock must not win by that.
     clock: Math.max(target.clock, analyse(delay, binding).period),
     compileSeconds: seconds(sum(records, (record) => record.milliseconds + record.checkMilliseconds)),
@@ -112,20 +117,25 @@ async function evaluateDesign(input: Input, settings: PortableSettings, concessi
     const { least, most } = report.cycles;
     const cycles = least !== null && least === most ? least : undefined;
     const unrun = "it has no inputs, so it was not simulated";
-    return { status: "verified", verifiedBy: "checker", cycles, ...figures, notes: [unrun, ...notes] };
+    return { status: "verified", verifiedBy: "checker", cycles, ...figures, warnings: [unrun, ...warnings], notes };
   }
 
   const { simulator = "builtin", maxCycles, stalls } = simulation;
   const { outcomes, mismatch } = await verify(source, hdl, calls, { simulator, maxCycles, stalls });
-  if (mismatch) return { status: "wrong", message: `the RTL does not match its source: ${mismatch}`, notes };
+  if (mismatch) return { status: "wrong", message: `the RTL does not match its source: ${mismatch}`, warnings, notes };
   return {
     status: "verified",
     verifiedBy: simulator === "builtin" ? "simulation" : simulator,
     cycles: sum(outcomes, ({ cycles = 0 }) => cycles),
     lowerBound: analyse(dataflowBound, binding.schedule.module),
     ...figures,
+    warnings,
     notes,
   };
+}
+
+function technologyOf({ technology }: Target): string {
+  return technology.flow === "liberty" ? parse(technology.library).name : technology.flow;
 }
 
 function placed({ text, location }: Warning): string {

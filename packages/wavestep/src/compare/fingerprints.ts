@@ -7,9 +7,9 @@ import { digestOf, digestOfFile } from "@wavestep/workbench";
 
 const home = fileURLToPath(new URL("../..", import.meta.url));
 
-const quoted = String.raw`\s*["'\`]([^"'\`\n]+)["'\`]`;
-const imported = new RegExp(String.raw`\b(?:from|import|require)\s*\(?${quoted}`, "g");
-const readAsData = new RegExp(String.raw`\breadFile(?:Sync)?\(\s*(?:new URL\()?${quoted}`, "g");
+const imported = /\b(?:from|import|require)\s*\(?\s*["'`]([^"'`\n]+)["'`]/g;
+const literal = /"([^"\n]+)"|'([^'\n]+)'|`([^`\n]+)`/g;
+const writing = /\b(?:write|append)File(?:Sync)?\(.*|\bcreateWriteStream\(.*/g;
 
 /** Files within the working folder go by relative paths, so that a project keeps its results when it moves. */
 export function digestsOf(files: Iterable<string>): Record<string, string> {
@@ -41,24 +41,34 @@ export function isOwnFile(file: string): boolean {
   );
 }
 
-/** A plug-in's entry, and all that it imports or reads by a fixed name, in turn. To take in too much only costs a run. */
-export async function filesOfPlugin(entry: string): Promise<string[]> {
+export interface PluginFiles {
+  /** Its entry, and all that this imports in turn. */
+  readonly code: readonly string[];
+  /** The files that a string in its own code names, from there or from the working folder. Too many only cost a run. */
+  readonly mentioned: readonly string[];
+}
+
+export async function filesOfPlugin(entry: string): Promise<PluginFiles> {
   const { createJiti } = await import("jiti");
   const jiti = createJiti(entry);
-  const files = new Set([entry]);
-  for (const file of files) {
+  const [code, mentioned] = [new Set([entry]), new Set<string>()];
+  const depthOf = (file: string): number => file.split(`${sep}node_modules${sep}`).length;
+  for (const file of code) {
     if (!/\.[cm]?[jt]sx?$/.test(file)) continue;
     const text = readTextFile(file);
-    for (const [, name = ""] of text.matchAll(readAsData)) {
-      for (const path of [resolve(name), resolve(dirname(file), name)].filter(isFile)) files.add(path);
-    }
     for (const [, name = ""] of text.matchAll(imported)) {
       if (isBuiltin(name) || /^(wavestep|zod)(\/|$)/.test(name)) continue;
       const url = jiti.esmResolve(name, { parentURL: pathToFileURL(file), try: true });
-      if (url?.startsWith("file:") && isFile(fileURLToPath(url))) files.add(fileURLToPath(url));
+      if (url?.startsWith("file:") && isFile(fileURLToPath(url))) code.add(fileURLToPath(url));
+    }
+    if (depthOf(file) > depthOf(entry)) continue;
+    for (const [quoted] of text.replace(writing, "").matchAll(literal)) {
+      const names = wordsOf(quoted.slice(1, -1).replace(/\$\{.*?\}\/?/g, " "));
+      const paths = names.flatMap((name) => [resolve(name), join(dirname(file), name)]);
+      for (const path of paths.filter(isFile)) mentioned.add(path);
     }
   }
-  return [...files];
+  return { code: [...code], mentioned: [...mentioned].filter((file) => !code.has(file)) };
 }
 
 /** What an option's value may stand for: a file, a folder of them, or a command line that names some. */
@@ -66,7 +76,11 @@ export function filesNamedBy(value: unknown): string[] {
   if (value instanceof Object) return Object.values(value).flatMap(filesNamedBy);
   if (typeof value !== "string") return [];
   const members = kindOf(value) === "folder" ? readdirSync(value).map((name) => join(value, name)) : [];
-  return [value, ...members, ...value.split(/[\s"']+/)].filter(isFile);
+  return [...wordsOf(value), ...members].filter(isFile);
+}
+
+function wordsOf(text: string): string[] {
+  return [text, ...text.split(/[\s"']+/)];
 }
 
 function filesUnder(path: string): string[] {

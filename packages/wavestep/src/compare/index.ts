@@ -2,22 +2,15 @@ import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { languageOf, versionOf } from "@wavestep/backends";
 import { isGraphFile } from "@wavestep/frontends";
-import { demand, present, suggest, WavestepError, type Warning } from "@wavestep/ir";
-import {
-  Pool,
-  sweep,
-  type Comparison,
-  type Job,
-  type Progress,
-  type Row,
-  type SlurmOptions,
-} from "@wavestep/workbench";
-import type { PortableSettings } from "../configure.js";
-import { defaultSeed } from "../given-calls.js";
-import type { Input, Survey } from "./evaluate.js";
+import { demand, JsonInput, present, WavestepError, type Warning } from "@wavestep/ir";
+import { Pool, sweep, type Comparison, type Progress, type SlurmOptions } from "@wavestep/workbench";
+import { z } from "zod";
+import { baselineOf } from "./baseline.js";
+import type { Survey } from "./evaluate.js";
 import { ownVersions } from "./fingerprints.js";
-import { mostRows, withPoint } from "./points.js";
-import type { CompareRequest } from "./request.js";
+import { mostRows } from "./points.js";
+import { requestSchema, type CompareRequest } from "./request.js";
+import { inputOf, planRow, reconciled } from "./rows.js";
 import type { Setup } from "./setups.js";
 import { subjectsIn, type Subject } from "./subjects.js";
 import type { Plan, Work } from "./work.js";
@@ -34,6 +27,8 @@ export interface CompareOptions {
   readonly cache?: string;
   /** Whether to run again what the cache holds. */
   readonly fresh?: boolean;
+  /** The same, but only for what is not verified. */
+  readonly retry?: boolean;
   /** Runs the jobs as a Slurm array. */
   readonly slurm?: SlurmOptions;
   /** Stops the sweep. What has ended stays in the cache. */
@@ -42,6 +37,10 @@ export interface CompareOptions {
   readonly onWarning?: (warning: Warning) => void;
 }
 
+const figuresSchema = z
+  .object({ jobs: z.int().positive(), timeout: z.number().positive(), memory: z.number().positive() })
+  .partial();
+
 export const defaults = { timeout: 600, memory: 4096, cache: ".wavestep" };
 
 const script = fileURLToPath(new URL("../../dist/compare/worker.js", import.meta.url));
@@ -49,6 +48,8 @@ const leastSecondsToPrepare = 60;
 
 /** Builds and verifies each design under each variant at each point. A row that fails stays, and says why. */
 export async function compare(request: CompareRequest, options: CompareOptions = {}): Promise<Comparison> {
+  new JsonInput(request).as(requestSchema, "the request");
+  new JsonInput(options).as(figuresSchema, "the options");
   const { jobs: size = availableParallelism(), timeout = defaults.timeout, memory = defaults.memory, signal } = options;
   const subjects = subjectsIn(request.paths, options.onWarning ?? (() => undefined));
   const { simulator = "builtin" } = request.simulation ?? {};
@@ -69,7 +70,7 @@ export async function compare(request: CompareRequest, options: CompareOptions =
       version: 1,
       provenance: { ...versions, node: process.versions.node, platform, request: JSON.parse(JSON.stringify(request)) },
       baseline,
-      rows: plans.map(({ row, job }) => (job ? { ...row, ...results.next().value } : row)),
+      rows: reconciled(plans.map(({ row, job }) => (job ? { ...row, ...results.next().value } : row))),
     };
   } finally {
     pool.close();
@@ -99,65 +100,4 @@ async function prepare(
   };
   await pool.each([plan, ...subjects.map(surveyOf)], (task) => task());
   return { setups, surveys };
-}
-
-function inputOf({ source, simulation }: CompareRequest, { files, top, inputs }: Subject): Input {
-  if (isGraphFile(files[0])) return { files, source: {}, simulation: {} };
-  return {
-    files,
-    source: { ...source, top: top ?? source?.top },
-    simulation: { ...simulation, inputs: inputs ?? simulation?.inputs },
-  };
-}
-
-/** The same results, measured against another variant. */
-export function withBaseline(comparison: Comparison, variant: string | undefined): Comparison {
-  return variant === undefined ? comparison : { ...comparison, baseline: baselineOf(comparison.rows, variant) };
-}
-
-/** With one variant, the points are the rivals. */
-function baselineOf(
-  rivals: readonly Pick<Row, "variant" | "point">[],
-  name: string | undefined,
-): Comparison["baseline"] {
-  const variants = new Set(rivals.map(({ variant }) => variant));
-  const variant = name ?? present(rivals[0]).variant;
-  demand(variants.has(variant), `the baseline "${variant}" is not one of the variants; ${suggest(variant, variants)}`);
-  return variants.size > 1 ? { variant } : { variant, point: present(rivals[0]).point };
-}
-
-/** A design that could not be read has no job. */
-function planRow(
-  request: CompareRequest,
-  subject: Subject,
-  { inputs: sources, isRandom, message }: Survey,
-  { variant, point, ...setup }: Setup,
-  versions: Job["versions"],
-): { row: Row; job?: Job } {
-  const input = inputOf(request, subject);
-  const asked = withPoint(request.settings ?? {}, point).schedulerOptions?.seed;
-  const seed = isRandom ? Number(asked ?? defaultSeed) : undefined;
-  const { stalls } = input.simulation;
-  const seeds = {
-    ...setup.seeds[isGraphFile(subject.files[0]) ? "graph" : "design"],
-    ...(seed !== undefined && { steps: seed }),
-    ...(stalls !== undefined && { stalls }),
-  };
-  const inputs = { ...sources, ...setup.inputs };
-  const row: Row = { design: subject.name, variant, point, status: "failed", message, seeds, inputs };
-  if (message !== undefined) return { row };
-  const work: Work = {
-    kind: "evaluate",
-    input: { ...input, simulation: { ...input.simulation, seed } },
-    settings: overList(subject, setup.settings),
-  };
-  return { row, job: { work, versions, inputs } };
-}
-
-/** The request's settings override those of a list, as they do a graph's own. */
-function overList({ settings: listed = {} }: Subject, settings: PortableSettings): PortableSettings {
-  const merged = (table: "units" | "latency" | "cost"): Record<string, number> | undefined =>
-    listed[table] ? { ...listed[table], ...settings[table] } : settings[table];
-  const clock = settings.clock ?? listed.clock;
-  return { ...settings, clock, units: merged("units"), latency: merged("latency"), cost: merged("cost") };
 }

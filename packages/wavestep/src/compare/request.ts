@@ -1,4 +1,5 @@
 import type { LoadOptions } from "@wavestep/frontends";
+import { z } from "zod";
 import type { PortableSettings } from "../configure.js";
 import type { CallOptions } from "../given-calls.js";
 import type { OptionValue } from "../option-values.js";
@@ -21,10 +22,25 @@ export interface CompareRequest {
   readonly pipelines?: readonly string[];
   /** The values of `clock`, `target`, `units.KIND`, `PASS.OPTION` and so on. The points are all their combinations. */
   readonly sweep?: Readonly<Record<string, readonly OptionValue[]>>;
-  /** A variant; by default the first. */
+  /** A variant, a point such as `clock=5`, or both with a space between; by default the first variant. */
   readonly baseline?: string;
   /** For every row. An option goes only to the variants that have it. */
   readonly settings?: PortableSettings;
   readonly source?: LoadOptions;
   readonly simulation?: SimulationOptions;
 }
+
+const names = z.array(z.string());
+
+/** For callers without a type checker. The settings are checked where they are used. */
+export const requestSchema = z.strictObject({
+  paths: names,
+  schedulers: names.optional(),
+  binders: names.optional(),
+  pipelines: names.optional(),
+  sweep: z.record(z.string(), z.array(z.union([z.string(), z.number(), z.boolean()]))).optional(),
+  baseline: z.string().optional(),
+  settings: z.object({ plugins: names.optional() }).optional(),
+  source: z.object({}).optional(),
+  simulation: z.object({}).optional(),
+} satisfies Record<keyof CompareRequest, z.ZodType>);

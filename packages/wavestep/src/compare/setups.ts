@@ -1,10 +1,10 @@
-import { demand, getOrInsert, present, recordingReads, suggest } from "@wavestep/ir";
+import { demand, getOrInsert, recordingReads, suggest } from "@wavestep/ir";
 import { passStepsOf, planSteps, type Origin, type PassStep } from "@wavestep/pass-manager";
 import { loopSchedulerRole } from "@wavestep/schedulers";
-import type { Point } from "@wavestep/workbench";
-import { configureWith, schedulerIndex, withOption, type Configuration, type PortableSettings } from "../configure.js";
+import type { Job, Point } from "@wavestep/workbench";
+import { configureWith, withOption, type Configuration, type PortableSettings } from "../configure.js";
 import { withUnitSettings } from "../unit-settings.js";
-import { digestsOf, filesNamedBy, filesOfPlugin, isOwnFile } from "./fingerprints.js";
+import { digestsOf, filesNamedBy, filesOfPlugin, isOwnFile, type PluginFiles } from "./fingerprints.js";
 import { pointsOf, withPoint } from "./points.js";
 import type { CompareRequest } from "./request.js";
 import { variantsOf, withOwnOptions, type Variant } from "./variants.js";
@@ -15,7 +15,8 @@ export interface Setup {
   readonly point: Point;
   /** With only the plug-ins that it uses, so that a change to another costs it no run. */
   readonly settings: PortableSettings;
-  readonly inputs: Record<string, string>;
+  readonly inputs: Job["inputs"];
+  readonly mentioned: Job["mentioned"];
   /** By the names of the passes. A graph meets only the schedulers. */
   readonly seeds: Record<"graph" | "design", Record<string, number>>;
 }
@@ -37,11 +38,13 @@ class Planner {
   /** The options of each variant, as `--option` names them. */
   readonly #offered = new Map<Variant, Set<string>>();
   readonly #asked = new Set<string>();
-  readonly #pluginFiles = new Map<string, Promise<string[]>>();
+  readonly #pluginFiles = new Map<string, Promise<PluginFiles>>();
 
   constructor(private readonly hasDesigns: boolean) {}
 
   async plan(common: PortableSettings, variant: Variant, point: Point): Promise<Omit<Setup, "variant" | "point">> {
+    const [fixed] = variant.options.find(([path]) => path in point) ?? [];
+    demand(fixed === undefined, `"${fixed}" is swept, so the variant ${variant.name} cannot set it`);
     const { schedulerOptions = {}, passOptions = {}, ...rest } = withPoint({ ...common, ...variant.choices }, point);
     const asked = [
       ...Object.entries(schedulerOptions),
@@ -73,20 +76,21 @@ class Planner {
     const files = new Set<string>();
     const configuration = await recordingReads(files, () => this.#configure(settings));
     const { registry } = configuration;
-    const steps = stepsRunBy(configuration);
+    const steps = stepsRunBy(configuration, this.hasDesigns);
     const used = steps.flatMap(({ pass }) => registry.originOf(pass) ?? []);
     const isUsed = ({ specifier }: Origin): boolean => used.some((origin) => origin.specifier === specifier);
     const unused = registry.passes.flatMap((pass) => registry.originOf(pass) ?? []).filter((it) => !isUsed(it));
     for (const { entry } of unused) files.delete(entry);
-    for (const { entry } of used) {
-      for (const file of await getOrInsert(this.#pluginFiles, entry, () => filesOfPlugin(entry))) files.add(file);
-    }
+    const own = await Promise.all(
+      used.map(({ entry }) => getOrInsert(this.#pluginFiles, entry, () => filesOfPlugin(entry))),
+    );
     const schedulers = steps.filter(({ pass: { role } }) => role === "scheduler" || role === loopSchedulerRole);
     const named = steps.flatMap((step) => filesNamedBy(step.options.value));
     const plugins = settings.plugins?.filter((name) => used.some(({ specifier }) => specifier === name));
     return {
       settings: { ...settings, plugins: plugins?.length ? plugins : undefined },
-      inputs: digestsOf([...files, ...named].filter((file) => !isOwnFile(file))),
+      inputs: digestsOf([...files, ...own.flatMap(({ code }) => code)].filter((file) => !isOwnFile(file))),
+      mentioned: digestsOf([...named, ...own.flatMap(({ mentioned }) => mentioned)]),
       seeds: { graph: seedsOf(schedulers), design: seedsOf(steps) },
     };
   }
@@ -97,9 +101,10 @@ class Planner {
 }
 
 function optionsOf({ pipeline, registry }: Configuration, scheduler: string | undefined): Set<string> {
-  const own = scheduler ?? passStepsOf(pipeline.steps.slice(schedulerIndex(pipeline)))[0]?.pass.name;
+  const own = scheduler ?? passStepsOf(pipeline.steps).find(({ pass }) => pass.role === "scheduler")?.pass.name;
+  demand(own !== undefined, "the pipeline has no scheduler", pipeline.steps[0]?.location);
   return new Set([
-    ...Object.keys(registry.get(present(own)).options.shape),
+    ...Object.keys(registry.get(own).options.shape),
     ...passStepsOf(pipeline.steps).flatMap(({ pass }) =>
       Object.keys(pass.options.shape).map((option) => `${pass.name}.${option}`),
     ),
@@ -112,7 +117,10 @@ function seedsOf(steps: readonly PassStep[]): Record<string, number> {
 }
 
 /** With prerequisites and delegates. */
-function stepsRunBy({ pipeline, registry }: Configuration): PassStep[] {
+function stepsRunBy({ pipeline, registry }: Configuration, needsHdl: boolean): PassStep[] {
+  const { steps, leaves } = planSteps(pipeline.steps, "behaviour", registry);
+  const short = `the pipeline ends in the form "${leaves}", but a design needs "hdl"`;
+  demand(leaves === "hdl" || !needsHdl, short, pipeline.steps.at(-1)?.location);
   const withDelegates = (step: PassStep): PassStep[] => [step, ...[...step.delegates.values()].flatMap(withDelegates)];
-  return passStepsOf(planSteps(pipeline.steps, "behaviour", registry).steps).flatMap(withDelegates);
+  return passStepsOf(steps).flatMap(withDelegates);
 }

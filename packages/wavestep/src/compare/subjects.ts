@@ -16,15 +16,22 @@ export interface Subject {
 }
 
 export function subjectsIn(paths: readonly string[], warn: (warning: Warning) => void): Subject[] {
-  demand(paths.length > 0, "no design or graph is given");
   const subjects = paths.flatMap((path): Subject[] => {
     const entry = statSync(path, { throwIfNoEntry: false });
     demand(entry !== undefined, "no such file or folder", wholeFile(path));
     if (entry.isDirectory()) return filesIn(path).map(alone);
     if (extname(path).toLowerCase() === ".csv") return readDesignList(path, warn);
+    // A pattern such as designs/* takes in the files of calls too.
+    if (/\.inputs\.json$/i.test(path)) return [];
     demandDesignOrGraph(path);
+    demand(
+      !isOtherJson(path),
+      'this has no "nodes", so it is no graph; stored results are opened with --load',
+      wholeFile(path),
+    );
     return [alone(path)];
   });
+  demand(subjects.length > 0, "no design or graph is given");
   return withDistinctNames([...new Map(subjects.map((subject) => [JSON.stringify(subject), subject])).values()]);
 }
 
@@ -32,10 +39,14 @@ function alone(file: string): Subject {
   return { name: parse(file).name, files: [file] };
 }
 
-/** Those in the folder itself. Most JSON there is inputs, targets or pipelines, so only a file with nodes is a graph. */
+/** Most JSON is inputs, targets, pipelines or results. */
+function isOtherJson(file: string): boolean {
+  return extname(file).toLowerCase() === ".json" && !/"nodes"\s*:/.test(readTextFile(file));
+}
+
+/** Those in the folder itself. */
 function filesIn(folder: string): string[] {
-  const isGraph = (file: string): boolean =>
-    isGraphFile(file) && (extname(file).toLowerCase() !== ".json" || /"nodes"\s*:\s*\[/.test(readTextFile(file)));
+  const isGraph = (file: string): boolean => isGraphFile(file) && !isOtherJson(file);
   const files = readdirSync(folder)
     .filter((name) => !name.startsWith("."))
     .sort()

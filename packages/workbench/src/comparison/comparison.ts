@@ -14,12 +14,14 @@ export const evaluationSchema = z.object({
   cycles: count.optional().describe("Of all the calls. A graph's latency, or a loop graph's interval."),
   states: count.optional(),
   area: count.optional().describe("Estimated, in the target's measure. For a graph, the cost of its units."),
+  technology: z.string().optional().describe("What the area is measured in. Areas of two are not compared."),
   clock: count.optional().describe("In nanoseconds: the target's period, or the estimated one if that is longer."),
-  lowerBound: count.optional().describe("On the cycles."),
+  lowerBound: count.optional().describe("On the cycles. All the variants of a design at a point have the same."),
   optimal: z.boolean().optional().describe("Whether it is proved that no schedule has fewer cycles."),
   compileSeconds: count.optional(),
   seeds: z.record(z.string(), z.number()).optional().describe("By what took them: a pass, or the random steps."),
-  notes: z.array(z.string()).optional().describe("Fallbacks, concessions and warnings."),
+  warnings: z.array(z.string()).optional().describe("What was asked for and not done, such as a missed clock."),
+  notes: z.array(z.string()).optional().describe("What the passes had to say, such as where one fell back."),
   inputs: z.record(z.string(), z.string()).optional().describe("The SHA-256 of each file that was read."),
 });
 

@@ -55,3 +55,9 @@ test("time and gap", () => {
   expect(gapOf(row("a", "x", 0, 1, { lowerBound: 0 }))).toBe(0);
   expect(gapOf(row("a", "x", 1, 1, { lowerBound: 0 }))).toBeUndefined();
 });
+
+test("areas of different technologies are not compared", () => {
+  const rows = [row("a", "old", 2, 5, { technology: "xilinx" }), row("a", "new", 4, 900, { technology: "osu018" })];
+  expect(meansOf({ rows, baseline: { variant: "old" } })[1].ratios).toEqual({ cycles: 2, time: 2 });
+  expect(paretoFront(rows).size).toBe(2);
+});

@@ -39,6 +39,7 @@ export function meansOf({ rows, baseline }: Comparison): Mean[] {
     });
     const ratios = measures.flatMap((measure) => {
       const logarithms = pairs
+        .filter(({ row, base }) => measure !== "area" || row.technology === base.technology)
         .map(({ row, base }) => Math.log(figureOf(row, measure) / figureOf(base, measure)))
         .filter(Number.isFinite);
       return logarithms.length > 0 ? [[measure, Math.exp(sum(logarithms, (it) => it) / logarithms.length)]] : [];
@@ -48,10 +49,12 @@ export function meansOf({ rows, baseline }: Comparison): Mean[] {
   });
 }
 
-/** The verified rows that no other row of their design beats in time or area without losing in the other. */
+/** The verified rows that no other row of their design and technology beats in time or area without losing in the other. */
 export function paretoFront(rows: readonly Row[]): Set<Row> {
   const front = new Set<Row>();
-  for (const group of groupBy(rows.filter(isVerified), ({ design }) => design).values()) {
+  for (const group of groupBy(rows.filter(isVerified), (row) =>
+    JSON.stringify([row.design, row.technology]),
+  ).values()) {
     const placed = group
       .map((row) => ({ row, time: figureOf(row, "time"), area: figureOf(row, "area") }))
       .filter(({ time, area }) => !Number.isNaN(time + area))

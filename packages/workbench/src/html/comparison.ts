@@ -27,7 +27,7 @@ export function comparisonPage(comparison: Comparison): string {
       point: describePoint(row.point),
       status: row.status,
       message: row.message,
-      notes: row.notes ?? [],
+      notes: [...(row.warnings ?? []).map((text) => `warning: ${text}`), ...(row.notes ?? [])],
       time: timeOf(row),
       area: row.area,
       isOnFront: front.has(row),
@@ -36,6 +36,7 @@ export function comparisonPage(comparison: Comparison): string {
       ["Wavestep", provenance.wavestep],
       ["build", provenance.build],
       ["Node", provenance.node],
+      ...(provenance.simulator === undefined ? [] : [["simulator", provenance.simulator] as const]),
       ["platform", provenance.platform],
     ],
     request: Object.entries(provenance.request).flatMap(([name, value]) =>

@@ -49,8 +49,8 @@ export class ResultCache {
   }
 }
 
-export function keyOf({ work, versions, inputs }: Job, limits?: Limits): string {
-  return digestOf(JSON.stringify([work, versions, inputs, limits?.seconds, limits?.megabytes]));
+export function keyOf({ work, versions, inputs, mentioned }: Job, limits?: Limits): string {
+  return digestOf(JSON.stringify([work, versions, inputs, mentioned, limits?.seconds, limits?.megabytes]));
 }
 
 /** A damaged entry only costs a run. */

@@ -6,6 +6,9 @@ export const jobSchema = z.object({
   work: z.unknown().describe("What the worker is sent."),
   versions: z.record(z.string(), z.string()).describe("Of the programs that do the work."),
   inputs: z.record(z.string(), z.string()).describe("The digest of each file on which the result depends."),
+  mentioned: z
+    .record(z.string(), z.string())
+    .describe("The same for those on which it may depend, or which it may write."),
 });
 
 export const limitsSchema = z.object({ seconds: z.number().positive(), megabytes: z.number().positive() });

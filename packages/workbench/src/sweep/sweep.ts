@@ -20,6 +20,8 @@ export interface SweepOptions {
   readonly cache: string;
   /** Whether to run again what is there. */
   readonly fresh?: boolean;
+  /** The same, but only for what is not verified. */
+  readonly retry?: boolean;
   readonly slurm?: SlurmOptions;
   readonly onProgress?: (progress: Progress) => void;
 }
@@ -30,7 +32,7 @@ export async function sweep(jobs: readonly Job[], pool: Pool, options: SweepOpti
   const distinct = new Map(jobs.map((job) => [keyOf(job), job]));
   const results = new Map<string, Evaluation>();
   for (const [key, job] of distinct) {
-    if (options.fresh) cache.forget(job);
+    if (options.fresh || (options.retry && cache.get(job)?.status !== "verified")) cache.forget(job);
     const known = cache.get(job);
     if (known) results.set(key, known);
   }

@@ -19,6 +19,18 @@ const messageSchema = z.union([
 const keptCharacters = 8192;
 const longestTimer = 2 ** 31 - 1;
 
+/** Every core has a worker, so V8's helper threads would only compete. A compiler's garbage dies young, in a large nursery. */
+function flagsFor({ megabytes }: Limits): string[] {
+  const nursery = Math.min(32, Math.ceil(megabytes / 64));
+  return [
+    `--max-old-space-size=${Math.ceil(megabytes)}`,
+    `--min-semi-space-size=${nursery}`,
+    `--max-semi-space-size=${2 * nursery}`,
+    "--single-threaded-gc",
+    "--v8-pool-size=1",
+  ];
+}
+
 /**
  * A process, since a thread's memory cannot be limited outside V8's heap, and a thread that aborts ends its siblings.
  * It leads a process group, so that a simulator or a solver ends with it.
@@ -36,7 +48,7 @@ export class WorkerProcess {
   ) {
     this.#child = fork(script, [`${limits.megabytes}`, `${process.pid}`], {
       detached: process.platform !== "win32",
-      execArgv: [`--max-old-space-size=${Math.ceil(limits.megabytes)}`],
+      execArgv: flagsFor(limits),
       stdio: ["ignore", "ignore", "pipe", "ipc"],
     });
     this.#started = new Promise((resolve) => (this.#settle = resolve));

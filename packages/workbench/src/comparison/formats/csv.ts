@@ -10,15 +10,26 @@ export function printCsv(comparison: Comparison): string {
   const versions = versionsOf(comparison);
   return csvOf([
     [...columns.slice(0, -1).map(({ title }) => title), ...details],
-    ...zip(rows, comparison.rows).map(([cells, { status, verifiedBy, optimal, message, notes, seeds, inputs }]) => [
+    ...zip(rows, comparison.rows).map(([cells, row]) => [
       ...cells.slice(0, -1),
-      ...[status, verifiedBy, optimal, message, notes?.join("; ")],
-      ...[describePoint(seeds ?? {}), describePoint(inputs ?? {}), versions],
+      ...[row.status, row.verifiedBy, row.optimal, row.message, row.warnings?.join("; "), row.notes?.join("; ")],
+      ...[row.technology, describePoint(row.seeds ?? {}), describePoint(row.inputs ?? {}), versions],
     ]),
   ]);
 }
 
-const details = ["status", "verified by", "optimal", "message", "notes", "seeds", "inputs", "versions"];
+const details = [
+  "status",
+  "verified by",
+  "optimal",
+  "message",
+  "warnings",
+  "notes",
+  "technology",
+  "seeds",
+  "inputs",
+  "versions",
+];
 
 export function printMeansCsv(comparison: Comparison): string {
   const { columns, rows } = meansTable(comparison);

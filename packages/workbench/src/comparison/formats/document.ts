@@ -13,7 +13,7 @@ export function tablesOf(comparison: Comparison): Table[] {
 }
 
 /** Each message or note once, after the rows that have it. */
-export function remarksOn({ rows }: Comparison, kind: "message" | "notes"): string[] {
+export function remarksOn({ rows }: Comparison, kind: "message" | "warnings" | "notes"): string[] {
   const remarks = rows.flatMap((row) => [row[kind] ?? []].flat().map((text) => ({ row, text })));
   return [...groupBy(remarks, ({ text }) => text)].map(([text, group]) => {
     const names = group.slice(0, 2).map(({ row }) => nameOf(row));

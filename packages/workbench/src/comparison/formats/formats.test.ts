@@ -97,3 +97,12 @@ test("JSON opens whole, and a later version is refused by name", () =>
     expect(readComparison(pathOf("now.json"))).toEqual(plain);
     expect(() => readComparison(pathOf("later.json"))).toThrow(/later\.json:2:\d+: .* needs a later Wavestep/);
   }));
+
+test.each([printText, printCsv, printMarkdown, printLatex])("%o shows a warning", (print) => {
+  expect(print(comparisonOf(row("a", "x", 9, { warnings: ["the timing is free"] })))).toContain("the timing is free");
+});
+
+test("LaTeX continues a long table, and loses no row", () => {
+  const text = printLatex(comparisonOf(...Array.from({ length: 100 }, (_, index) => row(`d${index}`, "x", 9))));
+  expect([/^d\d+ +&/gm, /Results, continued/g].map((pattern) => text.match(pattern).length)).toEqual([100, 2]);
+});

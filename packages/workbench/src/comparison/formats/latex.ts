@@ -3,8 +3,10 @@ import type { Table } from "../tables.js";
 import { oneLine, provenanceOf, remarksOn, tablesOf } from "./document.js";
 import { alignedCells } from "./text.js";
 
-/** A longer table needs `longtable`, which a page of two columns cannot hold. */
-const rowsOnAPage = 50;
+/** A longer table goes on in another float, since a `longtable` can neither be scaled nor stand in two columns. */
+const rowsOnAPage = 45;
+/** LaTeX can hold back only so many floats. */
+const floatsHeld = 12;
 
 const spelled: Readonly<Record<string, string>> = {
   "\\": "\\textbackslash{}",
@@ -20,38 +22,26 @@ const spelled: Readonly<Record<string, string>> = {
 
 /** Tables to `\input`. The notes and the provenance are comments. */
 export function printLatex(comparison: Comparison): string {
-  const tables = tablesOf(comparison);
-  const packages = ["booktabs", "adjustbox", ...(tables.some(isLong) ? ["longtable"] : [])];
-  const comments = [
-    `Needs \\usepackage{${packages.join(",")}}`,
-    ...provenanceOf(comparison),
-    ...remarksOn(comparison, "message"),
-    ...remarksOn(comparison, "notes"),
-  ];
-  const parts = [comments.map((text) => `% ${text}`), ...tables.map(linesOf)];
-  return parts.map((lines) => `${lines.join("\n")}\n`).join("\n");
+  const remarks = (["message", "warnings", "notes"] as const).flatMap((kind) => remarksOn(comparison, kind));
+  const comments = ["Needs \\usepackage{booktabs,adjustbox}", ...provenanceOf(comparison), ...remarks];
+  const floats = tablesOf(comparison)
+    .flatMap(floatsOf)
+    .map((lines, index) => ((index + 1) % floatsHeld === 0 ? [...lines, "\\clearpage"] : lines));
+  return [comments.map((text) => `% ${text}`), ...floats].map((lines) => `${lines.join("\n")}\n`).join("\n");
 }
 
-function isLong({ rows }: Table): boolean {
-  return rows.length > rowsOnAPage;
-}
-
-function linesOf(table: Table): string[] {
+function floatsOf(table: Table): string[][] {
   const [heading = "", ...rows] = alignedCells(table, escape).map((cells) => `${cells.join(" & ")} \\\\`);
   const layout = table.columns.map(({ digits }) => (digits === undefined ? "l" : "r")).join("");
-  const [caption, top] = [`\\caption{${escape(table.caption)}}`, ["\\toprule", heading, "\\midrule"]];
-  if (isLong(table)) {
-    return [
-      "{\\tiny\\setlength{\\tabcolsep}{2pt}",
-      ...[`\\begin{longtable}{${layout}}`, `${caption} \\\\`, ...top, "\\endfirsthead", ...top, "\\endhead"],
-      ...[...rows, "\\bottomrule", "\\end{longtable}}"],
-    ];
-  }
-  return [
-    ...["\\begin{table*}", "\\centering\\footnotesize", caption, "\\begin{adjustbox}{max width=\\linewidth}"],
-    ...[`\\begin{tabular}{${layout}}`, ...top, ...rows, "\\bottomrule", "\\end{tabular}"],
-    ...["\\end{adjustbox}", "\\end{table*}"],
-  ];
+  return Array.from({ length: Math.ceil(rows.length / rowsOnAPage) }, (_, page) => [
+    "\\begin{table*}[tp]",
+    "\\centering\\footnotesize",
+    `\\caption{${escape(table.caption)}${page > 0 ? ", continued" : ""}}`,
+    "\\begin{adjustbox}{max width=\\linewidth}",
+    ...[`\\begin{tabular}{${layout}}`, "\\toprule", heading, "\\midrule"],
+    ...rows.slice(page * rowsOnAPage, (page + 1) * rowsOnAPage),
+    ...["\\bottomrule", "\\end{tabular}", "\\end{adjustbox}", "\\end{table*}"],
+  ]);
 }
 
 function escape(text: string): string {

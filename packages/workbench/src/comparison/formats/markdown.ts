@@ -7,6 +7,7 @@ export function printMarkdown(comparison: Comparison): string {
   const sections = [
     ...tablesOf(comparison).map((table) => section(table.caption, gridOf(table))),
     section("Failures", remarksOn(comparison, "message").map(item)),
+    section("Warnings", remarksOn(comparison, "warnings").map(item)),
     section("Notes", remarksOn(comparison, "notes").map(item)),
     section("Provenance", provenanceOf(comparison).map(item)),
   ];

@@ -1,23 +1,21 @@
-import { maximum } from "@wavestep/ir";
+import { counted, maximum } from "@wavestep/ir";
 import type { Comparison } from "../comparison.js";
 import { cellText, type Table } from "../tables.js";
 import { oneLine, remarksOn, tablesOf, versionsOf } from "./document.js";
-
-/** More would push the tables off the screen. */
-const mostNotes = 8;
 
 export function printText(comparison: Comparison): string {
   const [results = "", ...summaries] = tablesOf(comparison).map(
     (table) => `${oneLine(table.caption)}\n${lines(alignedCells(table, oneLine).map((cells) => cells.join("  ")))}`,
   );
-  const [failures, notes] = [remarksOn(comparison, "message"), remarksOn(comparison, "notes")];
-  const elsewhere = `${notes.length} notes, which tell of any fallback or missed clock, are in every other format`;
+  const { length } = remarksOn(comparison, "notes");
+  const elsewhere =
+    length > 0 ? `The other formats have ${counted(length, "note")} from the passes, with any fallback.\n` : "";
   return [
     results,
-    ...section("Failures", failures),
-    ...section("Notes", notes.length > mostNotes ? [elsewhere] : notes),
+    ...section("Failures", remarksOn(comparison, "message")),
+    ...section("Warnings", remarksOn(comparison, "warnings")),
     ...summaries,
-    `${versionsOf(comparison)}\n`,
+    `${elsewhere}${versionsOf(comparison)}\n`,
   ].join("\n");
 }
 
