@@ -1,10 +1,9 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { root } from "../../test/commands.js";
 import { inProject } from "../../test/projects.js";
 
-const templates = `${root}packages/wavestep/templates`;
-const kinds = readdirSync(templates).filter((name) => !name.includes("."));
+const kinds = ["scheduler", "transform", "analysis", "binder", "backend"];
 
 it.each(kinds)("the steps that new %s prints all work, and so does its pipeline", (kind) =>
   inProject({}, (shell) => {
