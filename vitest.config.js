@@ -5,7 +5,7 @@ import { defineConfig } from "vitest/config";
 const packages = fileURLToPath(new URL("packages", import.meta.url));
 const ending = (suffix) => [`packages/*/src/**/*${suffix}`, `tools/**/*${suffix}`];
 
-/** `--mode system` runs the tests that install packages, or start a browser or Slurm. Any other mode runs the rest. */
+/** `--mode system` runs the slow tests, such as those that install packages or start a browser. Any other mode runs the rest. */
 export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
