@@ -120,7 +120,15 @@ end`;
   expect((await textsOf(page, "#source option"))[0]).toContain(file);
   await clickOn(page, "#units .bar", "add");
   expect(await textsOf(page, "#details h2")).toEqual([`add ${oddText}`]);
-  for (const summary of await page.$$("#passes details:not([hidden]) summary")) await summary.click();
+  // A section fills after it has opened, and so would move the next from under a pointer.
+  const opened = await page.$$eval("#passes details:not([hidden])", (sections) => {
+    const toggles = sections.map(
+      (it) => new Promise((resolve) => it.addEventListener("toggle", () => resolve(it.open))),
+    );
+    for (const section of sections) section.querySelector("summary").click();
+    return Promise.all(toggles);
+  });
+  expect(new Set(opened)).toEqual(new Set([true]));
   expect(await page.$$("img")).toEqual([]);
   expect(await page.$$("script")).toHaveLength(2);
 });
