@@ -11,11 +11,13 @@ import {
 } from "@wavestep/ir";
 import { llvmSource } from "./llvm/source.js";
 import { interpreted, type Language, type LoadOptions, type Source } from "./source.js";
-import { vhdlSource } from "./vhdl/source.js";
 
 const ownLanguages: readonly Language[] = [
   { endings: [".c", ".ll"], read: llvmSource },
-  { endings: [".vhd", ".vhdl"], read: vhdlSource },
+  {
+    endings: [".vhd", ".vhdl"],
+    read: async (files, options) => (await import("./vhdl/source.js")).vhdlSource(files, options),
+  },
   { endings: [".ir"], standsAlone: true, read: irSource },
 ];
 

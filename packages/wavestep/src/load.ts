@@ -8,14 +8,16 @@ import {
   type Source,
 } from "@wavestep/frontends";
 import { demand, wholeFile, type Module, type Schedule } from "@wavestep/ir";
-import { needsMemories, readIrsyd, writeIrsyd } from "@wavestep/irsyd";
 import { runPipeline } from "@wavestep/pass-manager";
 import { configure } from "./configure.js";
 
 const irsyd: Language = {
   endings: [".irsyd"],
   standsAlone: true,
-  read: ([file], options) => ({ ...readIrsyd(file, options), warnings: () => [] }),
+  async read([file], options) {
+    const { readIrsyd } = await import("@wavestep/irsyd");
+    return { ...readIrsyd(file, options), warnings: () => [] };
+  },
 };
 
 export const designEndings: readonly string[] = [".c", ".ll", ".vhd", ".vhdl", ...irsyd.endings, ".ir"];
@@ -40,6 +42,7 @@ export function loadSource(files: readonly string[], options?: LoadOptions): Pro
  * the default pipeline, as far as `memory-assignment`.
  */
 export async function toIrsyd(design: Module | Schedule): Promise<string> {
+  const { needsMemories, writeIrsyd } = await import("@wavestep/irsyd");
   if (needsMemories(design)) {
     const { pipeline, registry } = await configure();
     const last = pipeline.steps.findIndex((step) => "pass" in step && step.pass.name === "memory-assignment");

@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { limits, messageOf, WavestepError, wholeFile } from "@wavestep/ir";
-import type { Tree } from "@yowasp/clang";
+import type * as Clang from "@yowasp/clang";
 import { z } from "zod";
 import { cached } from "./cache.js";
 import { readPragmas } from "./pragmas.js";
@@ -41,13 +42,26 @@ const clangVersion = z.object({ version: z.string() }).parse(JSON.parse(readFile
 /** Clang's refusal, with what it wrote. */
 class ClangFailure extends Error {}
 
+let loaded: ReturnType<typeof loadClang> | undefined;
+
+/**
+ * Clang is 75 MB of WebAssembly, of which a run uses little and briefly. Left alone, V8 would spend longer on
+ * validating all of it, and on optimising what has barely run, than Clang spends on the C.
+ */
+async function loadClang(): Promise<typeof Clang> {
+  const module = await import("@yowasp/clang");
+  setFlagsFromString("--wasm-lazy-validation");
+  setFlagsFromString("--wasm-tiering-budget=200000000");
+  await module.runLLVM(undefined, {}, { fetchProgress: () => undefined });
+  return module;
+}
+
 /**
  * Runs Clang, which is loaded only if the cache lacks the result. It gives the file "output", or else what it printed.
  */
 export async function clang(flags: readonly string[], files: Readonly<Record<string, string>>): Promise<Buffer> {
   return cached([clangVersion, flags, files], async () => {
-    const { commands, runLLVM, Exit } = await import("@yowasp/clang");
-    await runLLVM(undefined, {}, { fetchProgress: () => undefined });
+    const { commands, Exit } = await (loaded ??= loadClang());
     const [printed, complaints]: [Buffer[], Buffer[]] = [[], []];
     const into = (chunks: Buffer[]) => (bytes: Uint8Array | null) => void (bytes && chunks.push(Buffer.from(bytes)));
     try {
@@ -63,8 +77,8 @@ export async function clang(flags: readonly string[], files: Readonly<Record<str
   });
 }
 
-function treeOf(files: Readonly<Record<string, string>>): Tree {
-  const root: Tree = {};
+function treeOf(files: Readonly<Record<string, string>>): Clang.Tree {
+  const root: Clang.Tree = {};
   for (const [path, text] of Object.entries(files)) {
     const parts = path.split("/");
     const name = parts.pop() ?? path;

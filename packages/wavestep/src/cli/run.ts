@@ -1,5 +1,5 @@
 import { demand, wholeFile } from "@wavestep/ir";
-import { isForeignModule, readIrsyd, type PlainValue } from "@wavestep/irsyd";
+import type { PlainValue } from "@wavestep/irsyd";
 import { InvalidArgumentError } from "commander";
 import { configure } from "../configure.js";
 import { jsonText, type Terminal } from "./terminal.js";
@@ -21,6 +21,7 @@ export function portValue(item: string, earlier: Record<string, string> = {}): R
 
 /** Executes IRSYD, and shows what it prints and the final values of the top's ports and shared variables. */
 export async function run(file: string, options: RunFileOptions, terminal: Terminal): Promise<void> {
+  const { isForeignModule, readIrsyd } = await import("@wavestep/irsyd");
   demand(
     /\.irsyd$/i.test(file),
     'run executes IRSYD (.irsyd); "wavestep sim" takes the other languages',

@@ -2,7 +2,6 @@ import { join } from "node:path";
 import { sdcConstraints, testBenchFor, yosysScript } from "@wavestep/backends";
 import { table } from "@wavestep/ir";
 import type { Command } from "commander";
-import { synthesiseWithPage } from "../design-page.js";
 import { measureSynthesis, type SideBySide } from "../measure.js";
 import type { Synthesis } from "../synthesise.js";
 import { printTimes, printWarnings, synthesiseFiles, withJob, type Job } from "./job.js";
@@ -60,6 +59,7 @@ function synthesisOf(
 ): Promise<Job & Synthesis & { page?: string }> {
   if (!options.html) return synthesiseFiles(files, options, terminal);
   return withJob(files, options, terminal, async (job) => {
+    const { synthesiseWithPage } = await import("../design-page.js");
     const { design, configuration, manager, source } = job;
     return {
       ...job,

@@ -6,6 +6,7 @@ import { demand, JsonInput, present, WavestepError, type Warning } from "@wavest
 import { Pool, sweep, type Comparison, type Progress, type SlurmOptions } from "@wavestep/workbench";
 import { z } from "zod";
 import { baselineOf } from "./baseline.js";
+import { defaults } from "./defaults.js";
 import type { Survey } from "./evaluate.js";
 import { ownVersions } from "./fingerprints.js";
 import { mostRows } from "./points.js";
@@ -40,8 +41,6 @@ export interface CompareOptions {
 const figuresSchema = z
   .object({ jobs: z.int().positive(), timeout: z.number().positive(), memory: z.number().positive() })
   .partial();
-
-export const defaults = { timeout: 600, memory: 4096, cache: ".wavestep" };
 
 const script = fileURLToPath(new URL("../../dist/compare/worker.js", import.meta.url));
 const leastSecondsToPrepare = 60;
