@@ -1,5 +1,4 @@
 import { demand, WavestepError } from "../diagnostics.js";
-import { reversePostorder } from "../flow.js";
 import { typingFault } from "../opcodes.js";
 import { indexWidth, isValue, type Operand } from "../values.js";
 import {
@@ -18,11 +17,12 @@ export function checkNetlist(netlist: Netlist): void {
   const driven = new Set<Operand>();
   const inputs = netlist.pins.filter((pin) => pin.direction === "input").map(({ net }) => net);
   for (const net of [...inputs, ...netlist.cells.flatMap(cellOutputs)]) {
-    demand(!driven.has(net), `the net ${net.name} has two drivers`);
+    if (driven.has(net)) throw new WavestepError(`the net ${net.name} has two drivers`);
     driven.add(net);
   }
-  for (const net of [...netlist.pins.map((pin) => pin.net), ...netlist.cells.flatMap(cellInputs)].filter(isValue)) {
-    demand(driven.has(net), `the net ${net.name} has no driver`);
+  for (const nets of [netlist.pins.map((pin) => pin.net), ...netlist.cells.map(cellInputs)]) {
+    for (const net of nets)
+      if (isValue(net) && !driven.has(net)) throw new WavestepError(`the net ${net.name} has no driver`);
   }
   demand(new Set(netlist.pins.map(({ name }) => name)).size === netlist.pins.length, "two pins have one name");
   for (const cell of netlist.cells) {
@@ -34,8 +34,9 @@ export function checkNetlist(netlist: Netlist): void {
       `the netlist has no clock ${phase?.name}`,
       cell.location,
     );
-    const isTyped = expectedWidths(cell).every(([net, width]) => net.width === width);
-    demand(isTyped, `a net of the ${cell.kind} ${cellOutputs(cell)[0]?.name ?? ""} has the wrong width`, cell.location);
+    if (isTyped(cell)) continue;
+    const name = cellOutputs(cell)[0]?.name ?? "";
+    throw new WavestepError(`a net of the ${cell.kind} ${name} has the wrong width`, cell.location);
   }
   for (const { name, states, encoding } of netlist.cells.filter((cell) => cell.kind === "controller")) {
     const isCoded = (codes: readonly string[]): boolean =>
@@ -61,50 +62,55 @@ export function checkNetlist(netlist: Netlist): void {
   combinationalOrder(netlist);
 }
 
-type Expectation = [net: Operand, width: number];
-
-function expectedWidths(cell: Cell): Expectation[] {
+function isTyped(cell: Cell): boolean {
   switch (cell.kind) {
     case "logic":
-      return [];
+      return true;
     case "multiplexer":
     case "register":
-      return cell.arms.flatMap(({ select, data }): Expectation[] => [
-        [select, 1],
-        [data, cell.output.width],
-      ]);
+      return cell.arms.every(({ select, data }) => select.width === 1 && data.width === cell.output.width);
     case "ram":
-      return cell.ports.flatMap(({ address, read, write }) => {
-        const expectations: Expectation[] = [[address, indexWidth(cell.depth)]];
-        if (read) expectations.push([read.enable, 1], [read.word, cell.width]);
-        if (write) expectations.push([write.enable, 1], [write.data, cell.width]);
-        return expectations;
-      });
+      return cell.ports.every(
+        ({ address, read, write }) =>
+          address.width === indexWidth(cell.depth) &&
+          (!read || (read.enable.width === 1 && read.word.width === cell.width)) &&
+          (!write || (write.enable.width === 1 && write.data.width === cell.width)),
+      );
     case "lookup":
-      return [[cell.output, cell.contents.width]];
+      return cell.output.width === cell.contents.width;
     case "controller":
-      return [...cellInputs(cell), ...cellOutputs(cell)].map((net) => [net, 1]);
+      return [...cellInputs(cell), ...cellOutputs(cell)].every(({ width }) => width === 1);
     case "printer":
-      return [[cell.enable, 1]];
+      return cell.enable.width === 1;
   }
 }
 
 /** The combinational cells, each after those that feed it and otherwise in the netlist's order. Throws at a loop. */
 export function combinationalOrder(netlist: Netlist): CombinationalCell[] {
   const drivers = driversOf(netlist);
-  const feeders = (cell: Cell): CombinationalCell[] =>
-    cellInputs(cell)
-      .flatMap((net) => drivers.get(net) ?? [])
-      .filter(isCombinational);
-  const order = reversePostorder<Netlist | CombinationalCell>({
-    entry: netlist,
-    successors: (node) => ("cells" in node ? node.cells.filter(isCombinational) : feeders(node)).reverse(),
-  });
-  const placed = new Set<CombinationalCell>();
-  for (const cell of order.reverse().filter((node) => "kind" in node)) {
-    const late = feeders(cell).find((feeder) => !placed.has(feeder));
-    demand(!late, `a combinational loop runs through ${cell.output.name} and ${late?.output.name}`, cell.location);
-    placed.add(cell);
+  const [entered, placed] = [new Set<Cell>(), new Set<CombinationalCell>()];
+  const path: { cell: CombinationalCell; inputs: readonly Operand[]; next: number }[] = [];
+  const enter = (cell: CombinationalCell): void => {
+    entered.add(cell);
+    path.push({ cell, inputs: cellInputs(cell), next: 0 });
+  };
+  for (const root of netlist.cells) {
+    if (isCombinational(root) && !entered.has(root)) enter(root);
+    for (let frame = path.at(-1); frame; frame = path.at(-1)) {
+      const { cell } = frame;
+      const input = frame.inputs[frame.next++];
+      const feeder = input && drivers.get(input);
+      if (!input) {
+        placed.add(cell);
+        path.pop();
+      } else if (feeder && isCombinational(feeder) && !placed.has(feeder)) {
+        if (entered.has(feeder)) {
+          const reason = `a combinational loop runs through ${cell.output.name} and ${feeder.output.name}`;
+          throw new WavestepError(reason, cell.location);
+        }
+        enter(feeder);
+      }
+    }
   }
   return [...placed];
 }

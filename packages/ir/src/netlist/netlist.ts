@@ -185,9 +185,9 @@ export function cellInputs(cell: Cell): readonly Operand[] {
     case "logic":
       return cell.operands;
     case "multiplexer":
-      return cell.arms.flatMap(({ select, data }) => [select, data]);
+      return netsOf(cell.arms);
     case "register":
-      return [...cell.arms.flatMap(({ select, data }) => [select, data]), ...(cell.clear ? [cell.clear.input] : [])];
+      return cell.clear ? [...netsOf(cell.arms), cell.clear.input] : netsOf(cell.arms);
     case "ram":
       return cell.ports.flatMap(({ address, read, write }) => [
         address,
@@ -203,7 +203,15 @@ export function cellInputs(cell: Cell): readonly Operand[] {
   }
 }
 
+function netsOf(arms: readonly Arm[]): Operand[] {
+  const nets: Operand[] = [];
+  for (const { select, data } of arms) nets.push(select, data);
+  return nets;
+}
+
 /** The cell that drives each net. Input pins have none. */
 export function driversOf({ cells }: Pick<Netlist, "cells">): Map<Operand, Cell> {
-  return new Map(cells.flatMap((cell) => cellOutputs(cell).map((net) => [net, cell])));
+  const drivers = new Map<Operand, Cell>();
+  for (const cell of cells) for (const net of cellOutputs(cell)) drivers.set(net, cell);
+  return drivers;
 }

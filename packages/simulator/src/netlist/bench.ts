@@ -24,6 +24,7 @@ import { Queue } from "../queue.js";
 import { Circuit } from "./circuit.js";
 import { stallPeriod, stallsOf } from "./stalls.js";
 import { Waveform } from "./waveform.js";
+import { low, type Wire } from "./wire.js";
 
 /** The pins of the handshake, of one scalar or reference, or of one port of an array. */
 class PinGroup {
@@ -44,7 +45,13 @@ class PinGroup {
   }
 
   sample(role: OutputRole): bigint {
-    return this.circuit.sample(this.#pins[role]?.[0] ?? -1);
+    return this.probe(role)().bits;
+  }
+
+  /** Samples a pin without looking for it again. One that the group lacks is 0. */
+  probe(role: OutputRole): () => Wire {
+    const index = this.#pins[role]?.[0];
+    return index === undefined ? () => low : () => this.circuit.sample(index);
   }
 }
 
@@ -91,6 +98,7 @@ class Bench {
     for (const { group, words } of served) group.drive("input", words[0] ?? 0n);
     handshake.drive("start", 1n);
 
+    const [done, blocked] = [handshake.probe("done"), handshake.probe("blocked")];
     let cycles = -1;
     let isBlocked: boolean;
     do {
@@ -100,8 +108,8 @@ class Bench {
       this.#clock(cycles);
       for (const { group, words } of served) serve(group, words);
       for (const stream of streams) stream.transfer();
-      isBlocked = !isHeldUp && handshake.sample("blocked") === 1n;
-    } while (handshake.sample("done") === 0n && !isBlocked);
+      isBlocked = !isHeldUp && blocked().word === 1;
+    } while (done().word === 0 && !isBlocked);
 
     const wordsOf = (argument: Argument): readonly bigint[] =>
       streams.find((it) => it.argument === argument)?.queue.words ?? present(contents.get(argument.name));

@@ -1,85 +1,75 @@
-import { compileFunction } from "node:vm";
 import {
-  combinationalOrder,
-  driversOf,
   getOrInsert,
-  Numbering,
   picketBefore,
   present,
-  type Arm,
   type Controller,
   type ControlState,
   type Location,
-  type Multiplexer,
   type Netlist,
   type Operand,
   type Phase,
-  type Printer,
-  type Ram,
   type Register,
 } from "@wavestep/ir";
 import { Transcript } from "../calls.js";
-import { formatter } from "../printf.js";
-import { CycleExpressions, spell, type Wiring } from "./expressions.js";
-import { Gating } from "./gating.js";
+import { Actions } from "./actions.js";
+import { ClockEdge } from "./clock-edge.js";
+import { Nets } from "./nets.js";
+import { powerUp, type RamWords } from "./ram.js";
+import { Sequence } from "./sequence.js";
+import { Settling } from "./settling.js";
+import { runSteps, type Step } from "./steps.js";
+import { low, type Wire } from "./wire.js";
 
-type Lookup<T> = (states: readonly Operand[]) => T[];
-
-/** The code for each combination of states that has been met, one controller to a level. */
-interface CodeTree {
-  readonly branches: Map<ControlState, CodeTree>;
-  cycle?: () => void;
+/** What happens in one picket, under one combination of controller states. */
+interface Cycle {
+  readonly steps: readonly Step[];
+  /** What each output pin carried, by its place in the netlist. */
+  readonly samples: readonly Wire[];
+  /** The states that it may change. */
+  readonly moving: readonly Wire[];
+  readonly successors: Successors;
 }
 
+/** The cycles that have followed one, with a level for each state that it may change. */
+interface Successors {
+  readonly byState: Map<number, Successors>;
+  cycle: Cycle | undefined;
+}
+
+const noSuccessors = (): Successors => ({ byState: new Map(), cycle: undefined });
+
 /**
- * A netlist compiled to JavaScript, cycle-accurate at its pins. Most of a datapath is idle in any one state, so each
- * combination of controller states gets code of its own, when it is first met, with only the logic that it uses.
+ * A netlist that runs, cycle-accurate at its pins. Most of a datapath is idle in any one state, so each combination of
+ * controller states gets a list of steps of its own, when it is first met, with only the logic that it uses.
  */
-export class Circuit implements Wiring {
+export class Circuit {
   readonly transcript = new Transcript();
-  readonly drivers: Wiring["drivers"];
-  readonly #slotNumbers = new Numbering<Operand>();
-  readonly #slots: bigint[] = [];
-  /** What each output pin carried in the last cycle, by its place in the netlist. */
-  readonly #samples: bigint[];
-  readonly #controllers: Controller[];
-  readonly #states: ControlState[];
-  readonly #rams: Map<Ram, bigint[]>;
-  readonly #gating: Gating;
-  readonly #arms = new Map<Multiplexer, Lookup<Arm>>();
-  readonly #writes: Lookup<[Register, Arm]>;
-  readonly #printers: Lookup<Printer>;
-  readonly #clearable: Register[];
-  /** For each picket. */
-  readonly #code: CodeTree[];
+  readonly #nets: Nets;
+  readonly #sequences: readonly Sequence[];
+  readonly #actions: Actions;
+  readonly #wordsOf: (contents: Operand) => RamWords;
+  readonly #clearable: readonly Register[];
+  readonly #pickets: number;
+  readonly #cycles = new Map<string, Cycle>();
+  #last: Cycle | undefined;
   #picket = 0;
 
   constructor(private readonly netlist: Netlist) {
-    const { cells, pins } = netlist;
-    this.drivers = driversOf(netlist);
-    this.#samples = pins.map(() => 0n);
-    this.#code = Array.from({ length: netlist.clocking?.pickets ?? 1 }, () => ({ branches: new Map() }));
-    this.#controllers = cells.filter((cell) => cell.kind === "controller");
-    this.#states = this.#controllers.map(({ states }) => present(states[0]));
-    const contentsOf = ({ depth, initial }: Ram): bigint[] =>
-      Array.from({ length: depth }, (_, at) => initial[at] ?? 0n);
-    this.#rams = new Map(cells.filter((cell) => cell.kind === "ram").map((ram) => [ram, contentsOf(ram)]));
-    this.#gating = new Gating([...this.#controllers, ...combinationalOrder(netlist)]);
-
-    const registers = cells.filter((cell) => cell.kind === "register");
-    for (const { output, reset = 0n } of registers) this.drive(output, reset);
-    this.#clearable = registers.filter(({ clear }) => clear);
-    const writes = registers.flatMap((register) => register.arms.map((arm): [Register, Arm] => [register, arm]));
-    this.#writes = this.#gating.index(writes, ([, { select }]) => select);
-    this.#printers = this.#gating.index(
-      cells.filter((cell) => cell.kind === "printer"),
-      ({ enable }) => enable,
-    );
+    const { cells, clocking } = netlist;
+    const nets = (this.#nets = new Nets(netlist));
+    this.#sequences = cells.filter((cell) => cell.kind === "controller").map((cell) => new Sequence(cell, nets));
+    const rams = new Map(cells.filter((cell) => cell.kind === "ram").map((ram) => [ram, powerUp(ram)]));
+    const byContents = new Map<Operand | undefined, RamWords>([...rams].map(([ram, words]) => [ram.contents, words]));
+    this.#wordsOf = (contents) => present(byContents.get(contents));
+    this.#actions = new Actions(netlist, nets, rams, this.transcript);
+    this.#clearable = cells.filter((cell) => cell.kind === "register").filter(({ clear }) => clear);
+    this.#pickets = clocking?.pickets ?? 1;
+    this.reset();
   }
 
   /** The source that is running. */
   get location(): Location | undefined {
-    return this.#states.find(({ location }) => location)?.location;
+    return this.#sequences.find(({ state }) => state.location)?.state.location;
   }
 
   /** Where the next cycle lies in the primary cycle of the phase clocks. Without them, it is always 0. */
@@ -88,52 +78,37 @@ export class Circuit implements Wiring {
   }
 
   drive(net: Operand, bits: bigint): void {
-    this.#slots[this.slotOf(net)] = bits;
+    present(this.#nets.of(net).source).bits = bits;
   }
 
   /** What a register or an input pin holds. */
   peek(net: Operand): bigint {
-    return this.#slots[this.slotOf(net)] ?? 0n;
+    return present(this.#nets.of(net).source).bits;
   }
 
   stateOf(controller: Controller): ControlState {
-    return present(this.#states[this.#controllers.indexOf(controller)]);
+    return present(this.#sequences.find((it) => it.controller === controller)).state;
   }
 
   reset(): void {
-    this.#picket = 0;
-    for (const [index, { states }] of this.#controllers.entries()) this.#states[index] = present(states[0]);
+    [this.#picket, this.#last] = [0, undefined];
+    for (const { wire } of this.#sequences) wire.word = 0;
     for (const cell of this.netlist.cells)
       if (cell.kind === "register" && cell.reset !== undefined) this.drive(cell.output, cell.reset);
   }
 
   /** What the output pin at `index` carried just before the last clock edge. */
-  sample(index: number): bigint {
-    return this.#samples[index] ?? 0n;
+  sample(index: number): Wire {
+    return this.#last?.samples[index] ?? low;
   }
 
   /** Settles the logic, samples the outputs, and makes one edge of the master clock, and of any phase that has one then. */
   clock(): void {
-    let tree = present(this.#code[this.#picket]);
-    for (const state of this.#states) tree = tree.branches.get(state) ?? this.#grow(tree, state);
+    this.#last = this.#last ? this.#cycleAfter(this.#last) : this.#presentCycle();
     this.#clear();
-    (tree.cycle ??= this.#compile())();
+    runSteps(this.#last.steps);
     this.#clear();
-    this.#picket = (this.#picket + 1) % this.#code.length;
-  }
-
-  slotOf(net: Operand): number {
-    const slot = this.#slotNumbers.of(net);
-    this.#slots[slot] ??= 0n;
-    return slot;
-  }
-
-  wordsOf(contents: Operand): bigint[] {
-    return present([...this.#rams].find(([ram]) => ram.contents === contents))[1];
-  }
-
-  armsOf(cell: Multiplexer, states: readonly Operand[]): Arm[] {
-    return getOrInsert(this.#arms, cell, () => this.#gating.index(cell.arms, ({ select }) => select))(states);
+    this.#picket = (this.#picket + 1) % this.#pickets;
   }
 
   #clear(): void {
@@ -141,58 +116,31 @@ export class Circuit implements Wiring {
       if (clear && this.peek(clear.input) === clear.level) this.drive(output, clear.bits);
   }
 
-  #grow(tree: CodeTree, state: ControlState): CodeTree {
-    return getOrInsert(tree.branches, state, () => ({ branches: new Map() }));
+  #cycleAfter({ moving, successors }: Cycle): Cycle {
+    for (const { word } of moving) successors = getOrInsert(successors.byState, word, noSuccessors);
+    return (successors.cycle ??= this.#presentCycle());
+  }
+
+  #presentCycle(): Cycle {
+    const key = `${this.#picket} ${this.#sequences.map(({ wire }) => wire.word).join()}`;
+    return getOrInsert(this.#cycles, key, () => this.#compile());
   }
 
   #hasEdge(clock: Phase | undefined): boolean {
     return !clock || picketBefore(present(this.netlist.clocking), clock) === this.#picket;
   }
 
-  #compile(): () => void {
-    const active = this.#states.map(({ output }) => output);
-    const code = new CycleExpressions(this, active);
-    const edge: string[] = [];
-    const net = (operand: Operand): string => spell(code.term(operand));
-    const when = (enable: Operand, statement: () => string): void => {
-      if (code.term(enable) !== 0n) edge.push(`if (${net(enable)} === 1n) ${statement()};`);
-    };
-
-    for (const [index, pin] of this.netlist.pins.entries()) {
-      if (pin.direction === "output") edge.push(`samples[${index}] = ${net(pin.net)};`);
-    }
-    for (const [{ output, clock }, { select, data }] of this.#writes(active)) {
-      if (this.#hasEdge(clock)) when(select, () => `slots[${this.slotOf(output)}] = ${net(data)}`);
-    }
-    for (const [{ ports, depth }, contents] of this.#rams) {
-      const word = (address: Operand): string => `${code.capture(contents)}[Number(${net(address)})]`;
-      for (const { address, read } of ports) {
-        if (read) when(read.enable, () => `slots[${this.slotOf(read.word)}] = ${word(address)} ?? 0n`);
-      }
-      for (const { address, write } of ports) {
-        if (write) when(write.enable, () => `if (${net(address)} < ${depth}n) ${word(address)} = ${net(write.data)}`);
-      }
-    }
-    for (const printer of this.#printers(active)) {
-      when(printer.enable, () => `${code.capture(this.#printing(printer))}([${printer.operands.map(net).join(", ")}])`);
-    }
-    for (const [index, { transitions }] of this.#states.entries()) {
-      if (!this.#hasEdge(this.#controllers[index]?.clock)) continue;
-      for (const { condition, target } of transitions.toReversed()) {
-        when(condition, () => `states[${index}] = ${code.capture(target)}`);
-      }
-    }
-
-    const parameters = ["slots", "samples", "states", `[${code.captured.map((_, index) => `$${index}`).join()}]`];
-    const body = `return (${parameters.join()}) => () => {\n${[...code.lines, ...edge].join("\n")}\n};`;
-    return compileFunction(body)()(this.#slots, this.#samples, this.#states, code.captured);
-  }
-
-  #printing({ format, operands, location }: Printer): (bits: bigint[]) => void {
-    const text = formatter(
-      format,
-      operands.map(({ width }) => width),
+  #compile(): Cycle {
+    const states = this.#sequences.map(({ output }) => output);
+    const settling = new Settling(this.#cycles.size + 1, states, this.#wordsOf);
+    const edge = new ClockEdge(settling);
+    const samples = this.netlist.pins.map(({ direction, net }) =>
+      direction === "output" ? edge.sample(this.#nets.of(net)) : low,
     );
-    return (bits) => this.transcript.write(text(bits), location);
+    for (const action of this.#actions.possibleWith(settling.open)) if (this.#hasEdge(action.clock)) edge.add(action);
+    const moving: Wire[] = [];
+    for (const sequence of this.#sequences)
+      if (this.#hasEdge(sequence.controller.clock) && sequence.advanceAt(edge)) moving.push(sequence.wire);
+    return { steps: settling.steps.concat(edge.steps), samples, moving, successors: noSuccessors() };
   }
 }

@@ -14,7 +14,7 @@ export function driveNetlist(netlist: Netlist, runs: readonly Stimulus[]): bigin
     return stimulus.map((bits) => {
       for (const [index, { net }] of inputs.entries()) circuit.drive(net, bits[index] ?? 0n);
       circuit.clock();
-      return outputs.map((index) => circuit.sample(index));
+      return outputs.map((index) => circuit.sample(index).bits);
     });
   });
 }

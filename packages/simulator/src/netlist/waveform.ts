@@ -32,7 +32,12 @@ export class Waveform {
       ...(phases ?? []),
       ...pins.map(({ name, net, direction }, index): Trace => {
         const isOutput = direction === "output";
-        return { name, width: net.width, isOutput, read: () => (isOutput ? circuit.sample(index) : circuit.peek(net)) };
+        return {
+          name,
+          width: net.width,
+          isOutput,
+          read: () => (isOutput ? circuit.sample(index).bits : circuit.peek(net)),
+        };
       }),
       ...cells.flatMap((cell): Trace[] => {
         if (cell.kind === "register") return [{ ...cell.output, read: () => circuit.peek(cell.output) }];
