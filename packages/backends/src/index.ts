@@ -13,6 +13,6 @@ export {
 } from "./hdl-simulation.js";
 export { measure, readStatistics, type Measurement } from "./logic-synthesis/measure.js";
 export { mappingCommands, sdcConstraints, statistics, topOf, yosysScript } from "./logic-synthesis/scripts.js";
-export { execute, inScratchFolder } from "./programs.js";
+export { execute, inScratchFolder, MissingProgram } from "./programs.js";
 
 export const backends: readonly Pass[] = [verilog, vhdl];
