@@ -1,5 +1,8 @@
 #!/usr/bin/env node
 import { main, reportFailure } from "../dist/cli/main.js";
+import { tuneForShortRuns } from "../dist/short-runs.js";
+
+tuneForShortRuns();
 
 const words = process.argv.slice(2);
 const terminal = {

@@ -1,6 +1,7 @@
 // The process in which a comparison's work is done.
 import { messageOf, WavestepError } from "@wavestep/ir";
 import { serve } from "@wavestep/workbench";
+import { tuneForShortRuns } from "../short-runs.js";
 import { evaluate, survey } from "./evaluate.js";
 import { setupsOf } from "./setups.js";
 import type { Plan, Work } from "./work.js";
@@ -11,6 +12,7 @@ function refusal(error: unknown): Plan {
     : { reason: messageOf(error) };
 }
 
+tuneForShortRuns();
 serve((work: Work) => {
   switch (work.kind) {
     case "plan":
