@@ -13,9 +13,19 @@ export function groupBy<K, V>(items: Iterable<V>, keyOf: (item: V) => K | undefi
   const groups = new Map<K, V[]>();
   for (const item of items) {
     const key = keyOf(item);
-    if (key !== undefined) getOrInsert(groups, key, (): V[] => []).push(item);
+    if (key === undefined) continue;
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
   }
   return groups;
+}
+
+/** `flatMap` for lists of lists. V8's own takes several times as long, which shows in what every pass calls. */
+export function concatenated<T, U>(items: Iterable<T>, listOf: (item: T) => readonly U[]): U[] {
+  const all: U[] = [];
+  for (const item of items) for (const member of listOf(item)) all.push(member);
+  return all;
 }
 
 /** The greatest measure, or `least` if that is greater. Unlike `Math.max(...items)`, it takes any number of items. */

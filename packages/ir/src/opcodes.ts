@@ -22,7 +22,7 @@ interface Typing {
 const typings = {
   arithmetic: {
     rule: "two operands as wide as the result",
-    accepts: (result, [a, b, ...rest]) => a === result && b === result && rest.length === 0,
+    accepts: (result, operands) => operands.length === 2 && operands[0] === result && operands[1] === result,
   },
   comparison: {
     rule: "two operands of one width, and a 1-bit result",
@@ -146,8 +146,10 @@ export type Opcode = keyof typeof table;
 /** The one definition of each opcode's typing and meaning, for the checkers, the folder and every simulator. */
 export const opcodes: Readonly<Record<Opcode, OpcodeDefinition>> = table;
 
+const names = new Set(Object.keys(opcodes));
+
 export function isOpcode(name: string): name is Opcode {
-  return Object.hasOwn(opcodes, name);
+  return names.has(name);
 }
 
 export function isDivision(opcode: string): boolean {
@@ -176,7 +178,11 @@ export function isComparison(opcode: Opcode): boolean {
 /** Equal for two operations of one opcode exactly when their operands are, in any order that it allows. */
 export function expressionKey(opcode: string, operands: readonly Operand[], keys: OperandKeys): string {
   const parts = operands.map((operand) => keys.of(operand));
-  return [opcode, ...(isOpcode(opcode) && opcodes[opcode].commutative ? parts.sort() : parts)].join();
+  const [a = "", b = ""] = parts;
+  if (a > b && isOpcode(opcode) && opcodes[opcode].commutative) parts.reverse();
+  let key = opcode;
+  for (const part of parts) key += `,${part}`;
+  return key;
 }
 
 /** The width of an opcode's result, for those whose operands decide it. */

@@ -39,12 +39,12 @@ export function sameOperand(a: Operand, b: Operand): boolean {
 
 /** The bits needed to tell `count` things apart, and at least one. */
 export function indexWidth(count: number): number {
-  return count <= 2 ? 1 : (count - 1).toString(2).length;
+  return count <= 2 ? 1 : count <= 2 ** 32 ? 32 - Math.clz32(count - 1) : (count - 1).toString(2).length;
 }
 
 /** `k` if `bits` is `2^k`. */
 export function exactLog2(bits: bigint): number | undefined {
-  return bits > 0n && (bits & (bits - 1n)) === 0n ? bits.toString(2).length - 1 : undefined;
+  return bits > 0n && (bits & (bits - 1n)) === 0n ? bitLength(bits) - 1 : undefined;
 }
 
 /** Gives operands short keys that are equal exactly when the operands are, for finding repeated expressions. */
@@ -58,12 +58,15 @@ export class OperandKeys {
 
 /** The bits that a number needs, which for 0 is none. It must not be negative. */
 export function bitLength(number: bigint): number {
-  return number === 0n ? 0 : number.toString(2).length;
+  if (number < 0n || number > 0xffff_ffff_ffff_ffffn) return number.toString(2).length;
+  return number > 0xffff_ffffn ? 64 - Math.clz32(Number(number >> 32n)) : 32 - Math.clz32(Number(number));
 }
+
+const masks = Array.from({ length: 129 }, (_, count) => (1n << BigInt(count)) - 1n);
 
 /** A number whose low `count` bits are 1. */
 export function lowBits(count: number): bigint {
-  return (1n << BigInt(count)) - 1n;
+  return masks[count] ?? (1n << BigInt(count)) - 1n;
 }
 
 /** Infinite for 0. */

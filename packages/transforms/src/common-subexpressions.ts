@@ -36,8 +36,8 @@ export function reuseExpressions(process: Process, tree: DominatorTree<Block>): 
   const earlierResult = (operation: Operation, block: Block): Operand | undefined => {
     if (!isComputation(operation) && operation.opcode !== "address") return undefined;
     const { opcode, result } = operation;
-    const key = [expressionKey(opcode, operation.operands, keys), result.width, objects.of(storageOf(operation))];
-    const candidates = getOrInsert(computed, key.join(), () => []);
+    const key = `${expressionKey(opcode, operation.operands, keys)} ${result.width} ${objects.of(storageOf(operation))}`;
+    const candidates = getOrInsert(computed, key, () => []);
     const found = candidates.findLast((candidate) => tree.dominates(candidate.block, block));
     if (!found) candidates.push({ block, result });
     return found?.result;

@@ -42,8 +42,9 @@ export function propagateConstants(module: Module): boolean {
   const calls = groupBy(operationsOf(module), (it) => (isStart(it) ? it.callee : undefined));
   const changed = module.processes.filter((process) => {
     const replacements = new Constants(process, tables, calls.get(process) ?? []).found();
-    const used = new Set(process.blocks.flatMap(operandsOf));
-    for (const parameter of entryOf(process).parameters) if (!used.has(parameter)) replacements.delete(parameter);
+    const given = entryOf(process).parameters.filter((parameter) => replacements.has(parameter));
+    const used = new Set(given.length > 0 ? process.blocks.flatMap(operandsOf) : []);
+    for (const parameter of given) if (!used.has(parameter)) replacements.delete(parameter);
     for (const block of process.blocks)
       block.operations = block.operations.filter(({ result }) => !result || !replacements.has(result));
     replaceUses(process, replacements);
@@ -80,7 +81,14 @@ class Constants extends Propagation<Fact> {
 
   found(): Map<Operand, Constant> {
     this.solve();
-    return new Map([...this.facts].flatMap(([value, fact]) => (fact === "varies" ? [] : [[value, fact]])));
+    const constants = new Map<Operand, Constant>();
+    this.facts.forEach((fact, value) => fact !== "varies" && constants.set(value, fact));
+    return constants;
+  }
+
+  /** A value that varies can change no more, so its readers need not be remembered. */
+  protected override read(operand: Operand, block: Block): Fact | undefined {
+    return !isConstant(operand) && this.facts.get(operand) === "varies" ? "varies" : super.read(operand, block);
   }
 
   protected ofConstant(number: Constant): Fact {
@@ -92,7 +100,9 @@ class Constants extends Propagation<Fact> {
     return first && isConstant(first) && others.every((other) => sameOperand(other, first)) ? first : "varies";
   }
 
-  protected evaluate(operation: Operation, { width }: Value, block: Block): Fact {
+  protected evaluate(operation: Operation, result: Value, block: Block): Fact {
+    if (this.facts.get(result) === "varies") return "varies";
+    const { width } = result;
     const facts = operation.operands.map((operand) => present(this.read(operand, block)));
     const [first, second, third] = facts;
     if (operation.opcode === "load" && this.tables.has(operation.storage) && first && first !== "varies")

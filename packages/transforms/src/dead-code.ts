@@ -2,11 +2,11 @@ import {
   edgesOf,
   getOrInsert,
   hasSideEffect,
+  isValue,
   namedBy,
   orderBlocks,
   removeParameters,
   rootsOf,
-  zip,
   type Module,
   type Operand,
   type Operation,
@@ -49,10 +49,13 @@ function isOutside(storage: Storage): boolean {
 }
 
 function liveParts(module: Module): Set<Part> {
+  const definitions = new Map<Part, Operation>();
+  /** What else a part needs: the arguments of a parameter, and the writers and the targets of storage. */
   const needs = new Map<Part, Part[]>();
+  const live = new Set<Part>([...rootsOf(module), ...module.storage.filter(isOutside)]);
+  const mark = (part: Part | undefined): void => void (part && live.add(part));
   const need = (part: Part, other: Part | undefined): void =>
     void (other && getOrInsert(needs, part, (): Part[] => []).push(other));
-  const live = new Set<Part>([...rootsOf(module), ...module.storage.filter(isOutside)]);
   for (const storage of module.storage) {
     if (storage.kind === "object") for (const { target } of storage.relocations) need(storage, target);
     if (storage.kind === "signal") need(storage, storage.clear?.input);
@@ -61,22 +64,25 @@ function liveParts(module: Module): Set<Part> {
   const study = (process: Process): void => {
     for (const block of process.blocks) {
       for (const operation of block.operations) {
-        for (const part of [...operation.operands, namedBy(operation)]) need(operation, part);
-        if (operation.result) need(operation.result, operation);
+        if (operation.result) definitions.set(operation.result, operation);
         const written = operation.opcode === "store" || operation.opcode === "write" ? operation.storage : undefined;
         if (written && !live.has(written)) need(written, operation);
-        else if (hasSideEffect(operation)) live.add(operation);
+        else if (hasSideEffect(operation)) mark(operation);
       }
-      if (block.terminator.kind === "return") need(process, block.terminator.value);
+      if (block.terminator.kind === "return") mark(block.terminator.value);
       for (const edge of edgesOf(block)) {
-        need(process, edge.condition);
-        for (const [parameter, operand] of zip(edge.target.parameters, edge.arguments)) need(parameter, operand);
+        mark(edge.condition);
+        edge.target.parameters.forEach((parameter, index) => need(parameter, edge.arguments[index]));
       }
     }
   };
   for (const part of live) {
     if ("blocks" in part) study(part);
-    for (const other of needs.get(part) ?? []) live.add(other);
+    else if ("opcode" in part) {
+      for (const operand of part.operands) if (isValue(operand)) mark(operand);
+      mark(namedBy(part));
+    } else if (definitions.has(part)) mark(definitions.get(part));
+    else needs.get(part)?.forEach(mark);
   }
   return live;
 }

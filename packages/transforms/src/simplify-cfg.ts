@@ -2,7 +2,6 @@ import {
   copyTerminator,
   edgesOf,
   entrancesOf,
-  getOrInsert,
   isConstant,
   isPinned,
   isWait,
@@ -30,9 +29,14 @@ export const simplifyCfg = defineTransform({
 });
 
 export function simplifyFlow(process: Process): boolean {
-  const apply = (step: (process: Process) => boolean): boolean => [orderBlocks(process), step(process)].includes(true);
-  let changed = false;
-  while (steps.map(apply).includes(true)) changed = true;
+  let changed = orderBlocks(process);
+  // It ends once every step in a row has found nothing.
+  for (let turn = 0, idle = 0; idle < steps.length; turn++) {
+    const isBusy = present(steps[turn % steps.length])(process);
+    if (isBusy) orderBlocks(process);
+    idle = isBusy ? 0 : idle + 1;
+    changed ||= isBusy;
+  }
   return changed;
 }
 
@@ -53,7 +57,7 @@ function folded(edges: readonly Edge[]): Edge[] {
 
 function foldBranches({ blocks }: Process): boolean {
   const changed = blocks.filter(({ terminator }) => {
-    if (terminator.kind === "return") return false;
+    if (terminator.kind === "return" || terminator.edges.length === 1) return false;
     const count = terminator.edges.length;
     terminator.edges = folded(terminator.edges);
     return terminator.edges.length < count;
@@ -97,15 +101,21 @@ function mergeChains(process: Process): boolean {
   return absorbed.size > 0;
 }
 
+/** A longer branch is not copied. Otherwise each of many loops in a row would get an edge to all the later ones. */
+const mostCopiedEdges = 16;
+
 /**
  * An edge into an empty block takes over its terminator, if the edge's arguments decide that or the edge is its own
  * branch's last. This threads the jumps that `&&` and `||` leave. Loop headers stay, so no loop gains an entry.
  */
 function bypassEmptyBlocks(process: Process): boolean {
   const bypassable = bypassableBlocks(process);
+  if (bypassable.size === 0) return false;
+  const entrances = entrancesOf(process);
   let changed = false;
   for (const block of process.blocks.toReversed()) {
     const edges = edgesOf(block);
+    if (!edges.some(({ target }) => bypassable.has(target))) continue;
     const rewritten = edges.flatMap((edge): Edge[] => {
       if (!bypassable.has(edge.target)) return [edge];
       const operands = new Map<Operand, Operand>(zip(edge.target.parameters, edge.arguments));
@@ -119,6 +129,7 @@ function bypassEmptyBlocks(process: Process): boolean {
       }
       if (!only && edges.length === 1) block.terminator = terminator;
       else if (!only || (another && edge.condition)) return [edge];
+      else if (onward.length > mostCopiedEdges && entrances.get(edge.target)?.length !== 1) return [edge];
       changed = true;
       return only && !another ? [{ ...edge, target: only.target, arguments: only.arguments }] : onward;
     });
@@ -136,14 +147,18 @@ function joinedWait(first: Edge, second: Edge): Edge | undefined {
 
 /** The empty blocks that head no loop, and whose parameters only their own terminators use. */
 function bypassableBlocks({ blocks }: Process): Set<Block> {
-  const users = new Map<Operand, Set<Block>>();
-  const [passed, headers] = [new Set<Block>(), new Set<Block>()];
+  const bypassable = new Set<Block>();
+  const homes = new Map<Operand, Block>();
   for (const block of blocks) {
-    passed.add(block);
-    for (const { target } of edgesOf(block)) if (passed.has(target)) headers.add(target);
-    for (const operand of operandsOf(block)) getOrInsert(users, operand, () => new Set<Block>()).add(block);
+    if (block.operations.length === 0) bypassable.add(block);
+    for (const { target } of edgesOf(block)) bypassable.delete(target);
+    if (bypassable.has(block)) for (const parameter of block.parameters) homes.set(parameter, block);
   }
-  const isPrivate = (block: Block): boolean =>
-    block.parameters.every((it) => [...(users.get(it) ?? [])].every((user) => user === block));
-  return new Set(blocks.filter((block) => block.operations.length === 0 && !headers.has(block) && isPrivate(block)));
+  for (const block of homes.size > 0 ? blocks : []) {
+    for (const operand of operandsOf(block)) {
+      const home = homes.get(operand);
+      if (home && home !== block) bypassable.delete(home);
+    }
+  }
+  return bypassable;
 }

@@ -59,12 +59,12 @@ export class Assumptions {
 
   /** Those on an operand that hold in a block, or on one of its edges. */
   on(operand: Operand, block: Block, edge?: Edge): Assumption[] {
-    const dominating = (this.#byOperand.get(operand) ?? []).filter((it) => this.tree.dominates(it.block, block));
-    const own = (edge && this.#onEdges.get(edge)) ?? [];
-    return [
-      ...dominating.map(({ assumption }) => assumption),
-      ...own.filter((it) => it.comparison.operands.includes(operand)),
-    ];
+    const found: Assumption[] = [];
+    for (const it of this.#byOperand.get(operand) ?? [])
+      if (this.tree.dominates(it.block, block)) found.push(it.assumption);
+    for (const it of (edge && this.#onEdges.get(edge)) ?? [])
+      if (it.comparison.operands.includes(operand)) found.push(it);
+    return found;
   }
 
   /** Those that a condition's outcome implies. */

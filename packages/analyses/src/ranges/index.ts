@@ -13,6 +13,7 @@ import {
   present,
   zip,
   type Block,
+  type Computation,
   type Constant,
   type Edge,
   type Memory,
@@ -40,6 +41,7 @@ export class Ranges extends Propagation<Range> {
   /** For each parameter, the numbers that it or its arguments are compared with. A loop's bound is likely near one. */
   readonly #landmarks = new Map<Operand, Constant[]>();
   readonly #widenings = new Map<Value, number>();
+  readonly #results = new Map<Operation, { operands: readonly Range[]; result: Range | undefined }>();
 
   constructor(
     process: Process,
@@ -91,11 +93,12 @@ export class Ranges extends Propagation<Range> {
     if (!isComputation(operation)) return anything(width);
     const ranges = operation.operands.map((operand) => this.read(operand, block));
     if (!ranges.every((range) => range !== undefined)) return undefined;
+    if (operation.opcode !== "select") return this.#result(operation, ranges);
     const [condition, ...arms] = operation.operands;
-    const refined = zip(operation.opcode === "select" ? arms : [], ranges.slice(1)).map(
+    const refined = zip(arms, ranges.slice(1)).map(
       ([arm, range], index) => this.#under(this.#assumptions.from(condition, index === 0), arm, range, block) ?? range,
     );
-    return rangeOfResult(operation.opcode, width, refined.length > 0 ? [present(ranges[0]), ...refined] : ranges);
+    return this.#result(operation, [present(ranges[0]), ...refined]);
   }
 
   protected merge(known: Range, range: Range, parameter: Value, repeats: boolean): Range {
@@ -112,6 +115,15 @@ export class Ranges extends Propagation<Range> {
 
   protected mayBe({ min, max }: Range, bits: bigint): boolean {
     return min <= bits && bits <= max;
+  }
+
+  /** A block is evaluated again when any of its values may have changed, and most have not. */
+  #result(operation: Computation, operands: readonly Range[]): Range | undefined {
+    const last = this.#results.get(operation);
+    if (last?.operands.every((range, index) => areSame(range, present(operands[index])))) return last.result;
+    const result = rangeOfResult(operation.opcode, operation.result.width, operands);
+    this.#results.set(operation, { operands, result });
+    return result;
   }
 
   #under(
@@ -137,11 +149,17 @@ export class Ranges extends Propagation<Range> {
     const up = (field: "max" | "signedMax"): bigint =>
       grown[field] === known[field]
         ? known[field]
-        : least(all[field], ...near.map((it) => it[field]).filter((it) => it >= grown[field]));
+        : near
+            .map((it) => it[field])
+            .filter((it) => it >= grown[field])
+            .reduce(least, all[field]);
     const down = (field: "min" | "signedMin"): bigint =>
       grown[field] === known[field]
         ? known[field]
-        : greatest(all[field], ...near.map((it) => it[field]).filter((it) => it <= grown[field]));
+        : near
+            .map((it) => it[field])
+            .filter((it) => it <= grown[field])
+            .reduce(greatest, all[field]);
     const low = lowBits(knownLowBits(grown));
     const bits = { zeros: grown.zeros & low, ones: grown.ones & low };
     const bounds = { min: down("min"), max: up("max"), signedMin: down("signedMin"), signedMax: up("signedMax") };
@@ -154,11 +172,15 @@ export class Ranges extends Propagation<Range> {
       const known = this.facts.get(value);
       if (known && range) this.facts.set(value, restrict(known, range) ?? known);
     };
+    const possible = new Map<Block, ReadonlyMap<Block, Edge[]>>();
+    const edgesByTarget = (from: Block): Map<Block, Edge[]> =>
+      groupBy(this.possibleEdges(from), ({ target }) => target);
     for (const block of this.#widenings.size > 0 ? [...order, ...order].filter((it) => this.reached.has(it)) : []) {
+      if (block === order[0]) possible.clear();
       const sources =
         block.parameters.length > 0 ? new Set(predecessors.get(block)?.filter((it) => this.reached.has(it))) : [];
       const ways = [...sources].flatMap((from) =>
-        this.possibleEdges(from).flatMap((edge) => (edge.target === block ? { from, edge } : [])),
+        ((possible.get(from) ?? edgesByTarget(from)).get(block) ?? []).map((edge) => ({ from, edge })),
       );
       for (const [index, parameter] of block.parameters.entries()) {
         const [first, ...others] = ways.flatMap(
@@ -168,6 +190,7 @@ export class Ranges extends Propagation<Range> {
       }
       for (const operation of block.operations)
         if (operation.result) tighten(operation.result, this.evaluate(operation, operation.result, block));
+      possible.set(block, edgesByTarget(block));
     }
   }
 }

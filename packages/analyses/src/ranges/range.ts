@@ -14,12 +14,22 @@ export interface Range {
 
 export type Claims = Partial<Omit<Range, "width">>;
 
-export const least = (...numbers: bigint[]): bigint => numbers.reduce((a, b) => (b < a ? b : a));
-export const greatest = (...numbers: bigint[]): bigint => numbers.reduce((a, b) => (b > a ? b : a));
+export const least = (a: bigint, b: bigint): bigint => (b < a ? b : a);
+export const greatest = (a: bigint, b: bigint): bigint => (b > a ? b : a);
+
+const unknowns: Range[] = [];
 
 export function anything(width: number): Range {
   const signedMax = lowBits(width - 1);
-  return { width, zeros: 0n, ones: 0n, min: 0n, max: lowBits(width), signedMin: ~signedMax, signedMax };
+  return (unknowns[width] ??= {
+    width,
+    zeros: 0n,
+    ones: 0n,
+    min: 0n,
+    max: lowBits(width),
+    signedMin: ~signedMax,
+    signedMax,
+  });
 }
 
 export function exactly({ width, bits }: Constant): Range {
@@ -40,24 +50,29 @@ export function restrict(range: Range, ...claims: readonly Claims[]): Range | un
   const { width } = range;
   let { zeros, ones, min, max, signedMin, signedMax } = range;
   for (const claim of claims) {
-    [zeros, ones] = [zeros | (claim.zeros ?? 0n), ones | (claim.ones ?? 0n)];
-    [min, max] = [greatest(min, claim.min ?? min), least(max, claim.max ?? max)];
+    if (claim.zeros) zeros |= claim.zeros;
+    if (claim.ones) ones |= claim.ones;
+    min = greatest(min, claim.min ?? min);
+    max = least(max, claim.max ?? max);
     signedMin = greatest(signedMin, claim.signedMin ?? signedMin);
     signedMax = least(signedMax, claim.signedMax ?? signedMax);
   }
-  const [all, span] = [lowBits(width), 1n << BigInt(width)];
-  [zeros, ones] = [zeros & all, ones & all];
-  [min, max] = [greatest(min, ones), least(max, all ^ zeros)];
+  const all = lowBits(width);
+  const span = all + 1n;
+  zeros &= all;
+  ones &= all;
+  min = greatest(min, ones);
+  max = least(max, all ^ zeros);
 
   // Unsigned and signed order agree within each half of the numbers.
-  const halves = [
-    { low: greatest(min, signedMin), high: least(max, signedMax), bias: 0n },
-    { low: greatest(min, signedMin + span), high: least(max, signedMax + span), bias: span },
-  ].filter(({ low, high }) => low <= high);
-  const [first, last] = [halves[0], halves.at(-1)];
-  if (!first || !last) return undefined;
+  const lower = { low: greatest(min, signedMin), high: least(max, signedMax), bias: 0n };
+  const upper = { low: greatest(min, signedMin + span), high: least(max, signedMax + span), bias: span };
+  const first = lower.low <= lower.high ? lower : upper;
+  const last = upper.low <= upper.high ? upper : lower;
+  if (first.low > first.high) return undefined;
   const shared = all ^ lowBits(bitLength(first.low ^ last.high));
-  [zeros, ones] = [zeros | (shared & ~first.low), ones | (shared & first.low)];
+  zeros |= shared & ~first.low;
+  ones |= shared & first.low;
   if (zeros & ones) return undefined;
   return {
     width,
@@ -72,12 +87,13 @@ export function restrict(range: Range, ...claims: readonly Claims[]): Range | un
 
 /** What holds of a number between two bounds once it has wrapped to `width` bits. */
 export function wrapped(width: number, low: bigint, high: bigint): Claims {
-  const [min, signedMin] = [BigInt.asUintN(width, low), BigInt.asIntN(width, low)];
-  const [max, signedMax] = [min + high - low, signedMin + high - low];
-  return {
-    ...(max <= lowBits(width) && { min, max }),
-    ...(signedMax <= lowBits(width - 1) && { signedMin, signedMax }),
-  };
+  const min = BigInt.asUintN(width, low);
+  const signedMin = BigInt.asIntN(width, low);
+  const max = min + high - low;
+  const signedMax = signedMin + high - low;
+  const fitsSigned = signedMax <= lowBits(width - 1);
+  if (max > lowBits(width)) return fitsSigned ? { signedMin, signedMax } : {};
+  return fitsSigned ? { min, max, signedMin, signedMax } : { min, max };
 }
 
 export function union(a: Range, b: Range): Range {
@@ -93,7 +109,10 @@ export function union(a: Range, b: Range): Range {
 }
 
 export function areSame(a: Range, b: Range): boolean {
-  return (["zeros", "ones", "min", "max", "signedMin", "signedMax"] as const).every((field) => a[field] === b[field]);
+  if (a === b) return true;
+  const hasSameBounds =
+    a.min === b.min && a.max === b.max && a.signedMin === b.signedMin && a.signedMax === b.signedMax;
+  return hasSameBounds && a.zeros === b.zeros && a.ones === b.ones;
 }
 
 /** The bits from which zeros extend to the whole value. */

@@ -15,7 +15,8 @@ import {
 
 /** The range of a result, from those of the operands. Undefined if they are contradictory. */
 export function rangeOfResult(opcode: Opcode, width: number, operands: readonly Range[]): Range | undefined {
-  const [a, b = a, c = a] = [present(operands[0]), ...operands.slice(1)];
+  const a = present(operands[0]);
+  const b = operands[1] ?? a;
   if (operands.every(({ min, max }) => min === max))
     return exactly(
       fold(
@@ -24,7 +25,7 @@ export function rangeOfResult(opcode: Opcode, width: number, operands: readonly 
         operands.map((it) => constant(it.min, it.width)),
       ),
     );
-  if (opcode === "select") return a.min === 1n ? b : a.max === 0n ? c : union(b, c);
+  if (opcode === "select") return a.min === 1n ? b : a.max === 0n ? operands[2] : union(b, present(operands[2]));
   if (opcode === "match")
     return restrict(anything(1), { max: operands.slice(1).some((it) => restrict(a, it)) ? 1n : 0n });
   if (!isComparison(opcode)) return restrict(anything(width), ...claimsOf(opcode, width, a, b));
@@ -60,30 +61,32 @@ function without(range: Range, { min: number, max, signedMin: signed }: Range): 
 }
 
 type Operator = (a: bigint, b: bigint) => bigint;
+type Bounds = Pick<Range, "min" | "max">;
+
+const unsigned = (range: Range): Bounds => range;
+const signed = (range: Range): Bounds => ({ min: range.signedMin, max: range.signedMax });
 
 function claimsOf(opcode: Opcode, width: number, a: Range, b: Range): Claims[] {
   /** For an operator that is monotonic in each operand, so that its extremes are at the corners. */
-  const between = (operator: Operator, left: readonly bigint[], right: readonly bigint[]): Claims => {
-    const corners = left.flatMap((x) => right.map((y) => operator(x, y)));
-    return wrapped(width, least(...corners), greatest(...corners));
+  const between = (operator: Operator, x: Bounds, y: Bounds): Claims => {
+    const corners = [operator(x.min, y.min), operator(x.min, y.max), operator(x.max, y.min), operator(x.max, y.max)];
+    return wrapped(width, corners.reduce(least), corners.reduce(greatest));
   };
-  const [unsigned, signed] = [
-    (it: Range): bigint[] => [it.min, it.max],
-    (it: Range): bigint[] => [it.signedMin, it.signedMax],
-  ];
   const inRing = (operator: Operator): Claims[] => {
     const [known, bits] = [lowBits(Math.min(knownLowBits(a), knownLowBits(b))), operator(a.ones, b.ones)];
     const low = { zeros: known & ~bits, ones: known & bits };
     return [low, between(operator, unsigned(a), unsigned(b)), between(operator, signed(a), signed(b))];
   };
-  const amounts = unsigned(b).map((it) => least(it, BigInt(width)));
-  const [amount = 0n] = amounts;
+  const amounts = { min: least(b.min, BigInt(width)), max: least(b.max, BigInt(width)) };
+  const amount = amounts.min;
   const shifted = (operator: Operator): Claims[] => {
     const bits = b.min === b.max ? { zeros: operator(a.zeros, amount), ones: operator(a.ones, amount) } : {};
     return [bits, between(operator, opcode === "ashr" ? signed(a) : unsigned(a), amounts)];
   };
-  const signBits = lowBits(Math.max(signedWidth(a), signedWidth(b)) - 1);
-  const bitwise = { signedMin: ~signBits, signedMax: signBits };
+  const bitwise = (): Claims => {
+    const signBits = lowBits(Math.max(signedWidth(a), signedWidth(b)) - 1);
+    return { signedMin: ~signBits, signedMax: signBits };
+  };
   const factorsOfTwo = (range: Range): number => trailingZeros(~range.zeros);
 
   switch (opcode) {
@@ -107,12 +110,12 @@ function claimsOf(opcode: Opcode, width: number, a: Range, b: Range): Claims[] {
       ];
     }
     case "and":
-      return [bitwise, { zeros: a.zeros | b.zeros, ones: a.ones & b.ones, max: least(a.max, b.max) }];
+      return [bitwise(), { zeros: a.zeros | b.zeros, ones: a.ones & b.ones, max: least(a.max, b.max) }];
     case "or":
-      return [bitwise, { zeros: a.zeros & b.zeros, ones: a.ones | b.ones, min: greatest(a.min, b.min) }];
+      return [bitwise(), { zeros: a.zeros & b.zeros, ones: a.ones | b.ones, min: greatest(a.min, b.min) }];
     case "xor":
       return [
-        bitwise,
+        bitwise(),
         { zeros: (a.zeros & b.zeros) | (a.ones & b.ones), ones: (a.zeros & b.ones) | (a.ones & b.zeros) },
       ];
     case "shl": {

@@ -30,8 +30,9 @@ export function checkConcurrency(module: Module): void {
 }
 
 function checkDirection(operation: Operation, { signature }: Module): void {
-  const [{ opcode, location }, storage] = [operation, storageOf(operation)];
+  const storage = storageOf(operation);
   if (storage?.kind !== "signal" && storage?.kind !== "channel") return;
+  const { opcode, location } = operation;
   const kind = signature.arguments.find(({ name }) => name === storage.argument)?.kind;
   const isInwards = opcode === "receive" || opcode === "can_receive";
   const isWrong =

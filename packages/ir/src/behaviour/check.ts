@@ -1,3 +1,4 @@
+import { getOrInsert } from "../collections.js";
 import { demand, WavestepError, type Location } from "../diagnostics.js";
 import { DominatorTree, reversePostorder } from "../flow.js";
 import { limits } from "../limits.js";
@@ -58,6 +59,10 @@ function bytesOf(storage: Storage): number {
 
 const widthsOf = (items: readonly ({ width: number } | undefined)[]): string =>
   `(${items.flatMap((item) => (item ? [`i${item.width}`] : [])).join(", ")})`;
+
+function haveWidths(operands: readonly Operand[], widths: readonly number[]): boolean {
+  return operands.length === widths.length && operands.every(({ width }, index) => width === widths[index]);
+}
 
 function checkTop({ top, signature }: Module): void {
   const declared = widthsOf(signature.arguments.filter(({ kind }) => kind === "value"));
@@ -134,7 +139,7 @@ function checkTerminator(block: Block, process: Process, blocks: ReadonlySet<Blo
   demand(terminator.edges.length > 0, "a branch needs an edge", location);
   for (const edge of edgesOf(block)) {
     const { target, condition } = edge;
-    demand(blocks.has(target), `the block ${target.name} is not in ${process.name}`, location);
+    if (!blocks.has(target)) throw new WavestepError(`the block ${target.name} is not in ${process.name}`, location);
     demand(target !== entryOf(process), "no edge may lead to the entry block", location);
     const isLast = edge === terminator.edges.at(-1);
     demand(
@@ -142,8 +147,15 @@ function checkTerminator(block: Block, process: Process, blocks: ReadonlySet<Blo
       "every edge but the last needs a 1-bit condition, and the last has none",
       location,
     );
+    if (
+      haveWidths(
+        edge.arguments,
+        target.parameters.map(({ width }) => width),
+      )
+    )
+      continue;
     const [given, wanted] = [widthsOf(edge.arguments), widthsOf(target.parameters)];
-    demand(given === wanted, `the block ${target.name} takes ${wanted}, not ${given}`, location);
+    throw new WavestepError(`the block ${target.name} takes ${wanted}, not ${given}`, location);
   }
 }
 
@@ -151,21 +163,20 @@ function checkTerminator(block: Block, process: Process, blocks: ReadonlySet<Blo
 export function checkOperation(operation: Operation): void {
   const { opcode, operands, result, location } = operation;
   const width = result?.width ?? 1;
-  demand(
-    width >= 1 && width <= limits.width,
-    `a value of ${width} bits is outside the limits of 1 to ${limits.width}`,
-    location,
-  );
+  if (!(width >= 1 && width <= limits.width))
+    throw new WavestepError(`a value of ${width} bits is outside the limits of 1 to ${limits.width}`, location);
   if (isComputation(operation)) {
     const fault = typingFault(operation.opcode, width, operands);
     if (fault) throw new WavestepError(fault, location);
     return;
   }
   const [operandWidths, resultWidth] = effectTyping(operation);
-  const wanted = `${widthsOf(operandWidths.map((bits) => ({ width: bits })))} to ${resultWidth ?? 0} bits`;
   demand((conditionOf(operation)?.width ?? 1) === 1, `the condition of this ${opcode} must have 1 bit`, location);
-  const given = `${widthsOf(argumentsOf(operation))} to ${result?.width ?? 0} bits`;
-  demand(given === wanted, `this ${opcode} needs ${wanted}, not ${given}`, location);
+  if (!haveWidths(argumentsOf(operation), operandWidths) || (result?.width ?? 0) !== (resultWidth ?? 0)) {
+    const wanted = `${widthsOf(operandWidths.map((bits) => ({ width: bits })))} to ${resultWidth ?? 0} bits`;
+    const given = `${widthsOf(argumentsOf(operation))} to ${result?.width ?? 0} bits`;
+    throw new WavestepError(`this ${opcode} needs ${wanted}, not ${given}`, location);
+  }
   if (operation.opcode === "peek" || operation.opcode === "poke") {
     demand(exactLog2(BigInt(operation.alignment)) !== undefined, "the alignment is no power of two", location);
   }
@@ -241,9 +252,10 @@ function checkDefinitions(process: Process): void {
       homes.set(value, block);
     };
     const use = (operands: readonly Operand[], location: Location): void => {
-      for (const value of operands.filter(isValue)) {
+      for (const value of operands) {
+        if (!isValue(value)) continue;
         const home = homes.get(value);
-        if (home && dominators.dominates(home, block)) continue;
+        if (home === block || (home && dominators.dominates(home, block))) continue;
         throw new WavestepError(`%${value.name} is used where it may not have been defined`, location);
       }
     };
@@ -258,7 +270,9 @@ function checkDefinitions(process: Process): void {
 
 /** In reverse postorder of the calls, only a call that closes a cycle leads backwards. */
 function refuseRecursion(module: Module): void {
-  const callsOf = (process: Process): (Call | Split)[] => operationsOf(process).filter(isStart);
+  const calls = new Map<Process, (Call | Split)[]>();
+  const callsOf = (process: Process): (Call | Split)[] =>
+    getOrInsert(calls, process, () => operationsOf(process).filter(isStart));
   const order = reversePostorder<Module | Process>({
     entry: module,
     successors: (node) =>

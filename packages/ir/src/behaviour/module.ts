@@ -1,4 +1,4 @@
-import { groupBy } from "../collections.js";
+import { concatenated, groupBy } from "../collections.js";
 import { present, type Location } from "../diagnostics.js";
 import type { FlowGraph } from "../flow.js";
 import type { Operand, Value } from "../values.js";
@@ -100,20 +100,22 @@ export function flowOf(process: Process): FlowGraph<Block> {
 
 /** What a block defines: its parameters and its operations' results. */
 export function valuesOf({ parameters, operations }: Block): Value[] {
-  return [...parameters, ...operations.flatMap(({ result }) => result ?? [])];
+  const values = [...parameters];
+  for (const { result } of operations) if (result) values.push(result);
+  return values;
 }
 
 /** Every operation of a process or a module, in the order of its blocks. */
 export function operationsOf(scope: Process | Module): Operation[] {
-  const blocks = "blocks" in scope ? scope.blocks : scope.processes.flatMap((process) => process.blocks);
-  return blocks.flatMap((block) => block.operations);
+  const blocks = "blocks" in scope ? scope.blocks : concatenated(scope.processes, (process) => process.blocks);
+  return concatenated(blocks, (block) => block.operations);
 }
 
 /** The operation that computes each value. Block parameters have none. */
 export function definitionsOf({ blocks }: { readonly blocks: readonly Block[] }): Map<Operand, Operation> {
   const definitions = new Map<Operand, Operation>();
-  for (const operation of blocks.flatMap(({ operations }) => operations)) {
-    if (operation.result) definitions.set(operation.result, operation);
+  for (const { operations } of blocks) {
+    for (const operation of operations) if (operation.result) definitions.set(operation.result, operation);
   }
   return definitions;
 }
@@ -121,15 +123,17 @@ export function definitionsOf({ blocks }: { readonly blocks: readonly Block[] })
 /** The conditions, arguments and result that a terminator reads. */
 export function terminatorOperands(terminator: Terminator): Operand[] {
   if (terminator.kind === "return") return terminator.value ? [terminator.value] : [];
-  return terminator.edges.flatMap((edge) => (edge.condition ? [edge.condition, ...edge.arguments] : edge.arguments));
+  return concatenated(terminator.edges, (edge) =>
+    edge.condition ? [edge.condition, ...edge.arguments] : edge.arguments,
+  );
 }
 
 /** All that a block reads. */
 export function operandsOf({ operations, terminator }: Block): Operand[] {
-  return [...operations.flatMap(({ operands }) => operands), ...terminatorOperands(terminator)];
+  return concatenated(operations, ({ operands }) => operands).concat(terminatorOperands(terminator));
 }
 
 /** For each block, the edges that lead to it. */
 export function entrancesOf({ blocks }: Process): Map<Block, Edge[]> {
-  return groupBy(blocks.flatMap(edgesOf), ({ target }) => target);
+  return groupBy(concatenated(blocks, edgesOf), ({ target }) => target);
 }

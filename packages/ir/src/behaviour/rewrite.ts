@@ -84,12 +84,13 @@ export function copyBlocks(blocks: readonly Block[]): Map<Block, Block> {
 export function removeParameters(process: Process, isRemoved: (parameter: Value) => boolean): boolean {
   const blocks = process.blocks.slice(1).filter((block) => block.parameters.some(isRemoved));
   const masks = new Map(blocks.map((block) => [block, block.parameters.map(isRemoved)]));
+  if (blocks.length === 0) return false;
   for (const edge of process.blocks.flatMap(edgesOf)) {
     const mask = masks.get(edge.target);
     if (mask) edge.arguments = edge.arguments.filter((_, index) => !mask[index]);
   }
   for (const block of blocks) block.parameters = block.parameters.filter((parameter) => !isRemoved(parameter));
-  return blocks.length > 0;
+  return true;
 }
 
 /** Puts the blocks in reverse postorder, and drops those that cannot be reached. Returns whether that changed them. */
