@@ -244,12 +244,12 @@ describe("what cannot be synthesised is refused at its place", () => {
       "f.c:1: big takes 67108864 bytes, more than the limit",
     ],
     [`int f(int a) { return ${"(".repeat(300)}a${")".repeat(300)}; }`, "bracket nesting level exceeded maximum of 256"],
-    ["int a(void) { return 1; }\nint b(void) { return 2; }", "f.c: name the top with --top; the candidates are a, b"],
+    ["int a(void) { return 1; }\nint b(void) { return 2; }", "f.c:1: name the top with --top; the candidates are a, b"],
     [
       "int g;\n__attribute__((constructor)) void h(void) { g = 1; }\nint f(void) { return g; }",
       "f.c: constructor and destructor",
     ],
-    ["int x;", "f.c: no function is defined"],
+    ["int x;", "f.c:1: no function is defined"],
   ])("case %$", async (text, message) => {
     await expect(load(text).then((source) => check(source))).rejects.toThrow(message);
   });

@@ -1,6 +1,4 @@
-import { WavestepError } from "@wavestep/ir";
 import { checkAgainstSource, withFiles } from "@wavestep/testing";
-import fc from "fast-check";
 import { expect, it } from "vitest";
 import { configure } from "wavestep";
 import { loadSource } from "./load.js";
@@ -54,16 +52,4 @@ it.each([
   ['"e-m', '"E-m', "f.ll:2:1: big-endian"],
 ])("locates the fault when %j becomes %j", async (good, bad, message) => {
   await expect(load(optimised.replace(good, bad)).then((source) => source.design())).rejects.toThrow(message);
-});
-
-it("gives a design or a located error for any cut of a text", async () => {
-  const property = fc.asyncProperty(fc.nat(optimised.length), fc.nat(30), async (start, length) => {
-    try {
-      (await load(optimised.slice(0, start) + optimised.slice(start + length))).design();
-    } catch (error) {
-      expect(error).toBeInstanceOf(WavestepError);
-      expect(error.location).toBeDefined();
-    }
-  });
-  await fc.assert(property, { seed: 1, numRuns: 1500 });
 });

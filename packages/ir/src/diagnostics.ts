@@ -15,6 +15,11 @@ export function wholeFile(file: string): Location {
   return { file, line: 0, column: 0 };
 }
 
+/** The place for what a text lacks. */
+export function startOfFile(file: string): Location {
+  return { file, line: 1, column: 0 };
+}
+
 /** Bad input or a failed check. Its message is complete, so it is shown without a stack trace. */
 export class WavestepError extends Error {
   override readonly name: string = "WavestepError";

@@ -1,4 +1,4 @@
-import type { Module } from "@wavestep/ir";
+import { startOfFile, withinStack, type Module } from "@wavestep/ir";
 import type { Call, Outcome, RunOptions } from "@wavestep/simulator";
 import { checkSystem } from "./check/check.js";
 import { drive } from "./execute/reference.js";
@@ -32,11 +32,11 @@ export interface IrsydSystem {
 }
 
 export function readIrsyd(file: string, { top, includeFolders }: ReadOptions = {}): IrsydSystem {
-  const system = checkSystem(readSystem(file, includeFolders));
+  const system = withinStack(startOfFile(file), () => checkSystem(readSystem(file, includeFolders)));
   const { root } = system;
   return {
     execute: (options) => execute(system, topOf(root, top), options),
-    design: () => lower(root, interfaceOf(root, top)),
+    design: () => withinStack(root.location, () => lower(root, interfaceOf(root, top))),
     reference: async (calls, options) => drive(interfaceOf(root, top), calls, options?.maxCycles),
   };
 }

@@ -1,8 +1,9 @@
-import { existsSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import {
   demand,
+  entryAt,
   JsonInput,
   messageOf,
   readTextFile,
@@ -134,7 +135,7 @@ const indexFiles = ["ts", "mts", "cts", "js", "mjs", "cjs"].map((ending) => `ind
 
 /** The file at which a plug-in starts. For a folder that is its index, or else what its package.json names. */
 function entryOf(path: string, specifier: string, location: Location | undefined): string {
-  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
+  if (!entryAt(path)?.isDirectory()) return path;
   const manifest = join(path, "package.json");
   const entry =
     indexFiles.find((file) => existsSync(join(path, file))) ??

@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { graphToJson } from "@wavestep/frontends";
-import { demand, formatVersion, JsonInput, suggest, WavestepError } from "@wavestep/ir";
+import { demand, entryAt, formatVersion, JsonInput, suggest, WavestepError } from "@wavestep/ir";
 import { z } from "zod";
 import { checkSolution } from "./graph/check.js";
 import { defineGraphScheduler } from "./driver/define.js";
@@ -32,7 +32,7 @@ export const external = defineGraphScheduler({
       path !== undefined && command === undefined,
       'the pass "external" needs either the option "path" or "command"',
     );
-    const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+    const isFolder = entryAt(path)?.isDirectory() ?? false;
     const file = isFolder ? join(path, `${problem.name}.schedule.json`) : path;
     if (!isFolder || existsSync(file) || fallback === "none") return solutionIn(JsonInput.read(file), problem);
     context.note(`${problem.name} has no schedule in ${path}, so list made one`);

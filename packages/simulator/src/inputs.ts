@@ -85,6 +85,7 @@ function scalarsOf(input: JsonInput, argument: Argument): bigint[] {
 }
 
 function integerOf({ value, location }: JsonInput, { name, width }: Argument): bigint {
+  demand(!(value instanceof Object), `${name} needs an integer, not an object`, location);
   const [, sign, digits] = /^([-+]?)(\d+|0x[\da-f]+|0b[01]+)$/i.exec(String(value)) ?? [];
   demand(digits !== undefined, `${name} needs an integer, not "${String(value)}"`, location);
   const number = sign === "-" ? -BigInt(digits) : BigInt(digits);

@@ -89,19 +89,20 @@ function targetFor(limited: Graph, original: Graph, base: Target, settings: Sett
     ({ unit, memory, duration }) => (duration !== undefined ? unit : memory && `memory.${memory}`) ?? [],
   );
   const known = new Set([...kinds, ...own]);
-  const ofKinds = (table: Record<string, number> = {}, inFile: object = {}): Record<string, number> => {
+  const ofKinds = (setting: "units" | "costs"): Record<string, number> => {
+    const table = limited[setting] ?? {};
     const unknown = Object.keys(table).find((name) => !known.has(name));
     if (unknown === undefined)
       return Object.fromEntries(Object.entries(table).filter(([name]) => kinds.includes(name)));
     throw new WavestepError(
       `there is no unit kind "${unknown}"; ${suggest(unknown, known)}`,
-      unknown in inFile ? original.location : undefined,
+      Object.hasOwn(original[setting] ?? {}, unknown) ? (original.places?.[setting] ?? original.location) : undefined,
     );
   };
   const merged = {
     ...settings,
-    units: ofKinds(limited.units, original.units),
-    cost: ofKinds(limited.costs, original.costs),
+    units: ofKinds("units"),
+    cost: ofKinds("costs"),
   };
   return withUnitSettings(graphTarget(base, namesKind(merged, "div")), merged);
 }

@@ -1,5 +1,5 @@
 import { parse } from "node:path";
-import { demand, groupBy, readTextFile, wholeFile, type Location } from "@wavestep/ir";
+import { demand, getOrInsert, groupBy, limits, readTextFile, startOfFile, type Location } from "@wavestep/ir";
 import { cubesMeet, type Row, type StateTable } from "./table.js";
 
 const anyState = ["*", "-", "ANY"];
@@ -42,7 +42,7 @@ export function parseKiss2(text: string, file: string): StateTable {
   }
   const directive = (keyword: string): Line | undefined => byKeyword.get(keyword)?.[0];
   const count = (keyword: string): number => {
-    const { words = [], location = wholeFile(file) } = directive(keyword) ?? {};
+    const { words = [], location = startOfFile(file) } = directive(keyword) ?? {};
     demand(
       words.length === 2 && /^\d{1,6}$/.test(`${words[1]}`),
       `there must be a line with ${keyword} and a number`,
@@ -54,7 +54,7 @@ export function parseKiss2(text: string, file: string): StateTable {
   const written = (byKeyword.get("row") ?? []).map((line) => parseRow(line, inputs, outputs));
   const named = new Set([...written.map(({ state }) => state), ...written.flatMap(({ next }) => next ?? [])]);
   for (const name of anyState) named.delete(name);
-  demand(named.size > 0, "the table names no state", wholeFile(file));
+  demand(named.size > 0, "the table names no state", startOfFile(file));
   for (const [keyword, found, what] of [
     [".p", written.length, "rows"],
     [".s", named.size, "states"],
@@ -71,6 +71,12 @@ export function parseKiss2(text: string, file: string): StateTable {
   );
 
   const states = [...new Set([...(reset?.words.slice(1) ?? []), ...named])];
+  const general = written.filter(({ state }) => anyState.includes(state));
+  demand(
+    general.length * states.length <= limits.edges,
+    `the rows for every state come to more than the limit of ${limits.edges}`,
+    general.at(-1)?.location,
+  );
   const rows = written.flatMap((row) =>
     anyState.includes(row.state) ? states.map((state) => ({ ...row, state })) : row,
   );
@@ -109,11 +115,18 @@ function parseRow({ words, location }: Line, inputs: number, outputs: number): R
 
 function checkAgreement(rows: readonly Row[]): void {
   for (const [state, own] of groupBy(rows, (row) => row.state)) {
-    for (const [index, { input, next, output, location }] of own.entries()) {
+    // Inputs without a "-" meet only their equals and those that have one, so a full truth table is not compared in pairs.
+    const [byInput, loose]: [Map<string, Row[]>, Row[]] = [new Map(), []];
+    for (const [index, current] of own.entries()) {
+      const { input, next, output, location } = current;
+      const isLoose = input.includes("-");
+      const peers = isLoose ? loose : getOrInsert(byInput, input, () => []);
+      const earlier = isLoose ? own.slice(0, index) : [...loose, ...peers];
       const contradicts = (row: Row): boolean =>
         (row.next ?? next) !== (next ?? row.next) || !cubesMeet(row.output, output);
-      const rival = own.slice(0, index).find((row) => cubesMeet(row.input, input) && contradicts(row));
+      const rival = earlier.find((row) => cubesMeet(row.input, input) && contradicts(row));
       demand(!rival, `this row contradicts line ${rival?.location?.line}, for some inputs in state ${state}`, location);
+      if (!peers.some((row) => row.input === input && row.next === next && row.output === output)) peers.push(current);
     }
   }
 }

@@ -1,6 +1,6 @@
-const identifier = String.raw`[\p{L}\p{N}_$]+`;
-const arrayPattern = new RegExp(String.raw`(${identifier})\[(?:[a-z_]+ ?)*(\d+)\]`, "u");
-const plainPattern = new RegExp(String.raw`(${identifier}) (${identifier})\s*$`, "u");
+const word = String.raw`(?<![\p{L}\p{N}_$])([\p{L}\p{N}_$]+)`;
+const arrayPattern = new RegExp(String.raw`${word}\[(?:[a-z_]+ )*(\d+)\]`, "u");
+const plainPattern = new RegExp(String.raw`${word} ${word}\s*$`, "u");
 
 /**
  * The first dimension of each array parameter of a function. C turns those into pointers before any IR is made, so

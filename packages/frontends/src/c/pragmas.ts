@@ -43,10 +43,7 @@ const optionsOf = new Map([
 ]);
 
 function parsePragma(words: string, warn: (reason: string) => void): Omit<Pragma, "location"> | undefined {
-  const [vendor, name = "", ...rest] = words
-    .toLowerCase()
-    .replace(/\s*=\s*/g, "=")
-    .split(/\s+/);
+  const [vendor, name = "", ...rest] = words.toLowerCase().replace(/\s+/g, " ").replace(/ ?= ?/g, "=").split(" ");
   const known = vendor === "hls" ? optionsOf.get(name) : undefined;
   if (!known) {
     const advice = /^(array_|bind_storage)/.test(name)

@@ -1,4 +1,4 @@
-import { getOrInsert, Tokens, type Location } from "@wavestep/ir";
+import { getOrInsert, limits, Tokens, type Location } from "@wavestep/ir";
 
 /** By name, in lower case. */
 export type DotAttributes = Record<string, string>;
@@ -21,12 +21,14 @@ export interface DotEdge {
 export interface DotGraph {
   readonly name: string | undefined;
   readonly attributes: DotAttributes;
+  /** Where each of those is set. */
+  readonly places: ReadonlyMap<string, Location>;
   readonly nodes: readonly DotNode[];
   readonly edges: readonly DotEdge[];
 }
 
 const tokenPattern =
-  /\/\/.*|\/\*[^]*?\*\/|#.*|("(?:[^"\\]|\\[^])*"|“[^”]*”|'[^'\n]*'|<(?:[^<>]|<[^<>]*>)*>|->|--|-?[\w.\u00a1-\uffff]+|\S)/g;
+  /\/\/.*|\/\*[^]*?\*\/|#.*|(\/\*[^]*|"[^"\\]*(?:\\[^][^"\\]*)*"|“[^“”]*”|'[^'\n]*'|<(?:[^<>]|<[^<>]*>)*>|->|--|-?[\w.\u00a1-\uffff]+|\S)/g;
 
 type Defaults = Readonly<Record<"node" | "edge" | "graph", DotAttributes>>;
 
@@ -41,6 +43,8 @@ export function parseDot(text: string, file: string): DotGraph {
 class DotParser extends Tokens {
   readonly #nodes = new Map<string, DotNode>();
   readonly #edges: DotEdge[] = [];
+  readonly #top: Defaults = { node: {}, edge: {}, graph: {} };
+  readonly #places = new Map<string, Location>();
 
   graph(): DotGraph {
     this.#keyword("strict");
@@ -48,11 +52,16 @@ class DotParser extends Tokens {
       this.fail('the graph must be a "digraph", since dependences have a direction');
     if (!this.#keyword("digraph")) this.unexpected('"digraph"');
     const name = this.peek() === "{" ? undefined : this.#identifier();
-    const defaults = { node: {}, edge: {}, graph: {} };
-    this.#body(defaults);
+    this.#body(this.#top);
     this.accept(";");
     if (this.peek() !== "") this.unexpected("the end of the file");
-    return { name, attributes: defaults.graph, nodes: [...this.#nodes.values()], edges: this.#edges };
+    return {
+      name,
+      attributes: this.#top.graph,
+      places: this.#places,
+      nodes: [...this.#nodes.values()],
+      edges: this.#edges,
+    };
   }
 
   /** Gives the nodes that it mentions. */
@@ -69,7 +78,12 @@ class DotParser extends Tokens {
     const { location } = this;
     const scope = (["node", "edge", "graph"] as const).find((word) => this.peek(1) === "[" && this.#keyword(word));
     if (scope || this.peek(1) === "=") {
-      Object.assign(defaults[scope ?? "graph"], scope ? this.#attributes() : Object.fromEntries([this.#assignment()]));
+      const [holder, given] = [
+        defaults[scope ?? "graph"],
+        scope ? this.#attributes() : Object.fromEntries([this.#assignment()]),
+      ];
+      Object.assign(holder, given);
+      if (holder === this.#top.graph) for (const key of Object.keys(given)) this.#places.set(key, location);
       return [];
     }
     const isSubgraph = this.#atSubgraph();
@@ -83,7 +97,10 @@ class DotParser extends Tokens {
       if (!node.isDeclared) Object.assign(node, { location, isDeclared: true });
     }
     for (const [index, targets] of groups.slice(1).entries()) {
-      for (const from of groups[index] ?? []) {
+      const sources = groups[index] ?? [];
+      if (this.#edges.length + sources.length * targets.length > limits.edges)
+        this.fail(`the graph has more than the limit of ${limits.edges} edges`, location);
+      for (const from of sources) {
         for (const to of targets)
           this.#edges.push({ from, to, attributes: { ...defaults.edge, ...attributes }, location });
       }

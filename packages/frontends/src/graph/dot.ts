@@ -1,18 +1,23 @@
-import { digraph, quoteDot, suggest, WavestepError, wholeFile } from "@wavestep/ir";
+import { digraph, JsonInput, quoteDot, suggest, WavestepError } from "@wavestep/ir";
 import { parseDot, type DotNode } from "./dot-syntax.js";
 import { checkedFields, numberOr } from "./fields.js";
 import { edgeSchema, nodeSchema, settingsSchema, type Graph, type GraphNode } from "./graph.js";
 
 /** A node's operation is its `operation`, `op`, `opcode` or `type`; or else its label; or else its name. */
 export function graphFromDot(text: string, file: string): Graph {
-  const { name, attributes, nodes, edges } = parseDot(text, file);
-  const location = wholeFile(file);
+  const { name, attributes, places, nodes, edges } = parseDot(text, file);
   const stating = nodes.filter((node) => statedOperation(node) !== undefined).map((node) => node.name);
-  const tables = ["units", "costs"]
-    .filter((key) => attributes[key])
-    .map((key) => [key, tableOf(attributes[key] ?? "")]);
+  const setting = (key: string, parse: (text: string) => unknown): object =>
+    attributes[key] ? { [key]: parse(attributes[key]) } : {};
+  const settings = {
+    name,
+    ...setting("deadline", numberOr),
+    ...setting("units", tableOf),
+    ...setting("costs", tableOf),
+  };
   return {
-    ...checkedFields(settingsSchema, attributes, { name, ...Object.fromEntries(tables) }, "the graph", location),
+    ...new JsonInput(settings, ([key]) => places.get(`${key}`)).as(settingsSchema, "the graph"),
+    places: { units: places.get("units"), costs: places.get("costs") },
     nodes: nodes.map((node) => nodeOf(node, stating)),
     edges: edges.map(({ from, to, ...edge }) => {
       const given = { from: from.name, to: to.name, kind: edge.attributes.kind?.toLowerCase() };

@@ -2,6 +2,7 @@ import { formatVersion, limits, type Location } from "@wavestep/ir";
 import { z } from "zod";
 
 const steps = z.int().nonnegative().max(limits.states);
+const cycles = steps.max(limits.latency);
 
 const nodeName = z.union([z.string(), z.int().transform(String)]);
 
@@ -13,10 +14,10 @@ export const nodeSchema = z.strictObject({
   unit: z.string().optional(),
   /** The memory whose ports a load or a store uses. */
   memory: z.string().optional(),
-  latency: steps.optional(),
-  interval: steps.positive().optional(),
+  latency: cycles.optional(),
+  interval: cycles.positive().optional(),
   /** A node that has this is timed in full, and takes nothing from the target. */
-  duration: steps.optional(),
+  duration: cycles.optional(),
 });
 
 export const edgeSchema = z.strictObject({
@@ -53,6 +54,8 @@ export type GraphEdge = Located<z.output<typeof edgeSchema>>;
 export interface Graph extends Located<z.output<typeof settingsSchema>> {
   /** Whether its format says that it is a loop, even if no edge has a distance. */
   readonly isLoop?: boolean;
+  /** Where those settings are written. */
+  readonly places?: { readonly units?: Location; readonly costs?: Location };
   readonly nodes: readonly GraphNode[];
   readonly edges: readonly GraphEdge[];
 }

@@ -1,15 +1,15 @@
 import { existsSync } from "node:fs";
 import { demand, groupBy, JsonInput, limits, NameScope, readTextFile, suggest, type Location } from "@wavestep/ir";
 import { z } from "zod";
-import { checkedFields } from "./fields.js";
+import { checkedFields, numberOr } from "./fields.js";
 import { edgeSchema, nodeSchema, type Graph, type GraphEdge, type GraphNode } from "./graph.js";
 import { readXml, type Element } from "./xml.js";
 
 const resourceSchema = z.object({
   name: z.string(),
-  latency: z.coerce.number().int().nonnegative().max(limits.states),
-  limit: z.coerce.number().int().min(-1).default(-1),
-  blockingTime: z.coerce.number().int().nonnegative().max(limits.states).default(1),
+  latency: z.int().nonnegative().max(limits.latency),
+  limit: z.int().min(-1).default(-1),
+  blockingTime: z.int().nonnegative().max(limits.latency).default(1),
 });
 
 type Resource = z.output<typeof resourceSchema>;
@@ -68,7 +68,7 @@ export function graphFromGraphml(text: string, file: string): Graph {
       demand(names.has(id), `there is no node with the id "${id ?? ""}"`, location);
       return names.get(id);
     });
-    const delay = new JsonInput(Number(data.delay ?? 0), () => location).as(
+    const delay = new JsonInput(numberOr(data.delay ?? "0"), () => location).as(
       z.int().nonnegative(),
       "the delay of this edge",
     );
@@ -106,7 +106,7 @@ function readResources(file: string, user: Location): Map<string, Resource> {
   const root = readXml(readTextFile(file), file);
   const elements = [root, ...root.children("Resources")].flatMap((parent) => parent.children("Resource"));
   const resources = elements.map(({ attributes, location }) =>
-    new JsonInput({ ...attributes }, () => location).as(resourceSchema, "this resource"),
+    checkedFields(resourceSchema, attributes, { name: attributes.name }, "this resource", location),
   );
   return new Map(resources.map((resource) => [resource.name, resource]));
 }

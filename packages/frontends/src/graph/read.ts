@@ -1,5 +1,5 @@
 import { extname, parse } from "node:path";
-import { demand, JsonInput, readTextFile, wholeFile } from "@wavestep/ir";
+import { demand, JsonInput, readTextFile, startOfFile, wholeFile } from "@wavestep/ir";
 import { graphFromDot } from "./dot.js";
 import { graphSchema, type Graph } from "./graph.js";
 import { graphFromGraphml } from "./graphml.js";
@@ -23,9 +23,9 @@ export function isGraphFile(file: string): boolean {
 /** Reads a graph in DOT, JSON, GraphML or SSP. `instance` chooses among several in SSP. */
 export function readGraph(file: string, instance?: string): Graph {
   const text = readTextFile(file);
-  demand(text.trim() !== "", "the graph is empty", wholeFile(file));
+  demand(text.trim() !== "", "the graph is empty", startOfFile(file));
   const graph = (readers[extname(file).toLowerCase()] ?? graphFromDot)(text, file, instance);
-  demand(graph.nodes.length > 0, "the graph is empty", wholeFile(file));
+  demand(graph.nodes.length > 0, "the graph is empty", startOfFile(file));
   return { ...graph, name: graph.name ?? parse(file).name, location: wholeFile(file) };
 }
 
@@ -33,6 +33,7 @@ function graphFromJson(input: JsonInput): Graph {
   const { nodes, edges, ...settings } = input.as(graphSchema, "the graph");
   return {
     ...settings,
+    places: { units: input.at("units").location, costs: input.at("costs").location },
     nodes: nodes.map((node, index) => ({ ...node, location: input.at("nodes").at(index).location })),
     edges: edges.map((edge, index) => ({ ...edge, location: input.at("edges").at(index).location })),
   };

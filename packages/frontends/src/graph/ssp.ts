@@ -6,12 +6,12 @@ import {
   suggest,
   Tokens,
   WavestepError,
-  wholeFile,
+  startOfFile,
   type Location,
 } from "@wavestep/ir";
 import type { Graph, GraphEdge, GraphNode } from "./graph.js";
 
-const tokenPattern = /\/\/[^\n]*|(@?"(?:[^"\\\n]|\\.)*"|[@%#]?[\w$.-]+(?:#\d+)?|::|\S)/g;
+const tokenPattern = /\/\/[^\n]*|(@?"[^"\\\n]*(?:\\.[^"\\\n]*)*"|[@%#]?[\w$.-]+(?:#\d+)?|::|\S)/g;
 const problems = ["Problem", "CyclicProblem", "SharedOperatorsProblem", "ModuloProblem"];
 
 /** The properties that are one whole number, such as `latency<2>`. */
@@ -50,14 +50,18 @@ export function graphFromSsp(text: string, file: string, wanted?: string): Graph
   const parser = new SspParser(file, text, tokenPattern);
   const instances = parser.instances();
   const names = instances.map(({ name }, index) => name ?? `${index + 1}`);
-  demand(instances.length > 0, "this file has no ssp.instance", wholeFile(file));
+  demand(instances.length > 0, "this file has no ssp.instance", startOfFile(file));
   demand(
     wanted !== undefined || instances.length === 1,
     `choose an instance with --block from ${names.join(", ")}`,
-    wholeFile(file),
+    startOfFile(file),
   );
   const instance = instances[wanted === undefined ? 0 : names.indexOf(wanted)];
-  demand(instance !== undefined, `there is no instance "${wanted}"; ${suggest(wanted ?? "", names)}`, wholeFile(file));
+  demand(
+    instance !== undefined,
+    `there is no instance "${wanted}"; ${suggest(wanted ?? "", names)}`,
+    startOfFile(file),
+  );
   demand(
     problems.includes(instance.problem),
     `a ${instance.problem} cannot be read; only ${problems.join(", ")} can`,
@@ -206,7 +210,8 @@ class SspParser extends Tokens {
       this.expect("<");
       if (!["latency", "limit", "ii", "dist"].includes(name)) return [name, void this.#skipTo(">")];
       const number = this.natural();
-      if (number > limits.states) this.fail(`a ${name} may be at most ${limits.states}`);
+      const most = name === "latency" || name === "ii" ? limits.latency : limits.states;
+      if (number > most) this.fail(`a ${name} may be at most ${most}`);
       this.expect(">");
       return [name, number];
     };

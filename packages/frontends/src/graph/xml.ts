@@ -1,5 +1,5 @@
 import { parseXml, XmlElement, XmlError } from "@rgrove/parse-xml";
-import { locator, present, WavestepError, wholeFile, type Location } from "@wavestep/ir";
+import { locator, present, WavestepError, startOfFile, type Location } from "@wavestep/ir";
 
 export interface Element {
   /** Without its namespace. */
@@ -32,7 +32,7 @@ export function readXml(text: string, file: string): Element {
     return wrap(present(parseXml(body, { includeOffsets: true }).root ?? undefined));
   } catch (cause) {
     if (cause instanceof RangeError)
-      throw new WavestepError("this XML is nested too deeply", wholeFile(file), { cause });
+      throw new WavestepError("this XML is nested too deeply", startOfFile(file), { cause });
     if (!(cause instanceof XmlError)) throw cause;
     const [reason] = cause.message.split(" (line ");
     throw new WavestepError(

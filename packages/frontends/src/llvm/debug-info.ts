@@ -44,8 +44,10 @@ export class DebugInfo {
     return token && nameOf(token);
   }
 
+  /** It is 0 unless the field is a natural number. */
   number(node: Node | undefined, field: string): number {
-    return Number(node?.fields.get(field)) || 0;
+    const token = node?.fields.get(field) ?? "";
+    return /^\d{1,15}$/.test(token) ? Number(token) : 0;
   }
 
   location(node: Node | undefined): Location | undefined {
@@ -89,7 +91,7 @@ export class DebugInfo {
     const elements = this.children(type, "elements");
     if (this.is(type, "array")) {
       const wrap = (element: Layout | undefined, range: Node | undefined): Layout | undefined =>
-        element && { kind: "array", length: Math.max(0, this.number(range, "count")), element };
+        element && { kind: "array", length: this.number(range, "count"), element };
       return elements.reduceRight(wrap, this.layout(this.base(type)));
     }
     const fields = elements.flatMap((member): Field[] => {
@@ -98,7 +100,7 @@ export class DebugInfo {
       const layout: Layout = width === 8 * sizeOf(whole) ? whole : { kind: "scalar", width };
       return [{ name: this.text(member, "name") ?? "anonymous", bitOffset: this.number(member, "offset"), layout }];
     });
-    return bits > 0 ? { kind: "record", size: bits / 8, fields } : undefined;
+    return bits > 0 ? { kind: "record", size: Math.ceil(bits / 8), fields } : undefined;
   }
 
   #read(): Node {

@@ -6,7 +6,6 @@ import {
   entryOf,
   orderBlocks,
   present,
-  wholeFile,
   type Module,
   type Operand,
   type Process,
@@ -31,12 +30,12 @@ export function importLlvm(
   warn: (warning: Warning) => void = () => undefined,
 ): Module {
   const program = new Program(units, readDeclarations(units));
-  for (const { file, definitions } of units) {
-    const isAutomatic = definitions.has("llvm.global_ctors") || definitions.has("llvm.global_dtors");
+  for (const { definitions } of units) {
+    const automatic = definitions.get("llvm.global_ctors") ?? definitions.get("llvm.global_dtors");
     demand(
-      !isAutomatic,
+      !automatic,
       "constructor and destructor functions are not supported; call them from the top",
-      wholeFile(file),
+      automatic?.location,
     );
   }
   const exits = new Exits(program);

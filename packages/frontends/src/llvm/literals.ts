@@ -57,7 +57,8 @@ function elementAddress(reader: LlvmReader, operand: () => Literal): Literal {
   const base = operand();
   let { bits } = base;
   while (reader.accept(",")) {
-    const member: Member = memberOf(type, Number(operand().bits)) ?? reader.fail("there is no such member");
+    const index = Number(BigInt.asIntN(64, operand().bits));
+    const member: Member = memberOf(type, index) ?? reader.fail("there is no such member");
     bits += BigInt(member.offset);
     type = member.type;
   }

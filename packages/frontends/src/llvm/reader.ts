@@ -1,4 +1,4 @@
-import { limits, Tokens, type Location } from "@wavestep/ir";
+import { boundedType, limits, Tokens, type Location } from "@wavestep/ir";
 
 /** Sizes and alignments are in bytes. */
 interface Sized {
@@ -27,6 +27,7 @@ const floatWidths: Readonly<Record<string, number>> = {
   fp128: 128,
 };
 
+const isAlignment = (bytes: number): boolean => bytes >= 1 && bytes <= 2 ** 32 && Number.isInteger(Math.log2(bytes));
 const roundUp = (bytes: number, alignment: number): number => Math.ceil(bytes / alignment) * alignment;
 
 /** Reads the names and the types of LLVM's text form, and lays types out as the file's data layout says. */
@@ -55,6 +56,8 @@ export class LlvmReader extends Tokens {
     for (const entry of description.split("-")) {
       const [, kind, size, alignment] = /^(p0?:|i)(\d+):(\d+)/.exec(entry) ?? [];
       if (entry === "E") this.fail("big-endian LLVM IR is not supported");
+      if (kind && !(kind === "i" ? isAlignment(Math.max(1, Number(alignment) / 8)) : /^(16|32|64)$/.test(`${size}`)))
+        this.fail(`the data layout "${entry}" is not supported`);
       if (kind === "i") this.#integerAlignments.set(Number(size), Math.max(1, Number(alignment) / 8));
       else if (kind) this.pointerBytes = Number(size) / 8;
     }
@@ -104,7 +107,11 @@ export class LlvmReader extends Tokens {
   /** The `align` in the rest of this line, or else the type's own. */
   alignment(type: Type): number {
     const bytes = Number(this.afterInLine("align") ?? type.alignment);
-    return Number.isInteger(Math.log2(bytes)) ? bytes : this.fail("the alignment is no power of two");
+    return this.checkedAlignment(bytes);
+  }
+
+  checkedAlignment(bytes: number): number {
+    return isAlignment(bytes) ? bytes : this.fail("the alignment is no power of two from 1 to 2^32");
   }
 
   atType(): boolean {
@@ -113,6 +120,7 @@ export class LlvmReader extends Tokens {
 
   type(): Type {
     const type = this.nested(() => this.#type());
+    if (type.size > 2 ** 32) this.fail("this type is larger than any address can reach");
     if (this.peek() === "*") this.fail("typed pointers are not supported: use LLVM 15 or later");
     return type;
   }
@@ -124,20 +132,13 @@ export class LlvmReader extends Tokens {
 
   #type(): Type {
     if (!this.atType()) this.unexpected("a type");
-    if (this.peek() === "{")
-      return struct(
-        this.bracketed("{", "}", () => this.type()),
-        false,
-      );
+    if (this.peek() === "{") return this.#struct(false);
     if (this.peek().startsWith("%")) return this.#namedType();
     const token = this.next();
     if (token === "[") return this.#array();
     if (token === "<") {
       if (this.peek() !== "{") this.fail("vector types are not supported");
-      const packed = struct(
-        this.bracketed("{", "}", () => this.type()),
-        true,
-      );
+      const packed = this.#struct(true);
       this.expect(">");
       return packed;
     }
@@ -157,12 +158,18 @@ export class LlvmReader extends Tokens {
     return { size: roundUp(Math.ceil(width / 8), alignment), alignment };
   }
 
+  #struct(isPacked: boolean): Type {
+    const members = this.bracketed("{", "}", () => this.type());
+    return boundedType(struct(members, isPacked), members, this.location);
+  }
+
   #array(): Type {
     const length = this.natural();
     this.expect("x");
     const element = this.type();
     this.expect("]");
-    return { kind: "array", length, element, size: length * element.size, alignment: element.alignment };
+    const { size, alignment } = element;
+    return boundedType({ kind: "array", length, element, size: length * size, alignment }, [element], this.location);
   }
 
   #namedType(): Type {

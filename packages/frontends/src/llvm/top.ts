@@ -7,7 +7,7 @@ import {
   sizeOf,
   suggest,
   WavestepError,
-  wholeFile,
+  startOfFile,
   type Argument,
   type Layout,
   type ScalarType,
@@ -40,7 +40,7 @@ export function chooseTop(units: readonly Unit[], wanted: string | undefined): D
   const named = (name: string): Definition | undefined => functions.find((it) => sourceNameOf(it) === name);
   const file = units[0]?.file ?? "";
   const names = [...new Set(functions.map(sourceNameOf))];
-  demand(names.length > 0, "no function is defined", wholeFile(file));
+  demand(names.length > 0, "no function is defined", startOfFile(file));
   if (wanted !== undefined) {
     const advice = suggest(wanted, names).replace(/\?$/, `? The candidates are ${names.join(", ")}`);
     return named(wanted) ?? fail(`there is no function "${wanted}" to be the top; ${advice}`, file);
@@ -48,7 +48,7 @@ export function chooseTop(units: readonly Unit[], wanted: string | undefined): D
   const chosen = named("main") ?? named(parse(file).name.replace(/\W/g, "_"));
   if (chosen) return chosen;
   const used = new Set(
-    units.flatMap(({ text }) => [...text.matchAll(/(?<!^(?:define|declare) .*)@([\w.$]+)/gm)].map(([, name]) => name)),
+    units.flatMap(({ text }) => [...text.matchAll(/^(?:define|declare) .*|@([\w.$]+)/gm)].map(([, name]) => name)),
   );
   const roots = functions.filter(({ name }) => !used.has(name));
   const exported = roots.filter(({ linkage }) => linkage === "external");
@@ -57,7 +57,7 @@ export function chooseTop(units: readonly Unit[], wanted: string | undefined): D
 }
 
 function fail(reason: string, file: string): never {
-  throw new WavestepError(reason, wholeFile(file));
+  throw new WavestepError(reason, startOfFile(file));
 }
 
 /** `lengths` has the first dimension of each array parameter, which LLVM IR does not keep. */

@@ -80,7 +80,7 @@ export class Unit {
     let record: ParameterType["record"];
     while (!startsValue(reader.peek()) && reader.peek() !== "," && reader.peek() !== ")") {
       const attribute = reader.take(/^[a-z"]/, "an attribute or a value");
-      if (attribute === "align") parameter.alignment = reader.natural();
+      if (attribute === "align") parameter.alignment = reader.checkedAlignment(reader.natural());
       if (attribute === "zeroext") parameter.isUnsigned = true;
       if (!reader.accept("(")) continue;
       if (attribute === "byval" || attribute === "sret")

@@ -1,4 +1,4 @@
-import { readTextFile, wholeFile, type Location, type Module, type Warning } from "@wavestep/ir";
+import { readTextFile, startOfFile, withinStack, type Location, type Module, type Warning } from "@wavestep/ir";
 import { interpreted, type InputField, type LoadOptions, type Source } from "../source.js";
 import { benchFor, leavesOf } from "./bench.js";
 import { assemble, type Assembled } from "./design/assembly.js";
@@ -18,8 +18,10 @@ export function vhdlSource(files: readonly [string, ...string[]], { top, macros 
   const build = (): Assembled & { readonly design: Elaborated } => {
     const library = new Library(units, warn);
     const [file = files[0]] = texts.keys();
-    const design = elaborate(library, library.top(top, file), macros, wholeFile(file));
-    return { design, ...assemble(library, design, timing === "free") };
+    return withinStack(startOfFile(file), () => {
+      const design = elaborate(library, library.top(top, file), macros, startOfFile(file));
+      return { design, ...assemble(library, design, timing === "free") };
+    });
   };
   const { design, module, network } = build();
   const pins = module.signature.arguments;

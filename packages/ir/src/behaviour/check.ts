@@ -115,6 +115,7 @@ function checkProcess(process: Process, known: ReadonlySet<unknown>): void {
   demand(process.blocks.length > 0, `${process.name} has no blocks`, process.location);
   const blocks = new Set(process.blocks);
   for (const block of process.blocks) {
+    for (const { width } of block.parameters) checkWidth(width, block.location);
     checkTerminator(block, process, blocks);
     for (const operation of block.operations) {
       const named = namedBy(operation);
@@ -159,12 +160,17 @@ function checkTerminator(block: Block, process: Process, blocks: ReadonlySet<Blo
   }
 }
 
+function checkWidth(width: number, location: Location): void {
+  if (width >= 1 && width <= limits.width) return;
+  throw new WavestepError(`a value of ${width} bits is outside the limits of 1 to ${limits.width}`, location);
+}
+
 /** Throws unless the operands and the result have the widths that the opcode needs. */
 export function checkOperation(operation: Operation): void {
   const { opcode, operands, result, location } = operation;
   const width = result?.width ?? 1;
-  if (!(width >= 1 && width <= limits.width))
-    throw new WavestepError(`a value of ${width} bits is outside the limits of 1 to ${limits.width}`, location);
+  checkWidth(width, location);
+  if (opcode === "poke") checkWidth(operands[1]?.width ?? 1, location);
   if (isComputation(operation)) {
     const fault = typingFault(operation.opcode, width, operands);
     if (fault) throw new WavestepError(fault, location);

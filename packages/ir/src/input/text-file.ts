@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import { readFileSync, statSync } from "node:fs";
+import { existsSync, readFileSync, statSync, type Stats } from "node:fs";
 import { messageOf, WavestepError, wholeFile, type Location } from "../diagnostics.js";
 import { limits } from "../limits.js";
 
@@ -8,6 +8,11 @@ const reads = new AsyncLocalStorage<Set<string>>();
 /** Does some work, and adds the text files that it reads to `files`, even if it fails. */
 export function recordingReads<T>(files: Set<string>, work: () => T): T {
   return reads.run(files, work);
+}
+
+/** What is at a path, if anything. A name that no file can have, such as one that is too long, has nothing. */
+export function entryAt(path: string): Stats | undefined {
+  return existsSync(path) ? statSync(path) : undefined;
 }
 
 /** Reads a text file however it was saved: UTF-8, UTF-16 or Latin-1, with any byte-order mark and line ends. */
@@ -24,7 +29,9 @@ export function readTextFile(file: string): string {
   }
   reads.getStore()?.add(file);
   const text = decodeText(bytes ?? fail(`the file is larger than the limit of ${limits.fileBytes / 2 ** 20} MiB`));
-  return text.includes("\0") ? fail("this is not a text file") : text;
+  if (!text.includes("\0")) return text;
+  const zero = text.indexOf("\0");
+  throw new WavestepError("this is not a text file: it has a zero byte", locator(file, text.slice(0, zero))(zero));
 }
 
 function decodeText(bytes: Uint8Array): string {

@@ -14,10 +14,16 @@ export class Tokens {
   /** `pattern` is global. It captures a token in its first group, and what it matches outside that is skipped. */
   constructor(file: string, text: string, pattern: RegExp) {
     this.#locate = locator(file, text);
-    for (const { 1: token, index } of text.matchAll(pattern)) {
-      if (token === undefined) continue;
-      this.#texts.push(token);
-      this.#offsets.push(index);
+    try {
+      for (const { 1: token, index } of text.matchAll(pattern)) {
+        if (token === undefined) continue;
+        this.#texts.push(token);
+        this.#offsets.push(index);
+      }
+    } catch (error) {
+      // A pattern keeps a place to come back to for each escape in a string.
+      if (!(error instanceof RangeError)) throw error;
+      throw new WavestepError("the token after this one is too long", this.#locate(this.#offsets.at(-1) ?? 0));
     }
     this.#offsets.push(text.length);
   }

@@ -6,6 +6,8 @@ import { getOrInsert, maximum } from "../collections.js";
 import { demand, present, suggest, WavestepError, type Location } from "../diagnostics.js";
 import { isCast, isComparison, isDivision, isShift, opcodes, type Opcode } from "../opcodes.js";
 import { constant, indexWidth, isConstant, sameOperand, type Operand } from "../values.js";
+import { limits } from "../limits.js";
+import { placeOfTiming } from "./load.js";
 import { atWidth, multiplexerFigure, type Target } from "./schema.js";
 
 /** What operations compete for: the units of one kind, or the ports of one memory. */
@@ -96,7 +98,10 @@ export class UnitLibrary {
     const least = Math.max(glueDelay + atWidth(memory.delay, 1), memory.outputDelay);
     if (this.budget <= 0 || (target.chaining && !this.fits(least))) {
       const needed = Number((overhead + least).toFixed(3));
-      throw new WavestepError(`a clock of ${target.clock} ns is too short: ${target.name} needs ${needed} ns`);
+      throw new WavestepError(
+        `a clock of ${target.clock} ns is too short: ${target.name} needs ${needed} ns`,
+        placeOfTiming(target),
+      );
     }
     this.#threads = module && new Threads(module);
     for (const process of module?.processes ?? []) {
@@ -183,7 +188,12 @@ export class UnitLibrary {
     const allowed = candidates.filter((it) => units[this.#poolOf(it)] !== 0);
     const pool = this.#poolOf(first);
     demand(allowed.length > 0, `this ${opcode} needs a unit of kind ${pool}, but the limit is ${pool}=0`, location);
-    return allowed.map((it) => this.#unitTiming(job, it));
+    return allowed.map((it) => {
+      const timing = this.#unitTiming(job, it);
+      if (timing.latency <= limits.latency) return timing;
+      const reason = `on the target ${name}, this ${opcode} takes ${timing.latency} cycles`;
+      throw new WavestepError(`${reason}, more than the limit of ${limits.latency}`, location);
+    });
   }
 
   /** The timing of a memory's port. Without a memory, it is that of the smallest. */

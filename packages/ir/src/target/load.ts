@@ -1,12 +1,20 @@
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { demand, suggest, WavestepError } from "../diagnostics.js";
+import { demand, suggest, WavestepError, type Location } from "../diagnostics.js";
 import { JsonInput } from "../input/json.js";
 import { limits } from "../limits.js";
 import { targetFileSchema, targetSchema, type Target } from "./schema.js";
 
 const builtInFolder = fileURLToPath(new URL("../../targets", import.meta.url));
+
+const timingFields = ["clock", "overhead", "glueDelay", "memory", "chaining"];
+const timingPlaces = new WeakMap<Target, Location | undefined>();
+
+/** Where a file last set the clock of a target, or what must fit in it. */
+export function placeOfTiming(target: Target): Location | undefined {
+  return timingPlaces.get(target);
+}
 
 function builtInNames(): string[] {
   return readdirSync(builtInFolder).map((file) => file.replace(/\.json$/, ""));
@@ -70,6 +78,8 @@ function overlay(base: Target, input: JsonInput): Target {
     ...(changes.wire && { wire: { ...base.wire, ...changes.wire } }),
   };
   const target = input.with(merged).as(targetSchema, "the target");
+  const retiming = timingFields.map((key) => input.at(key)).find(({ value }) => value !== undefined);
+  timingPlaces.set(target, retiming ? retiming.location : placeOfTiming(base));
   if (target.wire && !target.layout) {
     throw new WavestepError('"wire" needs "layout", which gives the wires their lengths', input.at("wire").location);
   }

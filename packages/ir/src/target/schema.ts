@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { clockingSchema } from "./clocking.js";
 import { formatVersion } from "../input/json.js";
+import { limits } from "../limits.js";
 import { isOpcode, opcodes, type Opcode } from "../opcodes.js";
 
 const figure = z.number().nonnegative();
@@ -71,7 +72,11 @@ const technologySchema = z.discriminatedUnion("flow", [
 
 const memorySchema = z.strictObject({
   ports: z.int().positive().describe("Accesses to one memory in one cycle."),
-  latency: z.int().positive().describe("Clock edges from an address to its word. Array arguments always have 1."),
+  latency: z
+    .int()
+    .positive()
+    .max(limits.latency)
+    .describe("Clock edges from an address to its word. Array arguments always have 1."),
   delay: byWidth.describe(
     "Nanoseconds that an address and its data need before the clock edge, by the address's width.",
   ),

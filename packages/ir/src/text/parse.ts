@@ -142,10 +142,9 @@ class ModuleParser {
     if (keyword === "object") {
       const relocations: DataObject["relocations"] = [];
       const alignment = reader.accept("align") ? reader.natural() : 1;
-      const initial = Buffer.from(
-        reader.accept("=") ? reader.take(/^"([\da-f]{2})*"$/i, "bytes in hex").slice(1, -1) : "",
-        "hex",
-      );
+      const digits = reader.accept("=") ? reader.take(/^"[\da-f]*"$/i, "bytes in hex").slice(1, -1) : "";
+      if (digits.length % 2 === 1) reader.fail("each byte needs two hex digits", location);
+      const initial = Buffer.from(digits, "hex");
       if (reader.accept("pointers")) this.#deferRelocations(relocations);
       return {
         kind: "object",

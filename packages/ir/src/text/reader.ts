@@ -4,7 +4,7 @@ import { suggest, type Location } from "../diagnostics.js";
 import { Tokens } from "../input/tokens.js";
 import { limits } from "../limits.js";
 
-const tokenPattern = /;[^\n]*|([%^@]?"(?:[^"\\\n]|\\.)*"|->|-?\d+(?:\.\d+)?e[-+]\d+|[-%^@]?[\w.$]+|\n|\S)/g;
+const tokenPattern = /;[^\n]*|([%^@]?"[^"\\\n]*(?:\\.[^"\\\n]*)*"|->|-?\d+(?:\.\d+)?e[-+]\d+|[-%^@]?[\w.$]+|\n|\S)/g;
 
 /** The small pieces of the text form: names, numbers, types and what ends a line. */
 export class Reader extends Tokens {

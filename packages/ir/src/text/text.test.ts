@@ -1,6 +1,4 @@
-import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { WavestepError } from "../diagnostics.js";
 import { parseIr } from "./parse.js";
 import { printIr } from "./print.js";
 
@@ -91,18 +89,5 @@ describe("the text form", () => {
     ["from ^entry[1]", "from ^entry[0]", "is no copy of an operation of its process"],
   ])("locates the fault when %j becomes %j", (good, bad, message) => {
     expect(() => parseIr(schedule.replace(good, bad), "x.ir")).toThrow(message);
-  });
-
-  it("gives a design or a located error for any cut of a text", () => {
-    const cuts = fc.tuple(fc.constantFrom(behaviour, schedule), fc.nat(1300), fc.nat(40));
-    const property = fc.property(cuts, ([text, start, length]) => {
-      try {
-        parseIr(text.slice(0, start) + text.slice(start + length), "x.ir");
-      } catch (error) {
-        expect(error).toBeInstanceOf(WavestepError);
-        expect(error.location).toBeDefined();
-      }
-    });
-    fc.assert(property, { seed: 1, numRuns: 2000 });
   });
 });

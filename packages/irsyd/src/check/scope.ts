@@ -1,4 +1,4 @@
-import { demand, limits, present, suggest, WavestepError, type Location } from "@wavestep/ir";
+import { boundedType, demand, limits, present, suggest, WavestepError, withinStack, type Location } from "@wavestep/ir";
 import { namePattern, type Declaration, type Section, type TypeSyntax, type Word } from "../syntax/tree.js";
 import { readInitialValue } from "./initial-values.js";
 import { numberIn, type Module, type Unit, type Variable } from "./program.js";
@@ -19,7 +19,7 @@ function once<T>({ text, location }: Word, resolve: () => T): () => T {
     if (result !== undefined) return result;
     demand(!hasBegun, `${text} is defined in terms of itself`, location);
     hasBegun = true;
-    return (result = resolve());
+    return (result = withinStack(location, resolve));
   };
 }
 
@@ -135,7 +135,9 @@ export class Scope {
         distinct(syntax.fields.flatMap(({ names }) => names));
         const fieldsOf = ({ names, type }: Declaration): { name: string; type: Type }[] =>
           names.map(({ text }) => ({ name: text, type: this.#typeOf(type) }));
-        return { kind: "rec", fields: syntax.fields.flatMap(fieldsOf) };
+        const fields = syntax.fields.flatMap(fieldsOf);
+        const members = fields.map(({ type }) => type);
+        return boundedType({ kind: "rec", fields }, members, (syntax.fields[0]?.names[0] ?? this.unit).location);
       }
       case "pnt": {
         let known: Type | undefined;
@@ -148,7 +150,7 @@ export class Scope {
         const reason = `this array has more than ${limits.storageBytes} elements; an associative one has no limit`;
         const { location } = ("range" in syntax.index && syntax.index.range?.[0]) || this.unit;
         demand(scalarsIn(type) <= limits.storageBytes, reason, location);
-        return type;
+        return boundedType(type, [type.element], location);
       }
       default:
         return syntax.range ? this.#ranged(syntax.kind, ...syntax.range) : present(bareTypes.get(syntax.kind));

@@ -1,4 +1,4 @@
-import { constant, demand, indexWidth, present, type Builder, type Operand, type Process } from "@wavestep/ir";
+import { constant, demand, indexWidth, limits, present, type Builder, type Operand, type Process } from "@wavestep/ir";
 import {
   numberIn,
   operandsIf,
@@ -198,6 +198,8 @@ export class Site {
   }
 
   #list({ operands, type, location }: Operation): Place {
+    if (operands.length > limits.operations)
+      unsynthesisable(`a list of more than ${limits.operations} values that are not all constants`, location);
     const place = this.design.allocate("list", type, location);
     for (const [position, operand] of operands.entries()) {
       const part =

@@ -1,5 +1,5 @@
 import { basename, extname } from "node:path";
-import { wholeFile } from "@wavestep/ir";
+import { startOfFile } from "@wavestep/ir";
 import { parseSection } from "./parse-declarations.js";
 import { Reader } from "./reader.js";
 import {
@@ -20,7 +20,7 @@ const nodeKinds: readonly NodeSyntax["kind"][] = ["entry", "exit", "op", "cnd", 
 /** Reads a file of IRSYD (Ellervee 2000, Appendix B), as a module that has the file's name. */
 export function parseIrsyd(text: string, file: string): ModuleSyntax {
   const name = basename(file, extname(file));
-  return { kind: "mdl", name, ...moduleBody(new Reader(file, text), ""), location: wholeFile(file) };
+  return { kind: "mdl", name, ...moduleBody(new Reader(file, text), ""), location: startOfFile(file) };
 }
 
 function moduleBody(reader: Reader, close: string): Pick<ModuleSyntax, "items" | "attributes"> {

@@ -2,7 +2,7 @@ import { Tokens } from "@wavestep/ir";
 import { namePattern, unquote, type Attribute, type Phrase, type Word } from "./tree.js";
 
 const token =
-  /\/\/.*|("(?:[^"\\\n]|\\.)*"|[`\\']\(|`\s*(?:\d+|\*)|(?:`|'\s*)?[a-z_]\w*|[-+]?\d+|:=|--|\+\+|![&|]|[/<>]=|\S)/gi;
+  /\/\/.*|("[^"\\\n]*(?:\\.[^"\\\n]*)*"|[`\\']\(|`\s*(?:\d+|\*)|(?:`|'\s*)?[a-z_]\w*|[-+]?\d+|:=|--|\+\+|![&|]|[/<>]=|\S)/gi;
 
 const punctuation = /^([;:@[\]{}()]|[`\\']\(|)$/;
 

@@ -205,8 +205,8 @@ it.each([
   ["a [label=add, unit=mul]", /no unit of kind "mul" runs add/],
   ['add1 [label="+"]; add1 -> add11', /there is no node "add11"; did you mean "add1"/],
   ["mul1 [label=sqrt]", /unknown operation "sqrt"/],
-  ['costs="mull=5"; mul1', /g.dot: there is no unit kind "mull"/],
-  ["", /g.dot: the graph is empty/],
+  ['costs="mull=5"; mul1', /g.dot:2:1: there is no unit kind "mull"/],
+  ["", /g.dot:1: the graph is empty/],
 ])("refuses the graph %j", async (body, message) => {
   await expect(run(body)).rejects.toThrow(message);
 });

@@ -44,6 +44,7 @@ it.for(["builtin", "icarus"])(
 it.each([
   [{ smal: { in: "registers" } }, /map\.json:4:\d+: the design has no memory "smal"; did you mean "small"/],
   [{ small: { onto: "large", base: 11 } }, /small would overlap large, which has words 0 to 11/],
+  [{ small: { onto: "Large " } }, /map\.json:4:\d+: "Large " would be a new array; did you mean "large"/],
   [{ given: { in: "registers" } }, /given is an argument/],
   [{ small: { banks: 2 } }, /must be a power of two that divides its 5 words/],
   [{ small: { in: "registers", banks: 2 } }, /needs just one of/],

@@ -23,7 +23,7 @@ import { intoBanks, intoRegisters, replaceMemories } from "./splitting.js";
 
 const placeSchema = z.strictObject({
   in: z.enum(["registers", "external", "memory"]).optional(),
-  onto: z.string().optional(),
+  onto: z.string().min(1).optional(),
   base: z.int().nonnegative().max(limits.storageBytes).optional(),
   banks: z.int().min(2).optional(),
 });
@@ -96,6 +96,8 @@ function memoryFor(module: Module, { name, location }: Pick<Entry, "name" | "loc
 /** Makes one memory of some arrays, and of the array that it is named after, if there is one. */
 function overlay(module: Module, name: string, guests: readonly Entry[], external?: boolean): void {
   const hasHost = memoriesOf(module).some((it) => it.name === name);
+  const [twin] = memoriesOf(module).filter((it) => !hasHost && it.name.toLowerCase() === name.trim().toLowerCase());
+  demand(!twin, `"${name}" would be a new array; did you mean "${twin?.name}"?`, guests[0]?.location);
   const entries: readonly Entry[] = hasHost ? [{ name, base: 0, location: guests[0]?.location }, ...guests] : guests;
   const bases = new Map<Memory, number>();
   const endOfAll = (): number => maximum(bases, ([{ depth }, base]) => base + depth);

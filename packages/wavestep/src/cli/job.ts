@@ -1,7 +1,7 @@
-import { statSync } from "node:fs";
 import type { LoadOptions, Source } from "@wavestep/frontends";
 import {
   demand,
+  entryAt,
   groupBy,
   printDesign,
   signatureOf,
@@ -47,7 +47,7 @@ export function settingsOf(options: CommonOptions): PortableSettings {
 
 export function loadOptionsOf({ top, I: includeFolders, D: macros, print, timing }: CommonOptions): LoadOptions {
   for (const folder of includeFolders ?? []) {
-    demand(statSync(folder, { throwIfNoEntry: false })?.isDirectory() ?? false, "no such folder", wholeFile(folder));
+    demand(entryAt(folder)?.isDirectory() ?? false, "no such folder", wholeFile(folder));
   }
   return { top, includeFolders, macros, dropPrints: !print, timing };
 }

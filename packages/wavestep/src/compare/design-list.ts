@@ -1,13 +1,14 @@
-import { existsSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join, parse as parsePath } from "node:path";
 import { graphEndings } from "@wavestep/frontends";
 import {
   demand,
+  entryAt,
   loadTarget,
   messageOf,
   readTextFile,
+  startOfFile,
   WavestepError,
-  wholeFile,
   type Location,
   type Warning,
 } from "@wavestep/ir";
@@ -31,9 +32,9 @@ export function readDesignList(file: string, warn: (warning: Warning) => void): 
   const columns = (heading?.cells ?? [])
     .map((title) => title.replace(/^[^.]*/, (start) => start.toLowerCase()))
     .map((title) => (kinds.includes(title) ? `units.${title}` : title));
-  const { location } = heading ?? { location: wholeFile(file) };
+  const { location } = heading ?? { location: startOfFile(file) };
   const hasFiles = columns.some((title) => fileColumns.includes(title));
-  demand(hasFiles, 'the first line must name the columns, and one of them must be "design" or "graph"', location);
+  demand(hasFiles, 'a line must name the columns, and one of them must be "design" or "graph"', location);
   const twice = columns.find((title, index) => title !== "" && columns.indexOf(title) < index);
   demand(twice === undefined, `the column "${twice}" is given twice`, location);
   demand(lines.length > 0, "this lists no design or graph", location);
@@ -83,17 +84,22 @@ function subjectOf(cells: ReadonlyMap<string, string>, folder: string): Subject 
 function findFile(path: string): string {
   const file = ["", ...designEndings, ...graphEndings]
     .map((ending) => path + ending)
-    .find((it) => statSync(it, { throwIfNoEntry: false })?.isFile());
+    .find((it) => entryAt(it)?.isFile());
   demand(file !== undefined, `there is no file ${path}, with or without an ending`);
   demandDesignOrGraph(file);
   return file;
 }
 
-/** Spreadsheets save with commas, semicolons or tabs, and some say which in a first line. */
+function isHeading(line: string): boolean {
+  return line.split(/[,;\t]/).some((cell) => fileColumns.includes(cell.replaceAll('"', "").trim().toLowerCase()));
+}
+
+/** Spreadsheets save with commas, semicolons or tabs. Above the heading may be a title, or a line that says which. */
 function linesOf(file: string): Line[] {
-  const whole = readTextFile(file);
-  const text = whole.replace(/^"?sep=.*/i, "");
-  const [delimiter = ","] = /[,;\t]/.exec(whole.trimStart().split("\n", 1).join("")) ?? [];
+  const whole = readTextFile(file).split("\n");
+  const start = Math.max(0, whole.findIndex(isHeading));
+  const text = "\n".repeat(start) + whole.slice(start).join("\n");
+  const [delimiter = ","] = /[,;\t]/.exec(whole[start] ?? "") ?? [];
   const lines: Line[] = [];
   try {
     parse(text, {

@@ -43,7 +43,7 @@ test.each([
 });
 
 test.each([
-  ["a,2\n", /list\.csv:1: the first line must name the columns/],
+  ["a,2\n", /list\.csv:1: a line must name the columns/],
   ["graph,mul\nb,1\nc,1\n", /list\.csv:3: there is no file .*c, with or without an ending/],
   ["graph,mul\nb,two\n", /list\.csv:2: units\.mul must be a whole number from 0 up, not "two"/],
   ["graph,mul\nb,1,2\n", /list\.csv:2: this line has more than the 2 columns/],

@@ -1,7 +1,7 @@
-import { readdirSync, statSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { extname, join, parse } from "node:path";
 import { isGraphFile } from "@wavestep/frontends";
-import { demand, groupBy, present, readTextFile, wholeFile, type Warning } from "@wavestep/ir";
+import { demand, entryAt, groupBy, present, readTextFile, wholeFile, type Warning } from "@wavestep/ir";
 import type { UnitSettings } from "../unit-settings.js";
 import { demandDesignOrGraph, isDesignFile } from "../load.js";
 import { readDesignList } from "./design-list.js";
@@ -17,7 +17,7 @@ export interface Subject {
 
 export function subjectsIn(paths: readonly string[], warn: (warning: Warning) => void): Subject[] {
   const subjects = paths.flatMap((path): Subject[] => {
-    const entry = statSync(path, { throwIfNoEntry: false });
+    const entry = entryAt(path);
     demand(entry !== undefined, "no such file or folder", wholeFile(path));
     if (entry.isDirectory()) return filesIn(path).map(alone);
     if (extname(path).toLowerCase() === ".csv") return readDesignList(path, warn);
@@ -51,7 +51,7 @@ function filesIn(folder: string): string[] {
     .filter((name) => !name.startsWith("."))
     .sort()
     .map((name) => join(folder, name))
-    .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile() && (isDesignFile(file) || isGraph(file)));
+    .filter((file) => entryAt(file)?.isFile() && (isDesignFile(file) || isGraph(file)));
   demand(files.length > 0, "this folder holds no design or graph; those inside it are not searched", wholeFile(folder));
   return files;
 }

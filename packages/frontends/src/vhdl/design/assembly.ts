@@ -38,7 +38,10 @@ export function assemble(library: Library, design: Elaborated, isFree: boolean):
       );
     if (unlisted.length > 0 || process.rams.length > 0) stateful.set(process, "watchful");
   }
-  const network = new Network(design.ports, processes, new Roms(isFree, library.warn), library.warn);
+  const network = new Network(design.ports, processes, new Roms(isFree, library.warn), {
+    warn: library.warn,
+    spend: library.spend,
+  });
   const driven = new Set(processes.flatMap((process) => network.driversIn(process).map(({ net }) => net)));
   for (const { name, location } of design.ports.filter((net) => net.pin === "output" && !driven.has(net)))
     library.warn(`nothing drives the output ${name}, so it keeps its initial value`, location);

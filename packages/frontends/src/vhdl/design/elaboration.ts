@@ -105,6 +105,7 @@ function expand(
     `the instances nest deeper than the limit of ${limits.nesting}`,
     location,
   );
+  library.spend(location);
   const context = library.staticContext(scope, location);
   const variable = declarations.find((it) => it.kind === "object" && it.objectClass === "variable");
   demand(!variable, "a variable belongs in a process or a subprogram", variable?.location);

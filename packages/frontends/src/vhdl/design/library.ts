@@ -1,4 +1,13 @@
-import { demand, formatLocation, groupBy, suggest, WavestepError, wholeFile, type Location } from "@wavestep/ir";
+import {
+  demand,
+  formatLocation,
+  groupBy,
+  limits,
+  startOfFile,
+  suggest,
+  WavestepError,
+  type Location,
+} from "@wavestep/ir";
 import { standard, standardLibraries } from "../library/packages.js";
 import { staticWiring, type Context } from "../lowering/context.js";
 import { declareAll, leniently } from "../lowering/declarations.js";
@@ -11,6 +20,7 @@ export class Library {
   readonly root = new Scope();
   readonly #units: Map<string, DesignUnit[]>;
   readonly #packages = new Map<string, Scope>();
+  #steps = 0;
 
   constructor(
     private readonly units: readonly DesignUnit[],
@@ -32,10 +42,16 @@ export class Library {
     }
   }
 
+  readonly spend = (location: Location): void => {
+    if (++this.#steps <= limits.elaborationSteps) return;
+    const reason = `loops, calls and instances unfold here to more than the limit of ${limits.elaborationSteps} steps`;
+    throw new WavestepError(reason, location);
+  };
+
   /** For what is evaluated before the design runs. */
   staticContext(scope: Scope, location: Location): Context {
     const flow = new Flow("elaboration", location);
-    return { scope, flow, wiring: staticWiring(flow), warn: this.warn, depth: 0 };
+    return { scope, flow, wiring: staticWiring(flow), warn: this.warn, spend: this.spend, depth: 0 };
   }
 
   /** The entity of this name, or the only one that no other instantiates. */
@@ -43,7 +59,7 @@ export class Library {
     const names = [...new Set(this.units.flatMap(({ kind, name }) => (kind === "entity" ? name : [])))].sort();
     if (given !== undefined) {
       const [, entity = given, architecture] = /^(.*?)(?:\((.*)\))?$/.exec(given.toLowerCase()) ?? [];
-      demand(names.includes(entity), `there is no entity ${given}; ${suggest(entity, names)}`, wholeFile(file));
+      demand(names.includes(entity), `there is no entity ${given}; ${suggest(entity, names)}`, startOfFile(file));
       return { entity, architecture };
     }
     const used = new Set(
@@ -52,11 +68,11 @@ export class Library {
       ),
     );
     const [entity, ...others] = names.filter((name) => !used.has(name));
-    demand(entity !== undefined, "the files given have no entity that could be the top", wholeFile(file));
+    demand(entity !== undefined, "the files given have no entity that could be the top", startOfFile(file));
     demand(
       others.length === 0,
       `any of ${[entity, ...others].join(", ")} could be the top; choose one with --top`,
-      wholeFile(file),
+      startOfFile(file),
     );
     return { entity };
   }

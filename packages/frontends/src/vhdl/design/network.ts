@@ -1,5 +1,5 @@
 import { demand, formatLocation, getOrInsert, present, WavestepError, type Signal } from "@wavestep/ir";
-import type { ClockEdge, Context, Net, Tap } from "../lowering/context.js";
+import type { ClockEdge, Reporting, Net, Tap } from "../lowering/context.js";
 import type { Cell } from "../lowering/flow.js";
 import { knownBits, overlap, type Span } from "../values/bits.js";
 import { widthOf } from "../values/types.js";
@@ -36,9 +36,9 @@ export class Network {
     ports: readonly Net[],
     readonly processes: readonly Surveyed[],
     readonly roms: Roms,
-    readonly warn: Context["warn"],
+    readonly reporting: Reporting,
   ) {
-    const edges = traceEdges(processes, (tap) => originOf(tap, processes, warn));
+    const edges = traceEdges(processes, (tap) => originOf(tap, processes, reporting));
     this.clock = onlyClock(edges);
     for (const net of ports)
       if (net.pin === "input" && net !== this.clock?.clock.net && widthOf(net.type) > 0)
@@ -101,7 +101,9 @@ export class Network {
   #clearing({ reset }: Surveyed, holder: Cell | Net): Clearing | undefined {
     const bits = reset?.values.get(holder);
     if (!reset || !bits) return undefined;
-    const { tap, isInverted } = getOrInsert(this.#resets, reset, () => originOf(reset.tap, this.processes, this.warn));
+    const { tap, isInverted } = getOrInsert(this.#resets, reset, () =>
+      originOf(reset.tap, this.processes, this.reporting),
+    );
     const input = this.inputs.get(tap.net);
     demand(
       input?.width === 1,

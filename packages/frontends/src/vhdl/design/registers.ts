@@ -6,7 +6,7 @@ import {
   overlap,
   sameBits,
   sliceBits,
-  spliceBits,
+  spliceAll,
   unite,
   type Bits,
   type Span,
@@ -70,10 +70,8 @@ export class Registers {
 
   /** All the holder's bits. Those that are not held here keep their first values. */
   read({ builder }: Flow): Bits {
-    return this.parts.reduce(
-      (bits, { low, signal }) => spliceBits(bits, low, bitsOf(builder.read(signal))),
-      this.holder.initial,
-    );
+    const held = this.parts.map(({ low, signal }) => ({ low, bits: bitsOf(builder.read(signal)) }));
+    return spliceAll(this.holder.initial, held);
   }
 
   /** Writes what differs from the bits that they are known to hold. */

@@ -100,7 +100,7 @@ export class Root {
         this.#resume(process);
       },
     };
-    return { scope: process.scope, flow, wiring, warn: network.warn, depth: 0 };
+    return { ...network.reporting, scope: process.scope, flow, wiring, depth: 0 };
   }
 
   #set(cell: Cell, bits: Bits): void {

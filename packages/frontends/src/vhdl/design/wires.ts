@@ -1,4 +1,4 @@
-import type { Context, Tap } from "../lowering/context.js";
+import type { Reporting, Tap } from "../lowering/context.js";
 import { runAll } from "../lowering/statements.js";
 import { overlap, sliceBits } from "../values/bits.js";
 import { Probe } from "./probe.js";
@@ -12,24 +12,24 @@ export interface Origin {
   readonly deltas: number;
 }
 
-export function originOf(tap: Tap, processes: readonly Surveyed[], warn: Context["warn"]): Origin {
+export function originOf(tap: Tap, processes: readonly Surveyed[], reporting: Reporting): Origin {
   let origin: Origin = { tap, isInverted: false, deltas: 0 };
   const seen = new Set<string>();
   for (;;) {
     const { net, low, width } = origin.tap;
     const driver = processes.find(({ drives }) => drives.get(net)?.some((span) => overlap(span, { low, width })));
     const key = `${net.name} ${low}`;
-    const source = driver && width === 1 && !seen.has(key) ? copiedBy(driver, origin.tap, warn) : undefined;
+    const source = driver && width === 1 && !seen.has(key) ? copiedBy(driver, origin.tap, reporting) : undefined;
     if (!source) return origin;
     seen.add(key);
     origin = { tap: source.tap, isInverted: origin.isInverted !== source.isInverted, deltas: origin.deltas + 1 };
   }
 }
 
-function copiedBy(process: Surveyed, target: Tap, warn: Context["warn"]): Omit<Origin, "deltas"> | undefined {
+function copiedBy(process: Surveyed, target: Tap, reporting: Reporting): Omit<Origin, "deltas"> | undefined {
   const { shape, scope, variables, location } = process;
   if (shape.kind !== "unclocked") return undefined;
-  const probe = new Probe({ scope, warn, depth: 0 }, location);
+  const probe = new Probe({ ...reporting, scope, depth: 0 }, location);
   const { flow } = probe.context;
   for (const cell of [...variables.keys(), ...[...process.drives.keys()].map((net) => probe.driverOf(net))])
     probe.blur(cell);

@@ -24,7 +24,7 @@ import type { Context } from "./context.js";
 import { meaningOf, staticNumber, valueAs } from "./expressions.js";
 import { fits, likelyType, settle, type Pending, type Term } from "./meanings.js";
 import { conform } from "./places.js";
-import { isRange, staticRange } from "./subtypes.js";
+import { isRange, staticRange, withinLimit } from "./subtypes.js";
 
 /** An array of these elements, from the left. Its index starts where the type's does. */
 function arrayFrom(type: ArrayType, length: number, parts: readonly Bits[]): Datum {
@@ -143,6 +143,7 @@ function arrayAggregate(
         named.map((it) => it.range),
       );
   demand(range !== undefined, 'an aggregate with "others" needs a context with bounds', location);
+  withinLimit({ ...type, element, range }, location);
   const isInside =
     positional.length <= lengthOf(range) &&
     named.every(

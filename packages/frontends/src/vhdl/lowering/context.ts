@@ -52,11 +52,17 @@ export function staticWiring({ builder }: Flow): Wiring {
   return { read: refuse, drive: refuse, wait: refuse, drivers: () => new Map() };
 }
 
-export interface Context {
+/** What all the parts of one design share. */
+export interface Reporting {
+  readonly warn: (text: string, location: Location) => void;
+  /** Counts a step of the elaboration, and fails if there have been too many. */
+  readonly spend: (location: Location) => void;
+}
+
+export interface Context extends Reporting {
   readonly scope: Scope;
   readonly flow: Flow;
   readonly wiring: Wiring;
-  readonly warn: (text: string, location: Location) => void;
   /** How many subprogram calls enclose this point. */
   readonly depth: number;
 }

@@ -1,4 +1,4 @@
-import { demand, WavestepError } from "@wavestep/ir";
+import { boundedType, demand, WavestepError } from "@wavestep/ir";
 import type { Declaration, ObjectDeclaration, Of } from "../syntax/tree.js";
 import { resized } from "../values/integers.js";
 import {
@@ -92,12 +92,11 @@ function typeFrom(
       return { kind: "scalar", base: { name }, range: staticRange(context, declaration.range, integer) };
     case "subtype":
       return typeOf(context, declaration.type);
-    case "record":
-      return {
-        kind: "record",
-        base: { name },
-        fields: declaration.fields.map((field) => ({ name: field.name, type: objectType(context, field) })),
-      };
+    case "record": {
+      const fields = declaration.fields.map((field) => ({ name: field.name, type: objectType(context, field) }));
+      const members = fields.map(({ type }) => type);
+      return boundedType({ kind: "record", base: { name }, fields }, members, location);
+    }
     case "array":
       return declaration.indices.reduceRight(
         (element, index): Type => {

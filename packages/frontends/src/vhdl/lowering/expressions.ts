@@ -1,4 +1,4 @@
-import { demand, WavestepError, type Location, type Operand } from "@wavestep/ir";
+import { demand, WavestepError, withinStack, type Location, type Operand } from "@wavestep/ir";
 import type { Expression, Of } from "../syntax/tree.js";
 import { sameBits } from "../values/bits.js";
 import { realDatum, rounded, staticReal } from "../values/reals.js";
@@ -30,6 +30,10 @@ export type Meaning =
   | { readonly kind: "overloads"; readonly name: string; readonly overloads: readonly Overload[] };
 
 export function meaningOf(context: Context, expression: Expression): Meaning {
+  return withinStack(expression.location, () => interpret(context, expression));
+}
+
+function interpret(context: Context, expression: Expression): Meaning {
   const { location } = expression;
   switch (expression.kind) {
     case "name":

@@ -29,6 +29,7 @@ export function runLoop(context: Context, loop: Loop, outer: Jumps): void {
     flow.enter(inside);
   };
   const iterate = (counter?: Datum): void => {
+    context.spend(loop.location);
     const [scope, next] = [new Scope(context.scope), new Array<Path>()];
     if (loop.counter && counter) scope.declare(loop.counter.name, constantPlace(counter));
     runAll({ ...context, scope }, loop.body, { ...outer, loops: [{ label: loop.label, exit, next }, ...outer.loops] });

@@ -1,5 +1,5 @@
 import { demand, present, type Location, type Operand } from "@wavestep/ir";
-import { bitsOf, sameBits, sliceBits, spliceBits, unite, type Bits, type Span } from "../values/bits.js";
+import { bitsOf, sameBits, sliceBits, spliceAll, unite, type Bits, type Span } from "../values/bits.js";
 import { hull, intervalOf, resized, typeWithin } from "../values/integers.js";
 import type { Logic } from "../values/logic.js";
 import { isInteger, widthOf, wordsOf, type Datum } from "../values/types.js";
@@ -18,9 +18,14 @@ export function termsBelow(guard: Guard | undefined, ancestor?: Guard): Guard[] 
   return terms;
 }
 
+/** Climbs from both in turn, so that a long chain of `elsif` is not walked once for each arm. */
 export function commonAncestor(a: Guard | undefined, b: Guard | undefined): Guard | undefined {
-  const above = new Set(termsBelow(a));
-  return termsBelow(b).find((term) => above.has(term));
+  const passed = new Set<Guard>();
+  for (; a ?? b; [a, b] = [b, a?.parent]) {
+    if (a && passed.has(a)) return a;
+    if (a) passed.add(a);
+  }
+  return undefined;
 }
 
 /** Makes one operand of what each path brings. A part is built on demand, in the block of its path. */
@@ -62,15 +67,15 @@ function mergeIntegers(cell: Cell, all: readonly Datum[], combine: Combine): Dat
 
 function mergeWords(cell: Cell, first: Datum, all: readonly Datum[], combine: Combine): Datum {
   const type = first.type.kind === "scalar" ? cell.type : first.type;
-  let { bits } = first;
+  const changes: { low: number; bits: Bits }[] = [];
   for (const word of wordsOf(type)) {
     const versions = all.map((datum) => sliceBits(datum.bits, word.low, word.width));
     for (const { low, width } of differences(versions)) {
       const parts = versions.map((version) => () => sliceBits(version, low, width));
-      bits = spliceBits(bits, word.low + low, bitsOf(combine(cell, width, parts)));
+      changes.push({ low: word.low + low, bits: bitsOf(combine(cell, width, parts)) });
     }
   }
-  return { type, bits };
+  return { type, bits: spliceAll(first.bits, changes) };
 }
 
 function differences(versions: readonly Bits[]): Span[] {

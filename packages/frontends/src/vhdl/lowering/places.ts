@@ -201,15 +201,23 @@ export function write(context: Context, place: Place, given: Datum): void {
   flow.cells.set(cell, whole);
 }
 
-function scatter(logic: Logic, { type, low, moves }: Place, whole: Bits, part: Bits): Bits {
+function scatter(logic: Logic, place: Place, whole: Bits, part: Bits): Bits {
+  const { type, low, moves } = place;
   const visit = (bits: Bits, low: number, condition: Operand, [move, ...others]: readonly Move[]): Bits => {
     if (!move)
       return spliceBits(bits, low, selectBits(logic, type, condition, part, sliceBits(bits, low, widthOf(type))));
-    for (let position = 0; position < move.count; position++) {
-      const isChosen = logic.computeWith("match", move.position, position, "chosen");
-      bits = visit(bits, low + position * move.stride, logic.all([condition, isChosen]), others);
-    }
-    return bits;
+    // Each half of the positions works on its own bits, so that a large array is not rebuilt for each word.
+    const among = (all: Bits, origin: number, first: number, count: number): Bits => {
+      const extent = extentOf({ ...place, low: origin, moves: [{ ...move, count }, ...others] });
+      const [own, start, half] = [sliceBits(all, extent.low, extent.width), origin - extent.low, count >> 1];
+      const isChosen = (): Operand => logic.computeWith("match", move.position, first, "chosen");
+      const changed =
+        half > 0
+          ? among(among(own, start, first, half), start + half * move.stride, first + half, count - half)
+          : visit(own, start, logic.all([condition, isChosen()]), others);
+      return spliceBits(all, extent.low, changed);
+    };
+    return among(bits, low, 0, move.count);
   };
   return visit(whole, low, yes, moves);
 }

@@ -1,4 +1,4 @@
-import { demand, zip } from "@wavestep/ir";
+import { demand, withinStack, zip } from "@wavestep/ir";
 import type { Expression, Of, Statement } from "../syntax/tree.js";
 import { sliceBits } from "../values/bits.js";
 import { yes } from "../values/logic.js";
@@ -25,7 +25,8 @@ export function runAll(context: Context, statements: readonly Statement[], jumps
   for (const statement of statements) {
     if (!context.flow.isReachable) return;
     context.flow.builder.location = statement.location;
-    run(context, statement, jumps);
+    context.spend(statement.location);
+    withinStack(statement.location, () => run(context, statement, jumps));
   }
 }
 

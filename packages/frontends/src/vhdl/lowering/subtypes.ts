@@ -1,4 +1,4 @@
-import { demand, limits, type Location } from "@wavestep/ir";
+import { boundedType, demand, limits, type Location } from "@wavestep/ir";
 import type { Expression } from "../syntax/tree.js";
 import {
   isReal,
@@ -73,5 +73,5 @@ export function constrain(type: Type, ranges: readonly (Meaning | undefined)[], 
 export function withinLimit(type: Type, location: Location): Type {
   const size = type.kind === "array" ? Math.max(widthOf(type) / 8, lengthOf(type.range) * 16) : 0;
   demand(size <= limits.storageBytes, "this array is too large", location);
-  return type;
+  return type.kind === "array" ? boundedType(type, [type.element], location) : type;
 }

@@ -59,6 +59,8 @@ function number(reader: Reader): Expression {
       : { kind: "real", value: Number(text), location };
   const [, base = "10", based, decimal, exponent = "0"] = /^(?:(\d+)#(\w+)#|(\d+))(?:e\+?(\d\d?))?$/.exec(text) ?? [];
   const digits = [...(based ?? decimal ?? "?")].map((digit) => parseInt(digit, Number(base)));
+  if (Number(base) < 2 || Number(base) > 16) reader.fail("a base must be from 2 to 16", location);
+  if (digits.length > limits.width) reader.fail(`this is wider than the limit of ${limits.width} bits`, location);
   if (digits.some(Number.isNaN)) reader.fail(`${text} is not an integer`, location);
   const value = digits.reduce((sum, digit) => sum * BigInt(base) + BigInt(digit), 0n);
   return { kind: "number", value: value * BigInt(base) ** BigInt(exponent), location };

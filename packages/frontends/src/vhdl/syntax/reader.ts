@@ -7,7 +7,9 @@ const lexemes = [
   /\d[\d_]*(?:\.[\d_]+)?(?:e[-+]?\d+)?/,
   /[a-zÀ-ÿ][\wÀ-ÿ]*/,
   /\\[^\\\n]+\\/,
-  /"(?:[^"\n]|"")*"/,
+  /"[^"\n]*(?:""[^"\n]*)*"/,
+  // A comment that never ends is one token, so that no later one searches for its end again.
+  /\/\*[^]*/,
   // In `bit'('1')`, the first apostrophe is a tick.
   /'[^(\n]'|(?<![\w)])'\('/,
   /\?\/=|\?[<>]=?|\?[?=]|[<>/:]=|=>|\*\*|<>|\S/,

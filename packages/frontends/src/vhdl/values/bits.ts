@@ -1,4 +1,4 @@
-import { constant, isConstant, sameOperand, sum, type Operand } from "@wavestep/ir";
+import { bitLength, constant, isConstant, present, sameOperand, sum, type Operand } from "@wavestep/ir";
 
 /** Some bits of an operand. */
 export interface Piece {
@@ -33,10 +33,24 @@ export function lengthOfBits(bits: Bits): number {
   return sum(bits, ({ width }) => width);
 }
 
+const startsOfPieces = new WeakMap<Bits, readonly number[]>();
+
+/** The index and the start of a piece from which to look for a bit. A large array is sliced once for each word. */
+function seek(bits: Bits, bit: number): [index: number, start: number] {
+  if (bits.length < 64 || bit <= 0) return [0, 0];
+  let end = 0;
+  const starts = startsOfPieces.get(bits) ?? bits.map(({ width }) => (end += width) - width);
+  startsOfPieces.set(bits, starts);
+  let index = 0;
+  for (let step = 2 ** bitLength(BigInt(bits.length)); step >= 1; step /= 2)
+    if ((starts[index + step] ?? Infinity) <= bit) index += step;
+  return [index, present(starts[index])];
+}
+
 export function sliceBits(bits: Bits, low: number, width: number): Bits {
   const pieces: Piece[] = [];
-  let start = 0;
-  for (const piece of bits) {
+  for (let [index, start] = seek(bits, low); index < bits.length && start < low + width; index++) {
+    const piece = present(bits[index]);
     const [from, to] = [Math.max(0, low - start), Math.min(piece.width, low + width - start)];
     start += piece.width;
     if (from >= to) continue;
@@ -71,6 +85,18 @@ function fuse(low: Piece, high: Piece): Piece | undefined {
 
 export function repeatBits(bits: Bits, count: number): Bits {
   return joinBits(Array.from({ length: count }, () => bits));
+}
+
+/** Makes changes that do not overlap, and joins the result once. */
+export function spliceAll(bits: Bits, changes: readonly { readonly low: number; readonly bits: Bits }[]): Bits {
+  const parts: Bits[] = [];
+  let end = 0;
+  for (const change of changes.toSorted((a, b) => a.low - b.low)) {
+    if (change.low > end) parts.push(sliceBits(bits, end, change.low - end));
+    parts.push(change.bits);
+    end = change.low + lengthOfBits(change.bits);
+  }
+  return joinBits([...parts, sliceBits(bits, end, Infinity)]);
 }
 
 export function spliceBits(bits: Bits, low: number, part: Bits): Bits {

@@ -2,7 +2,7 @@ import TinyQueue from "tinyqueue";
 import { entryOf } from "../../behaviour/module.js";
 import type { Operation } from "../../behaviour/operations.js";
 import { connectedGroups, getOrInsert, Numbering, zip } from "../../collections.js";
-import { demand, WavestepError } from "../../diagnostics.js";
+import { demand, present, WavestepError } from "../../diagnostics.js";
 import { findCycle, predecessors } from "../../flow.js";
 import { conditionsOf } from "../../guard.js";
 import type { Operand } from "../../values.js";
@@ -18,7 +18,7 @@ import {
 } from "../schedule.js";
 import type { Timeline } from "../timeline.js";
 import { Facts } from "./facts.js";
-import { newToken } from "./ledger.js";
+import { describeAccess, newToken } from "./ledger.js";
 import { Outline } from "./outline.js";
 import { Path } from "./path.js";
 import { Stepper, type Step } from "./stepper.js";
@@ -29,6 +29,9 @@ import { Thread } from "./thread.js";
  * A legal machine meets each state in few ways. One whose debt to its process grows without end meets it in ever more.
  */
 const shapesPerState = 1024;
+
+/** Each of those ways costs more than the last, so a debt that has grown by this many rounds ends the walk sooner. */
+const mostGrowth = 32;
 
 interface Visit {
   readonly state: State;
@@ -137,6 +140,11 @@ class Walk {
     const conditions = this.isThorough ? live : (state.undecided ?? []);
     const summary = new Summary(path, { live, conditions, isCued: this.#stepper.isCued });
     const visits = getOrInsert(this.#visits, state, () => new Map<string, Visit>());
+    const [{ backlog }, [first]] = [summary, visits.values()];
+    if (first && backlog.length > first.summary.backlog.length + mostGrowth) {
+      const cause = `each round of a loop leaves one more ${describeAccess(present(backlog[0]))} unmatched`;
+      throw new WavestepError(`state ${state.name} cannot be matched with its process: ${cause}`, state.location);
+    }
     const visit = getOrInsert(visits, summary.shape, () => ({
       state,
       summary,

@@ -1,6 +1,6 @@
 import type { Block } from "../../behaviour/module.js";
 import { hasSideEffect, type Operation } from "../../behaviour/operations.js";
-import { getOrInsert } from "../../collections.js";
+import { getOrInsert, groupBy } from "../../collections.js";
 import { present } from "../../diagnostics.js";
 import type { Operand, Value } from "../../values.js";
 import { Facts } from "./facts.js";
@@ -34,6 +34,8 @@ interface ThreadSummary {
  */
 export class Summary {
   readonly shape: string;
+  /** The most executions of one operation that one side has made and the other has not. */
+  readonly backlog: readonly Entry[] = [];
   readonly #outline: Outline;
   readonly #threads: readonly ThreadSummary[];
   readonly #speculated: readonly Entry[];
@@ -61,7 +63,10 @@ export class Summary {
     this.#speculated = interest.isCued
       ? []
       : leadingTo(path.speculated.entries, new Set([...inMachine, ...facts.outcomes.keys()]));
-    const inLedgers = [...debts.flat(), ...this.#speculated].flatMap(({ operands, result }) => [...operands, result]);
+    const outstanding = [...debts.flat(), ...this.#speculated];
+    for (const alike of groupBy(outstanding, ({ source }) => source).values())
+      if (alike.length > this.backlog.length) this.backlog = alike;
+    const inLedgers = outstanding.flatMap(({ operands, result }) => [...operands, result]);
     this.#tokens = [...inProcess, ...promises, ...inMachine, ...inLedgers];
     this.#facts = facts.outcomes;
     this.#misorder = path.misorder;
