@@ -43,7 +43,8 @@ function expressions(text: string): Span[] {
   for (const { index, 0: bracket } of text.matchAll(/[()]/g)) {
     if (bracket === "(") open.push(index);
     const start = bracket === ")" ? open.pop() : undefined;
-    if (start !== undefined && !/(\w|if |for |main )$/.test(text.slice(Math.max(0, start - 5), start))) {
+    const isCast = /\w/.test(text.charAt(index + 1));
+    if (start !== undefined && !isCast && !/(\w|if |for |main )$/.test(text.slice(Math.max(0, start - 5), start))) {
       spans.push([start, index + 1]);
     }
   }
