@@ -1,4 +1,4 @@
-import { execute, inScratchFolder, mappingCommands, readStatistics, statistics } from "@wavestep/backends";
+import { execute, inScratchFolder, mappingCommands, readStatistics, routingAllowance, statistics } from "@wavestep/backends";
 import { getOrInsert, present, type Target } from "@wavestep/ir";
 import type { Probe } from "./probes.js";
 
@@ -9,9 +9,6 @@ export interface Figures {
   /** From the clock edge to any output. */
   readonly outputDelay: number;
 }
-
-/** Nanoseconds for the route to each LUT, DSP block and RAM on a path. Carry chains and cascades have their own wires. */
-export const routingAllowance = 0.3;
 
 /**
  * Runs `describe` twice. The first time only collects the probes that it asks about. They are then all taken through

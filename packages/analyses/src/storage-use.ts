@@ -12,11 +12,11 @@ import {
   type Storage,
 } from "@wavestep/ir";
 
-/** The memories whose contents never change. */
+/** The memories whose contents are known and never change. The attribute `opaque` hides a memory's contents. */
 export function constantTables(module: Module): Set<Memory> {
   const written = new Set(operationsOf(module).filter(hasSideEffect).map(storageOf));
   return new Set(
-    module.storage.filter((it) => it.kind === "memory").filter((it) => it.argument === undefined && !written.has(it)),
+    module.storage.filter((it) => it.kind === "memory").filter((it) => it.argument === undefined && !it.attributes?.opaque && !written.has(it)),
   );
 }
 

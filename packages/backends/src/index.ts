@@ -16,3 +16,4 @@ export { mappingCommands, sdcConstraints, statistics, topOf, yosysScript } from 
 export { execute, inScratchFolder, MissingProgram } from "./programs.js";
 
 export const backends: readonly Pass[] = [verilog, vhdl];
+export { routingAllowance } from "./logic-synthesis/fpga-timing.js";

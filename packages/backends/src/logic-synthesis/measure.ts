@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { demand, sum, type Hdl, type Target } from "@wavestep/ir";
 import { execute, inScratchFolder, MissingProgram } from "../programs.js";
+import { longestPath } from "./fpga-timing.js";
 import { sdcConstraints, statistics, topOf, yosysScript } from "./scripts.js";
 
 /** What logic synthesis makes of a design. */
@@ -9,8 +10,13 @@ export interface Measurement {
   readonly cells: Readonly<Record<string, number>>;
   /** In the measure of the target's areas. Null for generic gates. */
   readonly area: number | null;
-  /** The worst slack in nanoseconds, from OpenSTA. Null unless the target has a Liberty file and `sta` is installed. */
+  /**
+   * The worst slack in nanoseconds: from Yosys's cell timings on an FPGA, or from OpenSTA if the target has a Liberty file.
+   * Null for generic gates, without `sta`, and on an FPGA if the design has multi-cycle paths or phase clocks.
+   */
   readonly slack: number | null;
+  /** On an FPGA, the cells of the path that has that slack, from the last. */
+  readonly path?: string;
 }
 
 /** Runs the script and the constraints that `synth` writes. */
@@ -21,12 +27,14 @@ export async function measure(hdl: Hdl, target: Target): Promise<Measurement> {
     library === undefined || existsSync(library),
     `the cells of ${target.name} are not at ${library}; the target's "technology" says where they are`,
   );
+  const isTimedByYosys = technology.flow === "xilinx" && !hdl.multiCyclePins?.size && !hdl.netlist.clocking;
   const flattening = [
     "setattr -mod -unset keep_hierarchy",
     "setattr -unset keep_hierarchy",
     "flatten",
     `hierarchy -top ${topOf(hdl)}`,
     statistics(target),
+    ...(isTimedByYosys ? ["write_json design.json"] : []),
   ];
   const timing = [
     `read_liberty {${library}}`,
@@ -43,8 +51,10 @@ export async function measure(hdl: Hdl, target: Target): Promise<Measurement> {
   };
   return inScratchFolder(Object.entries(files), async (folder) => {
     const log = await execute(["yosys", "design.ys"], folder);
-    const slack = library === undefined ? null : await slackIn(folder);
-    return { ...readStatistics(log.slice(log.lastIndexOf("Number of cells")), target), slack };
+    const counts = readStatistics(log.slice(log.lastIndexOf("Number of cells")), target);
+    if (!isTimedByYosys) return { ...counts, slack: library === undefined ? null : await slackIn(folder) };
+    const { delay, listing } = await longestPath(folder, "design.json", topOf(hdl));
+    return { ...counts, slack: Number((target.clock - delay).toFixed(3)), path: listing };
   });
 }
 

@@ -26,22 +26,25 @@ export function registerProcess({ output, arms, reset, clear, clock }: Register,
   });
 }
 
+/** Yosys takes quadratic time over the words of one `initial` block, so a memory has many. */
 export function declareRam(cell: Ram, scope: Scope): string[] {
   const [{ width, depth, initial, ports }, { names }] = [cell, scope];
-  const [name, index] = [names.of(cell), names.fresh(`${cell.name}_i`)];
-  const needsZeros = initial.length < depth;
+  const name = names.of(cell);
   const rows = inRows(
     initial.map((bits, at) => `${name}[${at}] = ${literal(bits, width)};`),
     4,
   );
-  const zeros = `for (${index} = ${initial.length}; ${index} < ${depth}; ${index} = ${index} + 1) ${name}[${index}] = ${literal(0n, width)};`;
+  const stride = Math.max(256, Math.ceil(depth / 256));
+  const zeros = Array.from({ length: Math.ceil((depth - initial.length) / stride) }, (_, part) => {
+    const [first, index] = [initial.length + part * stride, names.fresh(`${cell.name}_i`)];
+    const loop = `for (${index} = ${first}; ${index} < ${Math.min(depth, first + stride)}; ${index} = ${index} + 1)`;
+    return `integer ${index}; initial ${loop} ${name}[${index}] = ${literal(0n, width)};`;
+  });
   return [
     `reg ${range(width)}${name} [0:${depth - 1}];${remark("//", cell)}`,
     ...ports.flatMap(({ read }) => (read ? scope.register(read.word, literal(0n, width)) : [])),
-    ...(needsZeros ? [`integer ${index};`] : []),
-    "initial begin",
-    ...indent(needsZeros ? [...rows, zeros] : rows),
-    "end",
+    ...rows.map((row) => `initial begin ${row} end`),
+    ...zeros,
   ];
 }
 

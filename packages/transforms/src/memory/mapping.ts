@@ -26,6 +26,7 @@ const placeSchema = z.strictObject({
   onto: z.string().min(1).optional(),
   base: z.int().nonnegative().max(limits.storageBytes).optional(),
   banks: z.int().min(2).optional(),
+  opaque: z.literal(true).optional(),
 });
 
 const mappingSchema = z.strictObject({ version: formatVersion(1), arrays: z.record(z.string(), placeSchema) });
@@ -53,7 +54,7 @@ export const memoryMapping = defineTransform({
     }
     for (const entry of entries.filter(({ onto }) => onto === undefined)) {
       const [memory, { name, banks, location }] = [memoryFor(module, entry), entry];
-      memory.attributes = { ...memory.attributes, mapped: true };
+      memory.attributes = { ...memory.attributes, mapped: true, ...(entry.opaque && { opaque: true }) };
       if (entry.in === "registers") intoRegisters(module, [memory]);
       if (entry.in === "external") overlay(module, name, [], true);
       if (banks === undefined) continue;
@@ -72,8 +73,8 @@ export const memoryMapping = defineTransform({
 function readMapping(input: JsonInput): Entry[] {
   return Object.entries(input.as(mappingSchema, "the mapping").arrays).map(([name, place]) => {
     const { location } = input.at("arrays").at(name);
-    const isClear = [place.in, place.onto, place.banks].filter((it) => it !== undefined).length === 1;
-    demand(isClear, `${name} needs just one of "in", "onto" and "banks"`, location);
+    const isClear = [place.in, place.onto, place.banks, place.opaque].filter((it) => it !== undefined).length === 1;
+    demand(isClear, `${name} needs just one of "in", "onto", "banks" and "opaque"`, location);
     demand(place.base === undefined || place.onto !== undefined, `the "base" of ${name} needs an "onto"`, location);
     return { ...place, name, location };
   });
