@@ -31,3 +31,4 @@ export * from "./trip-counts.js";
 export * from "./views/index.js";
 export * from "./reasoning/relation-graph.js";
 export * from "./reasoning/relation.js";
+export * from "./ranges/held.js";

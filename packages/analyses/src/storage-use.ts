@@ -16,7 +16,9 @@ import {
 export function constantTables(module: Module): Set<Memory> {
   const written = new Set(operationsOf(module).filter(hasSideEffect).map(storageOf));
   return new Set(
-    module.storage.filter((it) => it.kind === "memory").filter((it) => it.argument === undefined && !it.attributes?.opaque && !written.has(it)),
+    module.storage
+      .filter((it) => it.kind === "memory")
+      .filter((it) => it.argument === undefined && !it.attributes?.opaque && !written.has(it)),
   );
 }
 

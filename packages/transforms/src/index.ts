@@ -1,10 +1,14 @@
 import type { Pass } from "@wavestep/pass-manager";
 import { algebraicIdentities } from "./algebraic-identities.js";
+import { bitSlicing } from "./bit-slicing.js";
+import { codeSinking } from "./code-sinking.js";
 import { commonSubexpressions } from "./common-subexpressions.js";
 import { constantPropagation } from "./constant-propagation.js";
 import { copyPropagation } from "./copy-propagation.js";
 import { deadBranches } from "./dead-branches.js";
 import { deadCode } from "./dead-code.js";
+import { divisionExpansion } from "./expansion/division.js";
+import { shiftExpansion } from "./expansion/shifts.js";
 import { fieldPacking } from "./field-packing/index.js";
 import { ifConversion } from "./if-conversion/index.js";
 import { inline } from "./inline.js";
@@ -19,7 +23,9 @@ import { memoryBanking } from "./memory/banking.js";
 import { deadStores } from "./memory/dead-stores.js";
 import { loadForwarding } from "./memory/load-forwarding.js";
 import { memoryMapping } from "./memory/mapping.js";
+import { singlePorts } from "./memory/single-ports.js";
 import { bitWidthNarrowing } from "./narrowing/index.js";
+import { storageNarrowing } from "./narrowing/storage.js";
 import { operationMerging } from "./operation-merging.js";
 import { pointerArguments } from "./pointer-arguments.js";
 import { promote } from "./promote/index.js";
@@ -45,6 +51,11 @@ export const transforms: readonly Pass[] = [
   strengthReduction,
   treeHeightReduction,
   bitWidthNarrowing,
+  storageNarrowing,
+  bitSlicing,
+  divisionExpansion,
+  shiftExpansion,
+  codeSinking,
   ifConversion,
   speculation,
   operationMerging,
@@ -62,5 +73,6 @@ export const transforms: readonly Pass[] = [
   deadStores,
   arrayRegisters,
   memoryBanking,
+  singlePorts,
   stepLowering,
 ];

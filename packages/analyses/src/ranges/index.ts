@@ -9,6 +9,7 @@ import {
   isComputation,
   isConstant,
   lowBits,
+  namedBy,
   operationsOf,
   present,
   zip,
@@ -21,7 +22,9 @@ import {
   type Operand,
   type Operation,
   type Process,
+  type Storage,
   type Value,
+  type Variable,
 } from "@wavestep/ir";
 import { defineAnalysis } from "@wavestep/pass-manager";
 import { Propagation } from "../propagation.js";
@@ -31,6 +34,9 @@ import { anything, areSame, exactly, greatest, knownLowBits, least, restrict, un
 import { assume, rangeOfResult } from "./transfer.js";
 
 export { knownLowBits, signedWidth, unsignedWidth, type Range } from "./range.js";
+
+/** What carries values from one place to another, outside SSA form: storage, a callee's parameter, or its result. */
+export type Holder = Memory | Variable | Value | Process;
 
 /** After this many steps in which a loop's value has grown, nothing is known of it. */
 const mostWidenings = 8;
@@ -45,7 +51,8 @@ export class Ranges extends Propagation<Range> {
 
   constructor(
     process: Process,
-    private readonly tables: ReadonlyMap<Memory, Range>,
+    /** What is known of the holders from which it takes values. */
+    private readonly held: ReadonlyMap<Holder | Storage | undefined, Range>,
   ) {
     super(process);
     const tree = new DominatorTree(flowOf(process));
@@ -84,13 +91,12 @@ export class Ranges extends Propagation<Range> {
     return exactly(number);
   }
 
-  protected ofArgument({ width }: Value): Range {
-    return anything(width);
+  protected ofArgument(parameter: Value): Range {
+    return this.held.get(parameter) ?? anything(parameter.width);
   }
 
   protected evaluate(operation: Operation, { width }: Value, block: Block): Range | undefined {
-    if (operation.opcode === "load") return this.tables.get(operation.storage) ?? anything(width);
-    if (!isComputation(operation)) return anything(width);
+    if (!isComputation(operation)) return this.held.get(namedBy(operation)) ?? anything(width);
     const ranges = operation.operands.map((operand) => this.read(operand, block));
     if (!ranges.every((range) => range !== undefined)) return undefined;
     if (operation.opcode !== "select") return this.#result(operation, ranges);
@@ -204,7 +210,7 @@ export const ranges = defineAnalysis({
   },
 });
 
-function rangeOfWords({ initial, width, depth }: Memory): Range {
+export function rangeOfWords({ initial, width, depth }: Memory): Range {
   const words = new Set(initial.length < 2 ** indexWidth(depth) ? [...initial, 0n] : initial);
   return [...words].map((word) => exactly(constant(word, width))).reduce(union);
 }

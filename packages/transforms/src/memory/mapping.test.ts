@@ -52,3 +52,16 @@ it.each([
 ])("%j is refused", async (arrays, message) => {
   await expect(map(arrays)).rejects.toThrow(message);
 });
+
+it("an opaque table is read, though its index is a constant", async () => {
+  const design = await program(
+    "int table[2] = {3, 4}; int f(void) { int sum = 0; for (int i = 0; i < 2; i++) sum += table[i]; return sum; }",
+    {},
+  );
+  const memoriesWith = (arrays) =>
+    withFiles({ "map.json": JSON.stringify({ version: 1, arrays }) }, async (pathOf) => {
+      const passOptions = { "memory-mapping": { file: pathOf("map.json") } };
+      return (await run(design, { pipeline: "fast", passOptions })).report.memories.map(({ name }) => name);
+    });
+  expect([await memoriesWith({}), await memoriesWith({ table: { opaque: true } })]).toEqual([[], ["table"]]);
+});

@@ -5,14 +5,13 @@ import {
   isComputation,
   lowBits,
   maximum,
-  operationsOf,
   present,
   type Computation,
   type Opcode,
   type Process,
   type Value,
 } from "@wavestep/ir";
-import { demandsFrom } from "./demand.js";
+import { demandsOfIndices } from "./demand.js";
 import { isLowBitsOnly, type Narrowing, type Plan } from "./rebuild.js";
 
 const unsignedForms: Partial<Record<Opcode, Opcode>> = {
@@ -26,13 +25,7 @@ const unsignedForms: Partial<Record<Opcode, Opcode>> = {
 /** Plans that keep every bit of every value. */
 export function planByRange(process: Process, ranges: Pick<Ranges, "of" | "at">): Map<Value, Plan> {
   // The dependence analysis cannot see through an extension, so an index is computed in all of its bits.
-  const indices = operationsOf(process).flatMap(({ opcode, operands }) =>
-    opcode === "load" || opcode === "store" ? operands.slice(0, 1) : [],
-  );
-  const inIndices = demandsFrom(
-    process,
-    indices.map((index) => [index, -1n]),
-  );
+  const inIndices = demandsOfIndices(process);
   const plans = new Map<Value, Plan>();
   const consider = (value: Value, plan: (range: Range, floor: number) => Plan | undefined): void => {
     const range = ranges.of(value);

@@ -7,6 +7,7 @@ import {
   isComputation,
   isConstant,
   lowBits,
+  operationsOf,
   present,
   type Computation,
   type Operand,
@@ -46,6 +47,17 @@ export function demandsFrom(process: Process, roots: Iterable<readonly [Operand,
     );
   }
   return demands;
+}
+
+/** The bits on which the indices of loads and stores depend. */
+export function demandsOfIndices(process: Process): Demands {
+  const indices = operationsOf(process).flatMap(({ opcode, operands }) =>
+    opcode === "load" || opcode === "store" ? operands.slice(0, 1) : [],
+  );
+  return demandsFrom(
+    process,
+    indices.map((index) => [index, -1n]),
+  );
 }
 
 /** What the outside can observe, with every bit: the operands of side effects, the conditions and the result. */
