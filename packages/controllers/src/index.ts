@@ -1,6 +1,7 @@
 import type { Pass } from "@wavestep/pass-manager";
 import { architecture } from "./architecture.js";
 import { controller } from "./assembly/controller.js";
+import { multiplexerTrees } from "./multiplexer-trees.js";
 import { portRegisters } from "./port-registers.js";
 import { stateEncoding } from "./state-encoding.js";
 import { stateMinimization } from "./state-minimization.js";
@@ -13,4 +14,11 @@ export { tableOfController } from "./tables/of-controller.js";
 export { cubesMeet, type Row, type StateTable } from "./tables/table.js";
 export { walksThrough } from "./tables/walks.js";
 
-export const controllers: readonly Pass[] = [controller, stateMinimization, stateEncoding, portRegisters, architecture];
+export const controllers: readonly Pass[] = [
+  controller,
+  stateMinimization,
+  stateEncoding,
+  multiplexerTrees,
+  portRegisters,
+  architecture,
+];

@@ -84,7 +84,7 @@ export class Wiring extends ExpressionBuilder {
   /** The selected arm's data, or anything if none is selected. */
   choose(arms: readonly Arm[], width: number, name: string): Operand {
     const merged = new Set(arms.map(({ data }) => this.#keys.of(data))).size > 1 ? this.#merge(arms, name) : [];
-    return merged.length > 1 ? this.#multiplexer(merged, name) : (arms[0]?.data ?? constant(0, width));
+    return merged.length > 1 ? this.#multiplexer(merged, name, true) : (arms[0]?.data ?? constant(0, width));
   }
 
   /** The selected arm's data, or 0 if none is selected. */
@@ -149,9 +149,9 @@ export class Wiring extends ExpressionBuilder {
     }));
   }
 
-  #multiplexer(arms: readonly Arm[], name: string): Value {
+  #multiplexer(arms: readonly Arm[], name: string, isIdleFree = false): Value {
     const output = newValue(name, present(arms[0]).data.width);
-    this.add({ kind: "multiplexer", arms, output });
+    this.add({ kind: "multiplexer", arms, output, isIdleFree });
     return output;
   }
 }

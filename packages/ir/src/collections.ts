@@ -1,5 +1,9 @@
 /** The value at `key`, created first if there is none. */
-export function getOrInsert<K, V>(map: Map<K, V>, key: K, create: () => V): V {
+export function getOrInsert<K, V>(
+  map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  create: () => V,
+): V {
   let value = map.get(key);
   if (value === undefined) {
     value = create();

@@ -38,3 +38,39 @@ describe.each(["verilog", "vhdl"])("from %s", (language) => {
     expect((await measure({ ...hdl, multiCyclePins: undefined }, target)).slack).toBeLessThan(0);
   });
 });
+
+describe("on an FPGA", () => {
+  const slackOf = async (text, target) => {
+    const built = await build(text, { target });
+    return measure(built.hdl, built.target);
+  };
+
+  it("a chain of additions fits the clock that it was scheduled for, and not a third of that", async ({ skip }) => {
+    requireTool("yosys", skip);
+    const text = "unsigned f(unsigned a, unsigned b) { return (((a + b) ^ a) + b ^ b) + (a >> 3); }";
+    const { hdl, target } = await build(text, {});
+    const { slack, path } = await measure(hdl, target);
+    expect(slack).toBeGreaterThan(0);
+    expect(path).toMatch(/CARRY4[^]*ROUTE/);
+    expect((await measure(hdl, { ...target, clock: 3 })).slack).toBeLessThan(0);
+  });
+
+  it("a 64-bit multiplier fits 10 ns", async ({ skip }) => {
+    requireTool("yosys", skip);
+    const { slack, cells } = await slackOf("long long f(long long a, long long b) { return a * b; }", {});
+    expect(slack).toBeGreaterThan(0);
+    expect(cells.DSP48E1).toBeGreaterThan(0);
+  });
+
+  it("a tree of encoded multiplexers is smaller than a one-hot one", async ({ skip }) => {
+    requireTool("yosys", skip);
+    const names = [..."abcdefgh"];
+    const text = `void f(${names.map((it) => `long long ${it}`).join()}, long long out[8]) {
+      ${names.map((it, index) => `out[(${index} + a) & 7] = ${it};`).join(" ")} }`;
+    const areaWith = async (width) => {
+      const built = await build(text, { pipeline: "small", passOptions: { "multiplexer-trees": { width } } });
+      return (await measure(built.hdl, built.target)).area;
+    };
+    expect(await areaWith(8)).toBeLessThan(await areaWith(1000));
+  });
+});

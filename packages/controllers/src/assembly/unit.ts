@@ -13,6 +13,7 @@ import {
 } from "@wavestep/ir";
 import { high, low, type Wiring } from "../wiring.js";
 import { buildDivider } from "./divider.js";
+import { buildMultiplier } from "./multiplier.js";
 import { anyIssued, anySelected, delayed, deliver, type Issue } from "./issue.js";
 
 const widthOf = ({ operands }: Issue): number => present(operands[0]).width;
@@ -71,8 +72,10 @@ function buildCircuit(
       opcode === "ne" ? wiring.not(wiring.compute("eq", given, name), name) : wiring.compute(opcode, given, name);
     return lowBit === undefined ? whole : wiring.extract(whole, lowBit, inputs[0].width, name);
   };
-  if (issues[0]?.timing.structure === "pipeline")
-    return deliver(wiring, issues, delayed(wiring, issues, compute(operands), 0, name));
+  const { structure, latency, slices } = present(issues[0]).timing;
+  if (opcode === "mul" && slices && latency > 1 && structure === "pipeline")
+    return buildMultiplier(wiring, name, issues, operands, slices);
+  if (structure === "pipeline") return deliver(wiring, issues, delayed(wiring, issues, compute(operands), 0, name));
   const start = anyIssued(wiring, issues, `${name}.start`);
   const hold = (operand: Operand): Operand => wiring.sample(start, operand, `${name}.operand`);
   deliver(

@@ -86,6 +86,8 @@ export interface Arm {
 export interface Multiplexer extends CommonCell {
   readonly kind: "multiplexer";
   readonly arms: readonly Arm[];
+  /** Whether its output matters only while an arm is selected, so that a pass may let it give anything else. */
+  readonly isIdleFree?: boolean;
   readonly output: Value;
 }
 

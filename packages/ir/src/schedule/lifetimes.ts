@@ -1,4 +1,4 @@
-import { getOrInsert } from "../collections.js";
+import { concatenated, getOrInsert } from "../collections.js";
 import { isValue, type Operand, type Value } from "../values.js";
 import { cuedConditions, decisionsOf, gotosOf, inputsOf, sourcesAcross, type Machine, type State } from "./schedule.js";
 
@@ -13,11 +13,10 @@ export function liveValues(machine: Machine): Map<State, Set<Value>> {
     }
   }
 
-  const reads = machine.states.flatMap((state) =>
-    [...state.instances.flatMap(inputsOf), ...decisionsOf(state), ...cuedConditions(state)].map((operand) => ({
-      state,
-      operand,
-    })),
+  const reads = concatenated(machine.states, (state) =>
+    concatenated(state.instances, inputsOf)
+      .concat(decisionsOf(state), cuedConditions(state))
+      .map((operand) => ({ state, operand })),
   );
   for (let read = reads.pop(); read; read = reads.pop()) {
     const { state, operand } = read;
@@ -31,5 +30,7 @@ export function liveValues(machine: Machine): Map<State, Set<Value>> {
 }
 
 function resultsOf({ instances }: State): Set<Value> {
-  return new Set(instances.flatMap(({ operation }) => operation.result ?? []));
+  const results = new Set<Value>();
+  for (const { operation } of instances) if (operation.result) results.add(operation.result);
+  return results;
 }

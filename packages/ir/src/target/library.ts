@@ -42,6 +42,8 @@ export interface Timing {
   readonly multiplexerDelay: number;
   /** Whether a divider or a memory has registers after its multiplexers, because it does not fit in a cycle with them. */
   readonly isBuffered?: boolean;
+  /** For a multiplier of several stages: the widths of the slices that its first stage multiplies. */
+  readonly slices?: readonly [number, number];
   /** With latency: registers after its logic, registers before a multi-cycle path, or one step that repeats. */
   readonly structure: "pipeline" | "multi-cycle" | "iterative";
 }
@@ -240,10 +242,14 @@ export class UnitLibrary {
     return Math.max(1, this.#threads?.usersOf(memory).length ?? 1);
   }
 
-  /** The ports of a memory are dealt out among the threads that use it. If there are too few, some take turns at one. */
+  /**
+   * The ports of a memory are dealt out among the threads that use it. If there are too few, some take turns at one. Its
+   * attribute `ports` may give each thread fewer.
+   */
   #accessTiming(operation: Load | Store): Timing {
     const [{ opcode, storage: memory }, thread] = [operation, this.#threadOf.get(operation)];
-    const limit = Math.max(1, Math.floor(this.target.memory.ports / this.#userCount(memory)));
+    const wanted = Number(memory.attributes?.ports) || Infinity;
+    const limit = Math.max(1, Math.floor(Math.min(wanted, this.target.memory.ports / this.#userCount(memory))));
     const resource = this.#resource(memory, {
       name: memory.name,
       limit,
@@ -276,6 +282,7 @@ export class UnitLibrary {
       resource,
       latency: stages,
       interval: intervalAt(stages),
+      slices: kind.slices,
       structure: iterates ? "iterative" : "pipeline",
     } as const;
     if (!this.target.chaining) return { ...declared, delay: this.budget, outputDelay: 0 };

@@ -37,6 +37,12 @@ const kindSchema = z.strictObject({
     .optional()
     .describe("What one costs if an operand is always one constant; a multiplier, for each addition that this needs."),
   outputDelay: byWidth.describe("Nanoseconds from its last register to its result.").default(0),
+  slices: z
+    .tuple([z.int().min(8), z.int().min(8)])
+    .optional()
+    .describe(
+      "For a multiplier of several stages: the widths of the operands' slices, whose products the first computes.",
+    ),
   leastClock: byWidth.optional().describe("The shortest clock period that the paths between its own registers allow."),
 });
 

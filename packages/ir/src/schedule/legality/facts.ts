@@ -1,7 +1,7 @@
 import { isComputation, type Computation, type Operation } from "../../behaviour/operations.js";
 import { getOrInsert } from "../../collections.js";
 import { present } from "../../diagnostics.js";
-import type { Guard } from "../../guard.js";
+import type { Guard, Term } from "../../guard.js";
 import { evaluatorFor } from "../../opcodes.js";
 import type { Operand } from "../../values.js";
 import type { Entry, Token } from "./ledger.js";
@@ -39,6 +39,8 @@ export class Facts {
 
   /** The outcome of a condition, which may follow from those that it is made of. It then outlives them. */
   outcome(token: Token): boolean | undefined {
+    const known = typeof token === "bigint" ? token === 1n : this.outcomes.get(token);
+    if (known !== undefined || !this.definitions.has(token)) return known;
     const [only, another] = this.#weigh(token, 1, new Map()).choices ?? [];
     if (another !== undefined) return undefined;
     if (typeof token === "number") this.outcomes.set(token, only === 1n);
@@ -47,22 +49,25 @@ export class Facts {
 
   /** Whether a guard holds, whatever the open conditions are; or else one on which that depends. */
   judge(guard: Guard, tokenOf: (condition: Operand) => Token): boolean | Assumption {
-    const terms = guard.flatMap((term) => {
-      const open: Assumption[] = [];
-      for (const { condition, holds } of term) {
-        const token = tokenOf(condition);
-        const outcome = this.outcome(token);
-        if (outcome === !holds) return [];
-        if (outcome === undefined) open.push({ token, holds });
-      }
-      return [open];
-    });
+    const terms = guard.map((term) => this.#openIn(term, tokenOf)).filter((open) => open !== undefined);
     return terms.length > 0 && (alwaysHolds(terms) || present(terms[0]?.[0]));
   }
 
   /** The condition to decide first, of those that an undecided one is made of. */
   firstOpen(token: Token): Token {
     return this.#weigh(token, 1, new Map()).open ?? token;
+  }
+
+  /** What is still open of a term, unless it fails. */
+  #openIn(term: Term, tokenOf: (condition: Operand) => Token): Assumption[] | undefined {
+    const open: Assumption[] = [];
+    for (const { condition, holds } of term) {
+      const token = tokenOf(condition);
+      const outcome = this.outcome(token);
+      if (outcome === !holds) return undefined;
+      if (outcome === undefined) open.push({ token, holds });
+    }
+    return open;
   }
 
   #weigh(token: Token, width: number, judged: Map<Token, Judgement>, depth = 0): Judgement {

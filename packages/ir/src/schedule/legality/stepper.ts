@@ -1,7 +1,8 @@
 import type { Block } from "../../behaviour/module.js";
 import { hasSideEffect, type Merge, type Operation } from "../../behaviour/operations.js";
+import { concatenated } from "../../collections.js";
 import { present, WavestepError } from "../../diagnostics.js";
-import { always, conditionsOf, type Guard } from "../../guard.js";
+import { always, conditionsOf, isAlways, type Guard } from "../../guard.js";
 import { describeOperation } from "../../text/describe.js";
 import { isValue, type Operand } from "../../values.js";
 import type { Finish, Goto, Instance, Machine, State } from "../schedule.js";
@@ -76,7 +77,9 @@ export class Stepper {
     const { instances, cues = [] } = state;
     path.cycle = [];
     const run = (paths: Path[], from: number, to?: number): Path[] =>
-      instances.slice(from, to).reduce((ways, instance) => ways.flatMap((it) => this.#run(instance, it, state)), paths);
+      instances
+        .slice(from, to)
+        .reduce((ways, instance) => concatenated(ways, (it) => this.#run(instance, it, state)), paths);
     let gatherer: Gatherer | undefined;
     let paths = run([path], 0, cues[0]?.position);
     for (const [index, cue] of cues.entries()) {
@@ -139,6 +142,7 @@ export class Stepper {
     guard: Guard,
     { state, reader, forks }: { state: State; reader?: Operation; forks: boolean },
   ): Division {
+    if (guard.length === 1 && isAlways(guard)) return { holding: paths, failing: [], open: [] };
     const division: Division = { holding: [], failing: [], open: [] };
     const undecided = paths.toReversed();
     for (let next = undecided.pop(); next; next = undecided.pop()) {
