@@ -57,7 +57,7 @@ for (const file of files) {
   const signature = signatureOf(source.design());
   const calls = readCalls(file.replace(/\.\w+$/, ".inputs.json"), signature);
   const inRtl = async (it: Source): Promise<Outcome[]> =>
-    simulate((await synthesise(it.design(), await configure())).hdl, calls);
+    simulate((await synthesise(it.design(), await configure({ pipeline: "textbook" }))).hdl, calls);
   const text = await toIrsyd(source.design());
   const back = await inFile(text, (it) => loadSource([it]));
   const [before, after] = [await inRtl(source), await inRtl(back)];

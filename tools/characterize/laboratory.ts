@@ -1,4 +1,11 @@
-import { execute, inScratchFolder, mappingCommands, readStatistics, routingAllowance, statistics } from "@wavestep/backends";
+import {
+  execute,
+  inScratchFolder,
+  mappingCommands,
+  readStatistics,
+  routingAllowance,
+  statistics,
+} from "@wavestep/backends";
 import { getOrInsert, present, type Target } from "@wavestep/ir";
 import type { Probe } from "./probes.js";
 

@@ -94,18 +94,17 @@ export function readStep(input: JsonInput, registry: Registry): Step {
 }
 
 function delegatesOf(pass: Pass, options: JsonInput, registry: Registry): Map<string, PassStep> {
-  const read = ([option, role]: [string, string]): [string, PassStep] => {
+  const read = ([option, role]: [string, string]): [string, PassStep][] => {
     const given = options.at(option);
-    const step = readStep(
-      given.value === undefined ? given.with(pass.options.shape[option].parse(undefined)) : given,
-      registry,
-    );
+    const named = given.value === undefined ? given.with(pass.options.shape[option].parse(undefined)) : given;
+    if (named.value === undefined) return [];
+    const step = readStep(named, registry);
     const names = registry.passes.filter((it) => it.role === role).map(({ name }) => name);
     const reason = `the option "${option}" of "${pass.name}" needs a ${role}; choose from ${names.join(", ")}`;
     demand("pass" in step && step.pass.role === role, reason, given.location);
-    return [option, step];
+    return [[option, step]];
   };
-  return new Map(Object.entries(pass.delegates).map(read));
+  return new Map(Object.entries(pass.delegates).flatMap(read));
 }
 
 /**

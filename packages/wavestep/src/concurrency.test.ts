@@ -156,7 +156,7 @@ describe("stepped designs", () => {
   });
 
   it("are refused if a machine drops a wait, or adds one", async () => {
-    const { binding } = await synthesise(read(euclid("free")), await configure({}));
+    const { binding } = await synthesise(read(euclid("free")), await configure({ pipeline: "textbook" }));
     const text = printIr(binding.schedule).replace("wavestep 1\n", "");
     await expect(hdlOf(text.replace(/(write @g.*\n.*goto .*) wait/, "$1"))).rejects.toThrow(/wait/);
     await expect(hdlOf(text.replace(/(goto \^body)/, "$1 wait"))).rejects.toThrow(/is not in its process/);

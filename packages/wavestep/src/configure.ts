@@ -102,7 +102,11 @@ export async function configureWith(
   } else if (scheduler === winding) {
     pipeline = withWinding(pipeline, schedulerOptions, registry);
   } else if (scheduler !== undefined || Object.keys(schedulerOptions).length > 0) {
-    pipeline = swapPass(pipeline, "scheduler", { ...schedulerOptions, pass: scheduler }, registry);
+    // A scheduler that is asked for by name does the work itself, or says that it cannot.
+    const old = pipeline.steps[schedulerIndex(pipeline)];
+    const isOwn = old && "pass" in old && old.pass.name === scheduler && old.delegates.has("fallback");
+    const change = { ...(isOwn && { fallback: undefined }), ...schedulerOptions, pass: scheduler };
+    pipeline = swapPass(pipeline, "scheduler", change, registry);
   }
   pipeline = withHardware(pipeline, settings, registry);
   for (const [name, options] of Object.entries(passOptions)) pipeline = setOptions(pipeline, name, options, registry);

@@ -199,7 +199,7 @@ describe("phase clocks", () => {
   it.for(simulators)("take the steps in turn, with a machine each, in %s", async ([simulator, tool, hdl], { skip }) => {
     requireTool(tool, skip);
     const passOptions = { controller: { steps: "phases" } };
-    const settings = { pipeline: "default", target: twoPhases, hdl, passOptions };
+    const settings = { pipeline: "textbook", target: twoPhases, hdl, passOptions };
     const {
       hdl: { netlist },
       report,

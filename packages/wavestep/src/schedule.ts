@@ -53,7 +53,7 @@ export async function scheduleGraph(graph: Graph, settings: Settings = {}): Prom
     units: { ...graph.units, ...settings.units },
     costs: { ...graph.costs, ...settings.cost },
   };
-  const { scheduler = graph.isLoop && settings.pipeline === undefined ? "modulo" : undefined } = settings;
+  const { scheduler = settings.pipeline !== undefined ? undefined : graph.isLoop ? "modulo" : "list" } = settings;
   const configuration = await configureWith({ ...settings, scheduler }, "unit", (target) =>
     targetFor(limited, graph, target, settings),
   );
@@ -133,7 +133,8 @@ function solverIn(
   { pipeline, registry }: Configuration,
   chosen?: PassStep,
 ): { solver: Solver; context: PassContext; notes: string[]; prerequisites: readonly string[] } {
-  const step = chosen ?? pipeline.steps[schedulerIndex(pipeline)];
+  const own = pipeline.steps[schedulerIndex(pipeline)];
+  const step = chosen ?? (own && "pass" in own ? own.delegates.get("fallback") : undefined) ?? own;
   demand(step !== undefined && "pass" in step, "the pipeline has no scheduler");
   const { pass, options } = step;
   const { location } = options;

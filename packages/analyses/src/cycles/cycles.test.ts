@@ -42,7 +42,7 @@ describe("a Markov chain", () => {
 
 it("gives gcd no worst case, and a geometric number of iterations", async () => {
   // A state to start and one to return, ten tests of the loop, and two more states for each of nine iterations.
-  const found = await cyclesOf(await loadSource([`${folder}gcd.c`]), {});
+  const found = await cyclesOf(await loadSource([`${folder}gcd.c`]), { pipeline: "textbook" });
   expect(found).toMatchObject({
     best: 3,
     worst: null,

@@ -1,6 +1,6 @@
 import {
+  firstTwins,
   getOrInsert,
-  instancesOf,
   isComputation,
   isExchange,
   isValue,
@@ -75,8 +75,9 @@ export class Allocation {
       file.readPorts.forEach((port, number) => this.#addBus(port, `file${index}.read${number}`, words));
       file.writePorts.forEach((port, number) => this.#addBus(port, `file${index}.write${number}`, words));
     }
-    for (const instance of machines.flatMap(instancesOf).filter((it) => !this.#servers.has(it))) {
-      const server = this.#unsharedServer(instance);
+    for (const [instance, first] of this.timelines.flatMap((timeline) => [...firstTwins(timeline)])) {
+      // Twins of glue logic read the same wires, so the controller builds one.
+      const server = this.#servers.get(instance) ?? this.#servers.get(first) ?? this.#unsharedServer(instance);
       if (server) this.#servers.set(instance, server);
     }
   }

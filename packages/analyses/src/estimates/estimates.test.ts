@@ -7,7 +7,7 @@ import { area, delay, power, type TimedPath } from "./index.js";
 
 /** Schedules the text if it has no machines, and binds it. The legality checker sees both. */
 async function estimate(text: string, changes: object = {}) {
-  const configuration = await configure({ target: round(changes), binder: "first-fit-binder" });
+  const configuration = await configure({ pipeline: "textbook", target: round(changes), binder: "first-fit-binder" });
   const { binding } = await synthesise(parseIr(`wavestep 1\n${text}`, "f.ir"), configuration);
   const target: Target = configuration.pipeline.target;
   const { analyse } = new AnalysisCache(target);

@@ -10,7 +10,7 @@ async function find(subject, analysis, options = {}, request = {}) {
   const source = await (typeof subject === "number"
     ? loadSource([jian], { macros: [`SPELLING=${subject}`] })
     : withFiles({ "f.c": subject }, (pathOf) => loadSource([pathOf("f.c")], { top: "f" })));
-  return analyze(source.design(), await configure(), { analysis, options, ...request });
+  return analyze(source.design(), await configure({ pipeline: "textbook" }), { analysis, options, ...request });
 }
 
 const dataOf = async (...words) => (await find(...words)).data;

@@ -40,6 +40,14 @@ export interface Arm {
   readonly signal: Signal;
 }
 
+/** How strictly a cycle is filled. */
+export interface Allowance {
+  /** Whether to heed only latencies, ports and the order of effects. */
+  readonly isRelaxed?: boolean;
+  /** Nanoseconds at its end into which no chain may grow. */
+  readonly reserve?: number;
+}
+
 /**
  * One clock cycle under construction. It takes operations one at a time, each for some cases of the cycle's conditions,
  * and keeps them within the clock, the units and the order of effects. Exclusive operations share a unit.
@@ -56,8 +64,7 @@ export class Cycle {
   constructor(
     readonly workshop: Workshop,
     inherited: readonly Signal[],
-    /** Whether to heed only latencies, ports and the order of effects. */
-    private readonly isRelaxed = false,
+    private readonly allowance: Allowance = {},
   ) {
     this.#names = new Set(inherited.map(({ operand }) => operand));
     this.#underway = inherited.flatMap(({ underway }) => underway ?? []);
@@ -87,12 +94,13 @@ export class Cycle {
     const start = this.#startOf(draft);
     if (!start) return "latency";
     if (this.#isOutOfOrder(request)) return "order";
-    if (!this.#fits(start.time + timing.delay)) return "clock";
+    if (!this.#fits(start, timing.delay)) return "clock";
 
     const { resource } = timing;
     // Unlimited units that stay busy are numbered too, so that a loop's kernel grows until none is issued to twice.
     const isNumbered =
-      resource && (resource.memory || (!this.isRelaxed && (resource.limit < Infinity || timing.interval > 1)));
+      resource &&
+      (resource.memory || (!this.allowance.isRelaxed && (resource.limit < Infinity || timing.interval > 1)));
     const placed = isNumbered ? this.#onUnit(draft, resource) : draft;
     if (typeof placed === "string") return placed;
     const operation = copyOperation(
@@ -124,7 +132,7 @@ export class Cycle {
       const inputs = [...arms.map(({ signal }) => signal), ...[...variables].map((it) => this.#conditions.get(it))];
       const start = momentOfAll(inputs);
       if (!start) return "latency";
-      if (!this.#fits(start.time + library.glue.delay)) return "clock";
+      if (!this.#fits(start, library.glue.delay)) return "clock";
       builders.push(() => {
         const [operands, guards] = [arms.map(({ signal }) => signal.operand), bounds.map((it) => this.guardOf(...it))];
         const operation = { opcode: "merge", operands, guards, result: this.#claim(value), location } as const;
@@ -252,11 +260,12 @@ export class Cycle {
     const rank = kind === undefined || unit === undefined ? undefined : kind + unit / present(timing.resource).limit;
     if (!start || start.serial >= serial || start.rank >= (rank ?? Infinity)) return undefined;
     const time = start.time + timing.delay;
-    return this.#fits(time) ? { time, rank: rank ?? start.rank, serial } : undefined;
+    return this.#fits(start, timing.delay) ? { time, rank: rank ?? start.rank, serial } : undefined;
   }
 
-  #fits(time: number): boolean {
-    return this.isRelaxed || this.workshop.library.fits(time);
+  #fits({ time }: Moment, delay: number): boolean {
+    const { isRelaxed, reserve = 0 } = this.allowance;
+    return isRelaxed || this.workshop.library.fits(time + delay + (time > 0 && delay > 0 ? reserve : 0));
   }
 
   #usersOf(resource: Resource): Issue[][] {

@@ -1,7 +1,11 @@
-import { demand, operationsOf, type Element, type Module } from "@wavestep/ir";
+import { demand, operationsOf, type Element, type Module, type Operation } from "@wavestep/ir";
+
+export function firstStatedDistance(module: Module): Operation | undefined {
+  return operationsOf(module).find(({ attributes }) => attributes?.after !== undefined);
+}
 
 export function refuseDistances(module: Module, scheduler: string): void {
-  const timed = operationsOf(module).find(({ attributes }) => attributes?.after !== undefined);
+  const timed = firstStatedDistance(module);
   demand(
     !timed,
     `${scheduler} cannot keep a stated distance between operations; a graph scheduler can`,

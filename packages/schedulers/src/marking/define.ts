@@ -1,7 +1,17 @@
 import { probabilities, probabilitySource } from "@wavestep/analyses";
-import { formatLocation, groupBy, UnitLibrary, type Module, type Process } from "@wavestep/ir";
+import {
+  demand,
+  formatLocation,
+  groupBy,
+  UnitLibrary,
+  type Module,
+  type Operation,
+  type Process,
+  type Schedule,
+} from "@wavestep/ir";
 import {
   definePass,
+  stepOption,
   type Awaitable,
   type Declaration,
   type NoOptions,
@@ -11,9 +21,12 @@ import {
 import { z } from "zod";
 import { narrowBranches } from "../control-flow/blocks.js";
 import { oddsOf } from "../control-flow/flow-order.js";
-import { linesOf, refuseDistances } from "../control-flow/remarks.js";
+import { firstStatedDistance, linesOf, refuseDistances } from "../control-flow/remarks.js";
+import { isGraphScheduler } from "../driver/define.js";
+import { scheduleBlocks } from "../driver/machine.js";
 import { scheduleProcesses } from "../loop-winding/wound.js";
-import { buildMachine, type MarkedState } from "./machine.js";
+import { buildOnTime } from "./on-time.js";
+import type { MarkedState } from "./machine.js";
 import { Marking, type MarkedFlow, type PathLimit } from "./marked-flow.js";
 import { elementAt } from "./places.js";
 import { rules } from "./rules.js";
@@ -35,11 +48,14 @@ export interface StateMarkerDefinition<Options extends z.ZodObject> extends Decl
 export const markerOptions = z.object({
   probabilities: probabilitySource.default("annotations"),
   explain: z.boolean().default(false).describe("Whether to say why each state begins where it does."),
+  fallback: stepOption
+    .optional()
+    .describe("A graph scheduler, which takes any design that has a stated distance between operations."),
 });
 
 /**
  * Declares a scheduler that puts state marks on the flow graph. The machine is built for it. It gets the options
- * `probabilities` and `explain`.
+ * `probabilities`, `explain` and `fallback`.
  */
 export function defineStateMarker<Options extends z.ZodObject = NoOptions>(
   definition: StateMarkerDefinition<Options>,
@@ -52,9 +68,13 @@ export function defineStateMarker(definition: StateMarkerDefinition<z.ZodObject>
     leaves: "schedule",
     options: own instanceof z.ZodObject ? own.safeExtend(markerOptions.shape) : own,
     prerequisites: [...prerequisites, "step-lowering"],
-    run: (module, options, context) =>
-      scheduleProcesses(module, context, async (processes) => {
-        const built = (await markProcesses(processes, definition, options, { ...context, module })).map(buildMachine);
+    delegates: { ...definition.delegates, fallback: "scheduler" },
+    run(module, options, context) {
+      const timed = markerOptions.parse(options).fallback && firstStatedDistance(module);
+      if (timed) return fallBack(module, timed, context);
+      return scheduleProcesses(module, context, async (processes) => {
+        const flows = await markProcesses(processes, definition, options, { ...context, module });
+        const built = buildOnTime(flows, new UnitLibrary(context.target, module));
         report(
           built.flatMap(({ states }) => explained(states)),
           markerOptions.parse(options).explain,
@@ -62,8 +82,16 @@ export function defineStateMarker(definition: StateMarkerDefinition<z.ZodObject>
         );
         for (const { machine, states } of built) reportCuts(machine.process, states, context);
         return built.map(({ machine }) => machine);
-      }),
+      });
+    },
   });
+}
+
+async function fallBack(module: Module, { location }: Operation, context: PassContext): Promise<Schedule> {
+  const { pass, options } = context.delegate("fallback");
+  demand(isGraphScheduler(pass), `the fallback "${pass.name}" is no graph scheduler`, options.location);
+  context.note(`it cannot keep the distance at ${formatLocation(location)}, so ${pass.name} scheduled the design`);
+  return (await scheduleBlocks(module, context, pass.solver(options, context))).schedule;
 }
 
 export async function markProcesses<Options extends z.ZodObject>(

@@ -13,6 +13,7 @@ import {
   type Transition,
 } from "@wavestep/ir";
 import { demandStates, machineOf, movesTo } from "../control-flow/assembly.js";
+import type { Issue } from "../control-flow/signal.js";
 import type { Trail } from "./front.js";
 import type { Marking } from "./marked-flow.js";
 import { elementAt, type Start } from "./places.js";
@@ -23,10 +24,16 @@ export interface MarkedState {
   readonly state: State;
   readonly start: Start;
   readonly exits: readonly Departure[];
+  readonly issues: readonly Issue[];
+}
+
+export interface MarkedMachine {
+  readonly machine: Machine;
+  readonly states: readonly MarkedState[];
 }
 
 /** Builds the states that the marks lead to. */
-export function buildMachine(flow: Marking): { machine: Machine; states: MarkedState[] } {
+export function buildMachine(flow: Marking): MarkedMachine {
   const [names, states] = [new NameScope("."), new Map<Start, State>()];
   const stateFor = (start: Start): State =>
     getOrInsert(states, start, () => {
@@ -46,7 +53,7 @@ export function buildMachine(flow: Marking): { machine: Machine; states: MarkedS
     state.instances = cycle.instances();
     state.cues = cues.map(({ block, cases, position }) => ({ block, position, guard: cycle.guardOf(cases) }));
     state.transitions = transitionsOf(segment, flow, stateFor);
-    demandStates(flow.process, marked.push({ state, start, exits }));
+    demandStates(flow.process, marked.push({ state, start, exits, issues: cycle.issues }));
     return exits;
   });
   return {

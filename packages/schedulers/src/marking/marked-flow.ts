@@ -44,6 +44,7 @@ export class Marking {
   readonly entry: Start;
   readonly #ground: Ground;
   readonly #marks = new Map<Place, Mark[]>();
+  readonly #reserves = new Map<Place, number>();
 
   constructor(
     readonly process: Process,
@@ -73,6 +74,13 @@ export class Marking {
   /** Ends every state that reaches a place, or only those that `stops` picks. */
   mark(place: Place, reason: string, stops: (start: Start) => boolean = () => true): void {
     getOrInsert(this.#marks, place, (): Mark[] => []).push({ reason, stops });
+  }
+
+  /** Keeps some nanoseconds free at the end of the states that begin at a place. Returns whether that is more than before. */
+  reserve(place: Place, time: number): boolean {
+    const isMore = time > (this.#reserves.get(place) ?? 0);
+    if (isMore) this.#reserves.set(place, time);
+    return isMore;
   }
 
   /** Where the paths from a start end under the marks so far, the likeliest first. */
@@ -112,12 +120,12 @@ export class Marking {
   #segment(start: Start, { mark, isRelaxed = false }: Trial, shape: Pick<Growth, "collapses" | "mostPaths">): Segment {
     const markAt = (place: Place): string | undefined =>
       place === mark ? "a trial" : this.#marks.get(place)?.find(({ stops }) => stops(start))?.reason;
-    return new Segment(this.#ground, start, { ...shape, markAt, isRelaxed });
+    return new Segment(this.#ground, start, { ...shape, markAt, isRelaxed, reserve: this.#reserves.get(start.place) });
   }
 }
 
 /** What a state marker sees. */
-export type MarkedFlow = Omit<Marking, "segmentFrom">;
+export type MarkedFlow = Omit<Marking, "segmentFrom" | "reserve">;
 
 /** Whether two segments reach each start with the same chance. */
 function leadAlike(ours: readonly Exit[], theirs: readonly Exit[]): boolean {

@@ -17,7 +17,7 @@ import {
   type Process,
   type Value,
 } from "@wavestep/ir";
-import { Cycle, resultOf, type Arm } from "../control-flow/cycle.js";
+import { Cycle, resultOf, type Allowance, type Arm } from "../control-flow/cycle.js";
 import type { FlowOrder } from "../control-flow/flow-order.js";
 import { aged, momentOf, type Issue, type Signal, type Underway } from "../control-flow/signal.js";
 import type { Workshop } from "../control-flow/workshop.js";
@@ -52,14 +52,13 @@ export interface Ground {
   readonly memory: MemoryDependences;
 }
 
-export interface Growth {
+export interface Growth extends Allowance {
   /** Why a mark stops the segment at a place, if one does. */
   readonly markAt: (place: Place) => string | undefined;
   /** Whether paths that meet go on as one (Ellervee 2000, §5.4, on Fig. 5.9). */
   readonly collapses: boolean;
   /** Past so many paths, those that remain stop before their next branch. */
   readonly mostPaths: number;
-  readonly isRelaxed: boolean;
 }
 
 /** These keep each guard a small sum of products, and a state's conditions within a decision diagram. */
@@ -93,7 +92,7 @@ export class Segment {
     const values = new Map(
       ground.places.liveAt(place).map((value) => [value, { operand: value, underway: underway.get(value) }]),
     );
-    this.cycle = new Cycle(ground.workshop, [...values.values()], growth.isRelaxed);
+    this.cycle = new Cycle(ground.workshop, [...values.values()], growth);
     this.#run({ trail: { place, before: [] }, cases: TRUE, chance: 1, values, iteration: 0, spent: [] });
     while (this.#arrivals.length > 0) this.#enter(this.#nextArrivals());
     this.exits.sort((a, b) => b.chance - a.chance);

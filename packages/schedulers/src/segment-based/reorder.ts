@@ -1,4 +1,12 @@
-import { present, type Operation, type Process, type UnitLibrary } from "@wavestep/ir";
+import {
+  isComputation,
+  isWiring,
+  present,
+  type Operand,
+  type Operation,
+  type Process,
+  type UnitLibrary,
+} from "@wavestep/ir";
 import { sketchOfBlock } from "../driver/from-block.js";
 import { problemOf } from "../driver/sketch.js";
 import { startOf } from "../graph/problem.js";
@@ -24,5 +32,14 @@ function inStepOrder(name: string, operations: readonly Operation[], library: Un
   const solution = listSchedule(problemOf(sketchOfBlock(name, operations, library)));
   const tasks = [...solution.start.keys()];
   const steps = new Map(tasks.map((task) => [task.operation, startOf(solution, task)]));
+  // A register should hold a value before it is widened, so such wiring waits for its first use.
+  const firstUses = new Map<Operand | undefined, number>();
+  for (const operation of operations.toReversed()) {
+    const { result, operands } = operation;
+    const widens = isComputation(operation) && isWiring(operation) && operation.opcode !== "trunc";
+    const step = (widens ? firstUses.get(result) : undefined) ?? present(steps.get(operation));
+    steps.set(operation, step);
+    for (const operand of operands) firstUses.set(operand, Math.min(step, firstUses.get(operand) ?? step));
+  }
   return operations.toSorted((a, b) => present(steps.get(a)) - present(steps.get(b)));
 }

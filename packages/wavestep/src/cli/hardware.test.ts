@@ -27,7 +27,9 @@ it("--pins puts a source line's operations on one unit", async () => {
     "pins.json": '{ "version": 1, "units": { "sub0": ["f.c:2", "f.c:3"] } }',
   };
   const unitsWith = async (...words) =>
-    JSON.parse((await runWith(files, "sim", "./f.c", "--args", "3,8", "--json", ...words)).out).report.units;
+    JSON.parse(
+      (await runWith(files, "sim", "./f.c", "--args", "3,8", "--pipeline", "textbook", "--json", ...words)).out,
+    ).report.units;
   expect(await unitsWith("--binder", "first-fit-binder")).toEqual({ cmp: 1, sub: 2 });
   expect(await unitsWith("--binder", "first-fit-binder", "--pins", "./pins.json")).toEqual({ cmp: 1, sub: 1 });
 });
@@ -58,7 +60,10 @@ describe("fsm", () => {
   });
 
   it("gives a design's controller", async () => {
-    expect(JSON.parse((await run("fsm", gcd, "--json")).out)).toMatchObject({ name: "gcd_controller", states: 7 });
+    expect(JSON.parse((await run("fsm", gcd, "--pipeline", "textbook", "--json")).out)).toMatchObject({
+      name: "gcd_controller",
+      states: 7,
+    });
   });
 
   it.each([

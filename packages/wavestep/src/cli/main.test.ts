@@ -12,9 +12,9 @@ describe("sim", () => {
   it("prints the result, the cycles and a summary", async () => {
     const { status, out } = await run("sim", gcd, "--args", "12,18");
     expect(status).toBe(0);
-    // One cycle to start, three for each of two subtractions, one for the last test, and one to return.
+    // One cycle for each of two subtractions, and one for the last test and the return.
     expect(out).toMatch(
-      /^gcd\(12, 18\) = 6 in 9 cycles\n.*states +6\n.*units +2 cmp, 2 sub\n +registers +3 .*matches its source/s,
+      /^gcd\(12, 18\) = 6 in 3 cycles\n.*states +2\n.*units +4 cmp, 4 sub\n +registers +3 .*matches its source/s,
     );
   });
 
@@ -31,7 +31,8 @@ describe("sim", () => {
       "--units",
       "alu=1",
     );
-    expect(JSON.parse(out)).toMatchObject({ result: 6, cycles: 9, matches: true, report: { units: { alu: 1 } } });
+    // On one ALU, each subtraction follows its two comparisons, and one more ends the loop.
+    expect(JSON.parse(out)).toMatchObject({ result: 6, cycles: 7, matches: true, report: { units: { alu: 1 } } });
     for (const part of [
       "; after inline\n",
       "machine @gcd",
@@ -78,7 +79,7 @@ describe("synth", () => {
         readdirSync(pathOf("a b/c")).map((name) => [name, readFileSync(pathOf(`a b/c/${name}`), "utf8")]);
       const before = contents();
       expect(before.map(([name]) => name)).toEqual(["gcd.sdc", "gcd.v", "gcd.ys", "gcd_tb.v", "report.json"]);
-      expect(JSON.parse(before[4][1])).toMatchObject({ version: 1, states: 6, cycles: { least: 3, most: null } });
+      expect(JSON.parse(before[4][1])).toMatchObject({ version: 1, states: 2, cycles: { least: 1, most: null } });
       const { status, out } = await run("synth", pathOf("gcd.c"), "-o", pathOf("a b/c"), "--json");
       expect([status, JSON.parse(out).error.line]).toEqual([1, 1]);
       expect(contents()).toEqual(before);

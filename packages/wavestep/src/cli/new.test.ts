@@ -11,7 +11,12 @@ it("makes a scheduler that loads at once, in the default pipeline's place for it
 
     const passesIn = (file) => JSON.parse(readFileSync(file, "utf8")).passes;
     const usual = passesIn(`${root}packages/wavestep/pipelines/default.json`);
-    expect(passesIn("Mine-2/pipeline.json")).toEqual(usual.with(usual.indexOf("list"), "Mine-2"));
+    expect(passesIn("Mine-2/pipeline.json")).toEqual(
+      usual.with(
+        usual.findIndex(({ pass }) => pass === "segment-based"),
+        "Mine-2",
+      ),
+    );
 
     // With two multipliers and two ALUs, HAL takes its critical path of 4 steps.
     const hal = [`${root}test-designs/graphs/hal.dot`, "--units", "mul=2,alu=2", "--json"];

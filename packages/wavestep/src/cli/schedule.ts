@@ -58,7 +58,8 @@ async function scheduleFiles(
     return { ...result, results: [result] };
   }
   demandDesignOrGraph(file);
-  const { design, configuration, manager } = await prepare(files, options, terminal);
+  const { scheduler = options.pipeline === undefined ? "list" : undefined } = options;
+  const { design, configuration, manager } = await prepare(files, { ...options, scheduler }, terminal);
   return scheduleDesign(design.form === "schedule" ? design.module : design, configuration, manager);
 }
 
