@@ -1,6 +1,9 @@
+import { createHash } from "node:crypto";
+import { rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { MissingProgram } from "@wavestep/backends";
 import { messageOf, WavestepError, WrongResultError } from "@wavestep/ir";
-import { withFiles } from "@wavestep/testing";
 import {
   loadSource,
   simulate,
@@ -25,12 +28,16 @@ export type Verdict = z.output<typeof verdictSchema>;
 const calls = [{}];
 const maxCycles = 1_000_000;
 
-/** Synthesises a C program that needs no input, and compares the hardware with its run as WebAssembly. */
-export function judge(text: string, configuration: Configuration, simulator: Setup["simulator"]): Promise<Verdict> {
-  return withFiles({ "program.c": text }, async (pathOf) => {
-    const verdict = await judgeFile(pathOf("program.c"), configuration, simulator).catch(verdictOnError);
-    return { ...verdict, message: verdict.message?.replaceAll(pathOf("program.c"), "program.c") };
-  });
+/**
+ * Synthesises a C program that needs no input, and compares the hardware with its run as WebAssembly. Clang's output has
+ * the name of its file, so that is a digest of the text, and a later campaign finds the output cached.
+ */
+export async function judge(text: string, configuration: Configuration, simulator: Setup["simulator"]): Promise<Verdict> {
+  const file = join(tmpdir(), `wavestep-${createHash("sha256").update(text).digest("hex")}.c`);
+  await writeFile(file, text);
+  const verdict = await judgeFile(file, configuration, simulator).catch(verdictOnError);
+  await rm(file, { force: true });
+  return { ...verdict, message: verdict.message?.replaceAll(file, "program.c") };
 }
 
 async function judgeFile(file: string, configuration: Configuration, simulator: Setup["simulator"]): Promise<Verdict> {

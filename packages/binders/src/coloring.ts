@@ -26,6 +26,11 @@ export const coloringBinder = defineBinder({
       .boolean()
       .default(false)
       .describe("Keeps nodes apart that would not gain by sharing as a pair (§6.4)."),
+    window: z
+      .int()
+      .positive()
+      .optional()
+      .describe("A node weighs only so many new colours, and so many of its neighbours'. The default is all, in quadratic time."),
     trials: z
       .int()
       .positive()
@@ -38,9 +43,9 @@ export const coloringBinder = defineBinder({
       .describe("About how many nodes H3 or H5 may place in one pool, over all its orders."),
     seed: seedOption,
   }),
-  bind(pools, datapath, { order, extraEdges, trials, budget, seed }, { note }) {
+  bind(pools, datapath, { order, extraEdges, window, trials, budget, seed }, { note }) {
     for (const pool of pools) {
-      const coloring = new Coloring(pool, datapath, { isBarred: extraEdges ? extraEdge(datapath) : undefined });
+      const coloring = new Coloring(pool, datapath, { isBarred: extraEdges ? extraEdge(datapath) : undefined, window });
       const { length } = coloring.nodes;
       if (order === "H1" || order === "H5") coloring.colorInOrder(coloring.byCost(-1));
       if (order === "H2") coloring.colorInOrder(coloring.byCost(1));

@@ -13,12 +13,16 @@ export interface Preferences {
   readonly isFrugal?: boolean;
   /** More edges of the conflict graph. Limited pools ignore them. */
   readonly isBarred?: (host: Group, node: Group) => boolean;
+  /** In an unlimited pool, a node weighs only so many of the newest hosts, and so many that have a neighbour of its own. */
+  readonly window?: number;
 }
 
 /** The hardware that a constructive binder has built so far, and the nodes that it has still to place. */
 export class Palette {
   readonly unplaced: Set<Group>;
   readonly #hosts = new Map<Group["pool"], Group[]>();
+  /** For any group, the hosts that its neighbours went to, the latest last. */
+  readonly #hostsBeside = new Map<Group, Group[]>();
 
   constructor(
     nodes: readonly Group[],
@@ -42,7 +46,7 @@ export class Palette {
    * BestBinding (Ellervee 2000, Fig. 6.6): the cheapest of new hardware and all that is free. A merge takes the type
    * that can run both sides, so the loop over types is the datapath's.
    */
-  bestBinding(node: Group, hosts: readonly Group[] = this.hostsOf(node)): Choice {
+  bestBinding(node: Group, hosts: readonly Group[] = this.#hostsInView(node)): Choice {
     const { isFrugal, isBarred } = this.preferences;
     const allowed = isBarred && node.pool?.limit === Infinity ? hosts.filter((host) => !isBarred(host, node)) : hosts;
     return this.datapath.bestHost(node, allowed, isFrugal || this.isFull(node) ? -Infinity : 0) ?? { saving: 0 };
@@ -51,6 +55,8 @@ export class Palette {
   /** Gives the group that the node is then in. */
   place(node: Group, { host }: Choice): Group {
     this.unplaced.delete(node);
+    for (const neighbour of this.preferences.window ? this.datapath.neighboursOf(node) : [])
+      getOrInsert(this.#hostsBeside, neighbour, () => []).push(host ?? node);
     if (host) this.datapath.merge(host, node);
     else this.hostsOf(node).push(node);
     return host ?? node;
@@ -86,5 +92,18 @@ export class Palette {
         }
       }
     }
+  }
+
+  /** Only a host with a source or a reader in common can save a multiplexer. Of the rest, the oldest are mostly full. */
+  #hostsInView(node: Group): readonly Group[] {
+    const [hosts, { window = Infinity }] = [this.hostsOf(node), this.preferences];
+    if (hosts.length <= window || node.pool?.limit !== Infinity) return hosts;
+    const neighbours = [...this.datapath.neighboursOf(node)];
+    const related = new Set(neighbours.filter((it) => it.pool === node.pool && !this.unplaced.has(it)).slice(-window));
+    for (let age = 1; age <= window; age++) {
+      for (const host of neighbours.map((it) => this.#hostsBeside.get(it)?.at(-age)))
+        if (host?.pool === node.pool && related.size < window) related.add(host);
+    }
+    return [...new Set([...related, ...hosts.slice(-window)])];
   }
 }

@@ -15,13 +15,21 @@ import {
  */
 export class ControlSignals {
   readonly #readers = new Map<Operand, Set<Cell>>();
+  /** For each net, the arms that it selects. It is not among the readers of their cells unless it is their data too. */
+  readonly #selected = new Map<Operand, { cell: Cell; data: Operand }[]>();
+  readonly #pins: ReadonlySet<Operand>;
   readonly #keys = new OperandKeys();
   readonly #cells = new Numbering<Cell>();
   readonly #signals = new Numbering<string>();
 
-  constructor(private readonly netlist: Netlist) {
-    for (const cell of netlist.cells)
-      for (const net of cellInputs(cell)) getOrInsert(this.#readers, net, () => new Set()).add(cell);
+  constructor({ cells, pins }: Netlist) {
+    this.#pins = new Set(pins.map(({ net }) => net));
+    for (const cell of cells) {
+      const arms = cell.kind === "multiplexer" || cell.kind === "register" ? cell.arms : undefined;
+      for (const { select, data } of arms ?? []) getOrInsert(this.#selected, select, () => []).push({ cell, data });
+      for (const net of arms?.map(({ data }) => data) ?? cellInputs(cell))
+        getOrInsert(this.#readers, net, () => new Set()).add(cell);
+    }
   }
 
   /** The numbers of the signals that a state raises, in order. States with the same numbers have the same effect. */
@@ -31,16 +39,12 @@ export class ControlSignals {
     for (const [net, conditions] of gated) {
       const raise = (end: string): unknown => raised.add(this.#signals.of(`${end} if${conditions}`));
       const isOther = (operand: Operand): boolean => operand !== net;
-      if (this.netlist.pins.some((pin) => pin.net === net)) raise(this.#keys.of(net));
+      if (this.#pins.has(net)) raise(this.#keys.of(net));
+      for (const { cell, data } of this.#selected.get(net) ?? [])
+        raise(`${this.#cells.of(cell)} takes ${this.#keys.of(data)}`);
       for (const cell of this.#readers.get(net) ?? []) {
         if (cell.kind === "logic" && cell.opcode === "and") {
           gated.set(cell.output, `${conditions} ${cell.operands.filter(isOther).map((it) => this.#keys.of(it))}`);
-        } else if (
-          (cell.kind === "multiplexer" || cell.kind === "register") &&
-          cell.arms.every(({ data }) => isOther(data))
-        ) {
-          for (const { data } of cell.arms.filter(({ select }) => select === net))
-            raise(`${this.#cells.of(cell)} takes ${this.#keys.of(data)}`);
         } else {
           raise(this.#keys.of(net));
         }

@@ -80,9 +80,10 @@ export class DominatorTree<Node> {
     for (let changed = true; changed;) {
       changed = false;
       for (const node of this.order.slice(1)) {
+        // From the deepest source up, a long else-if chain is climbed only once.
         const parent = present(this.predecessors.get(node))
           .filter((source) => source === graph.entry || this.parents.has(source))
-          .reduce((a, b) => this.commonDominator(a, b));
+          .reduceRight((a, b) => this.commonDominator(a, b));
         changed ||= this.parents.get(node) !== parent;
         this.parents.set(node, parent);
       }

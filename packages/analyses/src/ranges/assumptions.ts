@@ -26,6 +26,9 @@ export interface Assumption {
 /** Of the conditions that have failed before an edge, only so many count, which keeps a long switch linear. */
 const mostFailed = 4;
 
+/** Likewise, of the branches around a block that test one operand, only the innermost count. */
+const mostNested = 8;
+
 /** The comparisons whose outcomes the branches on the way to a place have fixed. */
 export class Assumptions {
   readonly #definitions: ReadonlyMap<Operand, Operation>;
@@ -60,8 +63,11 @@ export class Assumptions {
   /** Those on an operand that hold in a block, or on one of its edges. */
   on(operand: Operand, block: Block, edge?: Edge): Assumption[] {
     const found: Assumption[] = [];
-    for (const it of this.#byOperand.get(operand) ?? [])
-      if (this.tree.dominates(it.block, block)) found.push(it.assumption);
+    const tests = this.#byOperand.get(operand) ?? [];
+    for (let index = tests.length - 1; index >= 0 && found.length < mostNested; index--) {
+      const test = present(tests[index]);
+      if (this.tree.dominates(test.block, block)) found.unshift(test.assumption);
+    }
     for (const it of (edge && this.#onEdges.get(edge)) ?? [])
       if (it.comparison.operands.includes(operand)) found.push(it);
     return found;

@@ -7,7 +7,6 @@ const operators = {
   add: "+",
   offset: "+",
   sub: "-",
-  mul: "*",
   and: "&",
   or: "|",
   shl: "<<",
@@ -38,6 +37,9 @@ export function logicExpression({ opcode, operands, output: { width } }: Logic, 
       return `${b} == ${zero} ? ${ones} : ${b} == ${ones} ? -${a} : $unsigned(${signed("/")})`;
     case "srem":
       return `${b} == ${zero} ? ${a} : ${b} == ${ones} ? ${zero} : $unsigned(${signed("%")})`;
+    // The low bits are the same either way, but only in a signed product do tools drop the copies of a sign.
+    case "mul":
+      return signed("*");
     case "ashr":
       return `$signed(${a}) >>> ${amount(operands, width, b)}`;
     case "shl":

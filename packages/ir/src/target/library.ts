@@ -87,6 +87,7 @@ export class UnitLibrary {
   readonly #widest = new Map<string, number>();
   /** The operations that each limited pool or memory may have to serve. */
   readonly #clients = new Map<string | Memory, number>();
+  /** The limited units that some operation passes within a cycle. */
   readonly #combinational = new Set<Resource | undefined>();
   readonly #timings = new Map<Operation, Timing>();
 
@@ -120,7 +121,8 @@ export class UnitLibrary {
       for (const kind of able) this.#widest.set(kind, Math.max(this.#widest.get(kind) ?? 0, widthOf(operation)));
       new Set(able.map((kind) => this.#poolOf(kind))).forEach(count);
     }
-    for (const { resource, latency } of operations.flatMap((operation) => this.choices(operation))) {
+    const contenders = Object.keys(target.units).length > 0 ? operations : [];
+    for (const { resource, latency } of contenders.flatMap((operation) => this.choices(operation))) {
       if (latency === 0) this.#combinational.add(resource);
     }
   }

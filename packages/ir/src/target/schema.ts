@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { getOrInsert } from "../collections.js";
 import { clockingSchema } from "./clocking.js";
 import { formatVersion } from "../input/json.js";
 import { limits } from "../limits.js";
@@ -181,10 +182,15 @@ export const targetFileSchema = targetSchema.partial().extend({
 /** The technology and the constraints that a design is built for. */
 export type Target = z.output<typeof targetSchema>;
 
+/** Every operation's timing is looked up in these tables, many times over. */
+const pointsOf = new WeakMap<object, readonly { bits: number; value: number }[]>();
+
 /** Below its least width a table is constant, and past its greatest it follows its last slope. */
 export function atWidth(figures: ByWidth, width: number): number {
   if (typeof figures === "number") return figures;
-  const points = Object.entries(figures).map(([bits, value]) => ({ bits: Number(bits), value }));
+  const points = getOrInsert(pointsOf, figures, () =>
+    Object.entries(figures).map(([bits, value]) => ({ bits: Number(bits), value })),
+  );
   const above = points.findIndex(({ bits }) => bits >= width);
   const index = above < 0 ? points.length - 1 : above;
   const [low, high] = [points[index - 1], points[index]];

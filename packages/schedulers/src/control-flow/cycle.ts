@@ -59,6 +59,8 @@ export class Cycle {
   readonly #names: Set<Operand>;
   readonly #underway: readonly Underway[];
   readonly #users = new Map<Resource, Issue[][]>();
+  /** The cases in which each unit has a user. */
+  readonly #claims = new Map<Resource, Bdd[]>();
   readonly #effects: Issue[] = [];
 
   constructor(
@@ -111,6 +113,17 @@ export class Cycle {
     const issue = this.#add({ ...placed, operation });
     if (resource && issue.unit !== undefined) (this.#usersOf(resource)[issue.unit] ??= []).push(issue);
     if (placesOf(source).length > 0 || isExchange(source)) this.#effects.push(issue);
+    return this.extend(issue, cases);
+  }
+
+  /** Lets an issue serve more cases. Its guard must cover them. */
+  extend(issue: Issue, cases: Bdd): Issue {
+    const [{ bdd }, { timing, unit }] = [this.workshop, issue];
+    issue.cases = bdd.or(issue.cases, cases);
+    if (timing.resource && unit !== undefined) {
+      const claims = getOrInsert(this.#claims, timing.resource, (): Bdd[] => []);
+      claims[unit] = bdd.or(claims[unit] ?? FALSE, cases);
+    }
     return issue;
   }
 
@@ -192,7 +205,7 @@ export class Cycle {
     if (isExchange(operation)) return this.#effects.some((it) => meets(it) && !mayFollowAtOnce(it.source, operation));
     if (operation.opcode === "print" || placesOf(operation).length === 0) return false;
     return this.#effects.some(
-      (it) => it.source.opcode !== "read" && !isExchange(it.source) && meets(it) && follows(it),
+      (it) => it.source.opcode !== "read" && !isExchange(it.source) && follows(it) && meets(it),
     );
   }
 
@@ -207,7 +220,7 @@ export class Cycle {
     const open = units.filter(
       (unit) =>
         busy.every((it) => it.unit !== unit) &&
-        (users[unit] ?? []).every(({ cases }) => !bdd.overlap(cases, draft.cases)),
+        !bdd.overlap(this.#claims.get(resource)?.[unit] ?? FALSE, draft.cases),
     );
     const isSecondBest = (unit: number): number =>
       Number((users[unit] === undefined) === (draft.guard === draft.cases));

@@ -14,13 +14,15 @@ import { FlowOrder, type Odds } from "../control-flow/flow-order.js";
 import { Workshop } from "../control-flow/workshop.js";
 import { Places, type Place, type Start } from "./places.js";
 import { rules } from "./rules.js";
-import { Segment, type Exit, type Ground, type Growth } from "./segment.js";
+import { Segment, type Exit, type Ground } from "./segment.js";
 
 /** How many paths one state may follow, and what becomes of a state that has more. */
 export interface PathLimit {
   readonly paths: number;
   /** "cut" stops the least likely ones early. "collapse" joins them wherever they meet, which may slow the quicker. */
   readonly excess: "cut" | "collapse";
+  /** A path that is less likely than this, from the start of its state, stops before its next branch. */
+  readonly leastChance?: number;
 }
 
 export interface Trial {
@@ -35,6 +37,14 @@ interface Mark {
   readonly stops: (start: Start) => boolean;
 }
 
+/** A segment, with all that may change between two growths from one start. */
+interface Grown {
+  readonly segment: Segment;
+  readonly reserve: number | undefined;
+  /** The unmarked places that it passed. No mark is ever taken away. */
+  readonly passed: ReadonlySet<Place>;
+}
+
 /**
  * A process's flow graph with its state marks. A state runs each path from its start to the next mark. Wherever the
  * clock, the units, a latency or a loop demand it, a path stops without one, so any marks at all give a legal machine.
@@ -45,6 +55,8 @@ export class Marking {
   readonly #ground: Ground;
   readonly #marks = new Map<Place, Mark[]>();
   readonly #reserves = new Map<Place, number>();
+  /** A marker asks again and again for segments that its latest marks have not touched. */
+  readonly #grown = { apart: new Map<Start, Grown>(), collapsed: new Map<Start, Grown>() };
 
   constructor(
     readonly process: Process,
@@ -106,21 +118,35 @@ export class Marking {
   segmentFrom(start: Start): Segment {
     const segment = this.#grow(start, {});
     const meets = new Set(segment.cues.map(({ block }) => block)).size < segment.cues.length;
-    const collapsed = meets && this.#segment(start, {}, { collapses: true, mostPaths: Infinity });
+    const collapsed = meets && this.#segment(start, {}, "collapsed");
     return collapsed && leadAlike(collapsed.exits, segment.exits) ? collapsed : segment;
   }
 
   #grow(start: Start, trial: Trial): Segment {
-    const { paths, excess } = this.limit;
-    const tree = this.#segment(start, trial, { collapses: false, mostPaths: paths });
-    const overflows = excess === "collapse" && tree.exits.some(({ reason }) => reason === rules.paths);
-    return overflows ? this.#segment(start, trial, { collapses: true, mostPaths: Infinity }) : tree;
+    const tree = this.#segment(start, trial, "apart");
+    const overflows = this.limit.excess === "collapse" && tree.exits.some(({ reason }) => reason === rules.paths);
+    return overflows ? this.#segment(start, trial, "collapsed") : tree;
   }
 
-  #segment(start: Start, { mark, isRelaxed = false }: Trial, shape: Pick<Growth, "collapses" | "mostPaths">): Segment {
-    const markAt = (place: Place): string | undefined =>
+  #segment(start: Start, { mark, isRelaxed = false }: Trial, shape: "apart" | "collapsed"): Segment {
+    const reasonAt = (place: Place): string | undefined =>
       place === mark ? "a trial" : this.#marks.get(place)?.find(({ stops }) => stops(start))?.reason;
-    return new Segment(this.#ground, start, { ...shape, markAt, isRelaxed, reserve: this.#reserves.get(start.place) });
+    const [reserve, cache] = [this.#reserves.get(start.place), mark || isRelaxed ? undefined : this.#grown[shape]];
+    const known = cache?.get(start);
+    if (known && known.reserve === reserve && [...known.passed].every((place) => reasonAt(place) === undefined))
+      return known.segment;
+
+    const passed = new Set<Place>();
+    const markAt = (place: Place): string | undefined => {
+      const reason = reasonAt(place);
+      if (reason === undefined) passed.add(place);
+      return reason;
+    };
+    const [{ paths, leastChance = 0 }, collapses] = [this.limit, shape === "collapsed"];
+    const mostPaths = collapses ? Infinity : paths;
+    const segment = new Segment(this.#ground, start, { collapses, mostPaths, leastChance, markAt, isRelaxed, reserve });
+    cache?.set(start, { segment, reserve, passed });
+    return segment;
   }
 }
 

@@ -1,9 +1,9 @@
 import {
+  Catalogue,
   conditionsOf,
   getOrInsert,
   isStart,
   maximum,
-  multiplexerFigure,
   Numbering,
   isConstant,
   argumentsOf,
@@ -39,6 +39,7 @@ interface Delivery {
  */
 export function buildOnTime(flows: readonly Marking[], library: UnitLibrary): MarkedMachine[] {
   const [{ target }, numbers] = [library, new Numbering<unknown>()];
+  const catalogue = new Catalogue(library);
   const built = new Map(flows.map((flow) => [flow, buildMachine(flow)]));
   for (let round = 0; target.chaining && round < mostRounds; round++) {
     const states = [...built].flatMap(([flow, machine]) =>
@@ -52,7 +53,7 @@ export function buildOnTime(flows: readonly Marking[], library: UnitLibrary): Ma
     for (const { sink, source } of states.flatMap(({ deliveries }) => deliveries))
       getOrInsert(sources, sink, () => new Set()).add(source);
     const excessOf = ({ sink, width, allowed }: Delivery): number =>
-      multiplexerFigure(target, "delay", present(sources.get(sink)).size, width) - allowed;
+      catalogue.multiplexerDelay(present(sources.get(sink)).size, width) - allowed;
 
     const tightened = states.filter(({ flow, state, deliveries }) => {
       const late = deliveries.filter((it) => !library.fits(it.time + excessOf(it)));

@@ -36,12 +36,41 @@ export function elementAt({ block, index }: Place): Element {
   return block.operations[index] ?? block.terminator;
 }
 
+/** The places of a block at which a value is live. */
+interface Span {
+  readonly value: Value;
+  first: number;
+  readonly last: number;
+}
+
+/** A long block is cut into stretches of so many places, so that a question about one place need not read all of it. */
+const stretchLength = 64;
+
+/** For each stretch of a block, the spans that reach into it. */
+function stretchesOf({ operations }: Block, liveAtEnd: Iterable<Value> = []): Span[][] {
+  const spans = new Map<Value | undefined, Span>();
+  const use = (value: Value, last: number): Span => getOrInsert(spans, value, () => ({ value, first: 0, last }));
+  for (const value of liveAtEnd) use(value, operations.length);
+  for (const [index, { result, operands }] of [...operations.entries()].reverse()) {
+    const span = spans.get(result);
+    if (span) span.first = index + 1;
+    for (const operand of operands.filter(isValue)) use(operand, index);
+  }
+  const stretches: Span[][] = [];
+  for (const span of spans.values()) {
+    for (let at = Math.floor(span.first / stretchLength); at * stretchLength <= span.last; at++)
+      (stretches[at] ??= []).push(span);
+  }
+  return stretches;
+}
+
 /** The places of a process, and the values that are live at them. */
 export class Places {
   readonly #inBlocks = new Map<Block, Place[]>();
   readonly #onEdges = new Map<Edge, Place>();
   readonly #starts = new Map<Place, Map<string, Start>>();
   readonly #live = new Map<Place, Value[]>();
+  readonly #stretches = new Map<Block, readonly (readonly Span[])[]>();
   readonly #numbers = new Numbering<unknown>();
   readonly #atTerminators: ReadonlyMap<Block, ReadonlySet<Value>>;
 
@@ -59,12 +88,9 @@ export class Places {
 
   liveAt({ block, index }: Place): readonly Value[] {
     return getOrInsert(this.#live, this.at(block, index), () => {
-      const live = new Set(this.#atTerminators.get(block));
-      for (const { result, operands } of block.operations.slice(index).reverse()) {
-        if (result) live.delete(result);
-        for (const operand of operands.filter(isValue)) live.add(operand);
-      }
-      return [...live];
+      const stretches = getOrInsert(this.#stretches, block, () => stretchesOf(block, this.#atTerminators.get(block)));
+      const spans = stretches[Math.floor(index / stretchLength)] ?? [];
+      return spans.filter(({ first, last }) => first <= index && index <= last).map(({ value }) => value);
     });
   }
 

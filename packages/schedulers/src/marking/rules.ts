@@ -15,6 +15,7 @@ export const rules = {
   unit: "the limit on units",
   chaining: "shared units that cannot be chained",
   paths: "the limit on paths",
+  rare: "a rare path",
   guard: "the size of a guard",
   kept: "an earlier mark",
 } as const;

@@ -59,6 +59,8 @@ export interface Growth extends Allowance {
   readonly collapses: boolean;
   /** Past so many paths, those that remain stop before their next branch. */
   readonly mostPaths: number;
+  /** So do those that are less likely than this. */
+  readonly leastChance: number;
 }
 
 /** These keep each guard a small sum of products, and a state's conditions within a decision diagram. */
@@ -143,8 +145,8 @@ export class Segment {
   #run(front: Front): void {
     const { block, index: first } = front.trail.place;
     const earlier = new Set<Issue>();
-    for (const [index, operation] of block.operations.entries()) {
-      if (index < first) continue;
+    for (let index = first; index < block.operations.length; index++) {
+      const operation = present(block.operations[index]);
       const reason = this.#place(front, operation, earlier);
       if (reason) return this.#stop(front, reason, false);
       const place = this.ground.places.at(block, index + 1);
@@ -168,10 +170,9 @@ export class Segment {
     const twin = !this.growth.collapses && isComputation(operation) && twins.get(key);
     const issue =
       twin && twin.guard === TRUE
-        ? twin
+        ? this.cycle.extend(twin, cases)
         : this.cycle.place({ operation, inputs, cases, iteration, speculates: true, follows });
     if (typeof issue === "string") return ruleFor(issue, inputs, operation);
-    issue.cases = this.ground.workshop.bdd.or(issue.cases, cases);
     twins.set(key, issue);
     earlier.add(issue);
     if (operation.result) values.set(operation.result, resultOf(issue));
@@ -203,6 +204,7 @@ export class Segment {
     }
     if (edges.length > 1 && this.#paths > 1) {
       if (this.#paths + edges.length - 1 > this.growth.mostPaths) return this.#stop(front, rules.paths, false);
+      if (front.chance < this.growth.leastChance) return this.#stop(front, rules.rare, false);
       const isUnwieldy =
         this.ground.workshop.support(front.cases).length > mostLiterals || this.#variables.size > mostConditions;
       if (isUnwieldy) return this.#stop(front, rules.guard, false);

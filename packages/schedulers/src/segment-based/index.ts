@@ -24,13 +24,19 @@ const options = z.object({
     .max(1024)
     .default(16)
     .describe("The most paths that one state follows apart. More are collapsed."),
+  leastChance: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0)
+    .describe("A path that is less likely than this within its state goes through no further branch there."),
 });
 
 const definition: StateMarkerDefinition<typeof options> = {
   name: "segment-based",
   summary: "Marks states on the flow graph while it walks from mark to mark, loops first.",
   options,
-  limit: ({ paths }) => ({ paths, excess: "collapse" }),
+  limit: ({ paths, leastChance }) => ({ paths, leastChance, excess: "collapse" }),
   prepare: (process, library, { reorder }) => (reorder ? reorderBlocks(process, library) : undefined),
   mark: (flow, settings) => new Marker(flow, settings).markAll(),
 };

@@ -4,6 +4,7 @@ import {
   edgesOf,
   flowOf,
   hasSideEffect,
+  isConstant,
   isWait,
   LoopForest,
   newValue,
@@ -85,7 +86,8 @@ export function forwardLoads(process: Process, isChosen: (memory: Memory) => boo
       }
       builder.append(operation);
       if (hasSideEffect(operation)) words = words.filter((it) => !accesses.mayChange(operation, it.access));
-      if (access && !conditionOf(access))
+      const isHidden = access?.storage.attributes?.opaque && data && isConstant(data);
+      if (access && !conditionOf(access) && !isHidden)
         words = [...words.slice(1 - mostKnown), { access, isStored: access.opcode === "store", contents: data }];
     }
     for (const edge of edgesOf(block))

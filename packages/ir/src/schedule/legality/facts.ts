@@ -22,6 +22,9 @@ interface Assumption {
 
 /** What one path knows of its tokens: the outcomes of conditions, and the computations that made them. */
 export class Facts {
+  /** The condition by which a term last failed. Each case of a switch negates all before it, so it may fail the next too. */
+  #culprit: Operand | undefined;
+
   constructor(
     /** The operations whose results the machine tests. It knows nothing of their parts, so neither do the facts. */
     private readonly tested: ReadonlySet<Operation>,
@@ -60,11 +63,14 @@ export class Facts {
 
   /** What is still open of a term, unless it fails. */
   #openIn(term: Term, tokenOf: (condition: Operand) => Token): Assumption[] | undefined {
+    const culprit = term.length > longTerm ? this.#culprit : undefined;
+    const wanted = culprit && outcomesWantedBy(term).get(culprit);
+    if (culprit && wanted !== undefined && this.outcome(tokenOf(culprit)) === !wanted) return undefined;
     const open: Assumption[] = [];
     for (const { condition, holds } of term) {
       const token = tokenOf(condition);
       const outcome = this.outcome(token);
-      if (outcome === !holds) return undefined;
+      if (outcome === !holds) return void (this.#culprit = condition);
       if (outcome === undefined) open.push({ token, holds });
     }
     return open;
@@ -88,6 +94,14 @@ export class Facts {
       return { choices, open: choices.length > 1 ? parts.find(({ open }) => open !== undefined)?.open : undefined };
     });
   }
+}
+
+/** Up to this many literals, it is quicker to try each in turn. */
+const longTerm = 8;
+const wantedOutcomes = new WeakMap<Term, ReadonlyMap<Operand, boolean>>();
+
+function outcomesWantedBy(term: Term): ReadonlyMap<Operand, boolean> {
+  return getOrInsert(wantedOutcomes, term, () => new Map(term.map(({ condition, holds }) => [condition, holds])));
 }
 
 function alwaysHolds(terms: readonly (readonly Assumption[])[]): boolean {
