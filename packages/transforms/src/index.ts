@@ -22,6 +22,7 @@ import { arrayRegisters } from "./memory/array-registers.js";
 import { memoryBanking } from "./memory/banking.js";
 import { deadStores } from "./memory/dead-stores.js";
 import { loadForwarding } from "./memory/load-forwarding.js";
+import { loadReuse } from "./memory/load-reuse.js";
 import { memoryMapping } from "./memory/mapping.js";
 import { singlePorts } from "./memory/single-ports.js";
 import { bitWidthNarrowing } from "./narrowing/index.js";
@@ -70,6 +71,7 @@ export const transforms: readonly Pass[] = [
   memoryAssignment,
   memoryMapping,
   loadForwarding,
+  loadReuse,
   deadStores,
   arrayRegisters,
   memoryBanking,

@@ -1,4 +1,4 @@
-import { storageOf, type Operation } from "@wavestep/ir";
+import { isComputation, isWiring, storageOf, type Operation } from "@wavestep/ir";
 import type { Obstacle } from "../control-flow/cycle.js";
 import { momentOf, type Signal } from "../control-flow/signal.js";
 
@@ -34,4 +34,9 @@ export function ruleFor(obstacle: Obstacle, inputs: readonly Signal[], operation
     default:
       return rules[obstacle];
   }
+}
+
+/** Whether an operation is wiring whose result may need more bits of a register than its operands do. */
+export function mayWiden(operation: Operation): boolean {
+  return isComputation(operation) && isWiring(operation) && operation.opcode !== "trunc";
 }

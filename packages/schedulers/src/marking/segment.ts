@@ -23,7 +23,7 @@ import { aged, momentOf, type Issue, type Signal, type Underway } from "../contr
 import type { Workshop } from "../control-flow/workshop.js";
 import { likeliestRoute, placesOn, signalIn, type Front, type Trail } from "./front.js";
 import type { Place, Places, Start } from "./places.js";
-import { ruleFor, rules } from "./rules.js";
+import { mayWiden, ruleFor, rules } from "./rules.js";
 
 /** Where some paths leave a state. */
 export interface Exit {
@@ -145,12 +145,18 @@ export class Segment {
   #run(front: Front): void {
     const { block, index: first } = front.trail.place;
     const earlier = new Set<Issue>();
+    // A register should hold a value before it is widened, so such wiring goes to the state of the operation after it.
+    let retreat = { trail: front.trail, issues: this.cycle.issues.length };
     for (let index = first; index < block.operations.length; index++) {
       const operation = present(block.operations[index]);
       const reason = this.#place(front, operation, earlier);
-      if (reason) return this.#stop(front, reason, false);
+      if (reason) {
+        this.cycle.issues.length = retreat.issues;
+        return this.#stop({ ...front, trail: retreat.trail }, reason, false);
+      }
       const place = this.ground.places.at(block, index + 1);
       front.trail = { place, before: [front.trail] };
+      if (!mayWiden(operation)) retreat = { trail: front.trail, issues: this.cycle.issues.length };
       if (operation.opcode === "call") return this.#stop(front, rules.call, true, operation.callee);
       const barrier = this.#barrierAt(front, place);
       if (barrier) return this.#stop(front, ...barrier);
@@ -169,7 +175,7 @@ export class Segment {
     const key = inputs.map(({ operand }) => this.#keys.of(operand)).join();
     const twin = !this.growth.collapses && isComputation(operation) && twins.get(key);
     const issue =
-      twin && twin.guard === TRUE
+      twin && twin.guard === TRUE && this.cycle.issues[twin.end.serial] === twin
         ? this.cycle.extend(twin, cases)
         : this.cycle.place({ operation, inputs, cases, iteration, speculates: true, follows });
     if (typeof issue === "string") return ruleFor(issue, inputs, operation);

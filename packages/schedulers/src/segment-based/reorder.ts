@@ -1,7 +1,6 @@
 import {
-  isComputation,
-  isWiring,
   present,
+  reversePostorder,
   type Operand,
   type Operation,
   type Process,
@@ -11,6 +10,7 @@ import { sketchOfBlock } from "../driver/from-block.js";
 import { problemOf } from "../driver/sketch.js";
 import { startOf } from "../graph/problem.js";
 import { listSchedule } from "../list.js";
+import { mayWiden } from "../marking/rules.js";
 
 /**
  * Puts the operations of each block in the order of a list schedule (Ellervee 2000, §5.3, after Bergamaschi et al.
@@ -32,14 +32,18 @@ function inStepOrder(name: string, operations: readonly Operation[], library: Un
   const solution = listSchedule(problemOf(sketchOfBlock(name, operations, library)));
   const tasks = [...solution.start.keys()];
   const steps = new Map(tasks.map((task) => [task.operation, startOf(solution, task)]));
-  // A register should hold a value before it is widened, so such wiring waits for its first use.
-  const firstUses = new Map<Operand | undefined, number>();
-  for (const operation of operations.toReversed()) {
-    const { result, operands } = operation;
-    const widens = isComputation(operation) && isWiring(operation) && operation.opcode !== "trunc";
-    const step = (widens ? firstUses.get(result) : undefined) ?? present(steps.get(operation));
-    steps.set(operation, step);
-    for (const operand of operands) firstUses.set(operand, Math.min(step, firstUses.get(operand) ?? step));
-  }
-  return operations.toSorted((a, b) => present(steps.get(a)) - present(steps.get(b)));
+  const inOrder = operations.toSorted((a, b) => present(steps.get(a)) - present(steps.get(b)));
+  return withLateWidenings(inOrder);
+}
+
+/** Moves wiring that may widen a value to just before its first use, so that no state ends between the two. */
+function withLateWidenings(operations: readonly Operation[]): Operation[] {
+  const waiting = new Map<Operand | undefined, Operation>(operations.filter(mayWiden).map((it) => [it.result, it]));
+  const successors = (user: Operation | "end"): Operation[] =>
+    user === "end"
+      ? [...operations.filter((it) => !mayWiden(it)), ...waiting.values()].reverse()
+      : user.operands.flatMap((operand) => waiting.get(operand) ?? []);
+  return reversePostorder({ entry: "end", successors })
+    .filter((it) => it !== "end")
+    .reverse();
 }

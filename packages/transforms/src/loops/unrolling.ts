@@ -4,9 +4,11 @@ import {
   copyBlocks,
   edgesOf,
   findCycle,
+  groupBy,
   isComputation,
   isConstant,
   limits,
+  maximum,
   operationsOf,
   orderBlocks,
   present,
@@ -20,6 +22,7 @@ import {
 } from "@wavestep/ir";
 import { defineTransform, type AnalysisContext } from "@wavestep/pass-manager";
 import { z } from "zod";
+import { isAccess } from "../memory/accesses.js";
 import { isFree } from "../motion.js";
 import { promoteTemporaries } from "../promote/ssa.js";
 import { demoteEscaping } from "./temporaries.js";
@@ -33,6 +36,10 @@ const options = z.object({
       "An innermost counted loop is unrolled in full if that makes at most this many operations, besides wiring.",
     ),
   factor: z.int().min(1).max(1024).default(1).describe("How many iterations of any other innermost loop become one."),
+  fillPorts: z
+    .boolean()
+    .default(false)
+    .describe("Whether a small loop that carries only counters is copied as often as its memories have ports to spare."),
 });
 
 /** Even a pragma makes no more operations and blocks of one loop than this. */
@@ -59,7 +66,8 @@ export const loopUnrolling = defineTransform({
   run: unrollLoops,
 });
 
-export function unrollLoops(module: Module, settings: z.output<typeof options>, { analyse }: AnalysisContext): boolean {
+export function unrollLoops(module: Module, settings: z.output<typeof options>, context: AnalysisContext): boolean {
+  const { analyse, target } = context;
   const isFixed = module.signature.stepping?.timing === "fixed";
   let room = limits.operations - operationsOf(module).length;
   const changed = module.processes.filter((process) => {
@@ -69,12 +77,13 @@ export function unrollLoops(module: Module, settings: z.output<typeof options>, 
     for (const loop of nest.toReversed()) {
       const request = isFixed && repeatsWithoutWait(loop) ? Infinity : requestOf(loop);
       const isWanted =
-        request !== undefined || (!parents.has(loop) && (settings.operations > 0 || settings.factor > 1));
+        request !== undefined || (!parents.has(loop) && (settings.operations > 0 || settings.factor > 1 || settings.fillPorts));
       const isOpen = isWanted && !waiting.has(loop) && loop.headers.length === 1;
       const trips = isOpen ? analyse(tripCounts, process).get(loop) : undefined;
-      const copies = isOpen
-        ? copiesOf(loop, request, trips, settings, analyse(inductions, process).get(loop))
-        : undefined;
+      const counters = isOpen ? analyse(inductions, process).get(loop) : undefined;
+      const spare = settings.fillPorts && trips && counters ? spareCopies(loop, trips, counters, target.memory.ports) : 1;
+      const factor = Math.max(settings.factor, spare);
+      const copies = isOpen ? copiesOf(loop, request, trips, { ...settings, factor }, counters) : undefined;
       const growth = sum(loop.nodes, ({ operations }) => operations.length + 1) * (copies ?? Infinity);
       if (copies !== undefined && growth <= Math.min(room, mostCopied)) {
         chosen.push({ loop, copies, trips });
@@ -114,6 +123,20 @@ function copiesOf(
   const runs = trips?.block === loop.headers[0] && loop.nodes.size > 1 ? count - 1 : count;
   const copies = factor >= runs ? count : factor;
   return factor > 1 && copies < Infinity ? copies : undefined;
+}
+
+/** A loop that fills or copies an array is this small, and a copy of it costs little. */
+const mostSpareOperations = 8;
+
+/** How many independent iterations the memories could serve in one cycle, if that divides their number. */
+function spareCopies(loop: Loop<Block>, trips: TripCount, counters: ReadonlyMap<Operand, bigint>, ports: number): number {
+  const { operations, parameters } = present(loop.headers[0]);
+  const accesses = groupBy(operations.filter(isAccess), ({ storage }) => storage);
+  const isPlain = operations.every((it) => isComputation(it) || isAccess(it));
+  const isIndependent = loop.nodes.size === 1 && isPlain && parameters.every((it) => counters.has(it));
+  if (!isIndependent || accesses.size === 0 || sizeOfCopy(loop, counters.keys()) > mostSpareOperations) return 1;
+  const copies = Math.floor(ports / maximum(accesses.values(), ({ length }) => length));
+  return copies > 1 && trips.count % BigInt(copies) === 0n ? copies : 1;
 }
 
 /** What is computed from the counters alone is likely to fold away. */

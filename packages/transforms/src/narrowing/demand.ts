@@ -18,7 +18,11 @@ import {
 export type Demands = ReadonlyMap<Operand, bigint>;
 
 /** For each value, the bits on which the given bits of some operands may depend. */
-export function demandsFrom(process: Process, roots: Iterable<readonly [Operand, bigint]>): Demands {
+export function demandsFrom(
+  process: Process,
+  roots: Iterable<readonly [Operand, bigint]>,
+  isFollowed: (operation: Operation) => boolean = () => true,
+): Demands {
   const definitions = definitionsOf(process);
   const sources = new Map<Operand, Operand[]>();
   for (const [{ parameters }, edges] of entrancesOf(process))
@@ -42,14 +46,15 @@ export function demandsFrom(process: Process, roots: Iterable<readonly [Operand,
     pending.delete(value);
     const [bits, operation] = [present(demands.get(value)), definitions.get(value)];
     for (const operand of sources.get(value) ?? []) demand(operand, bits);
-    operation?.operands.forEach((operand, index) =>
+    if (!operation || !isFollowed(operation)) continue;
+    operation.operands.forEach((operand, index) =>
       demand(operand, isComputation(operation) ? demandOn(operation, index, bits) : -1n),
     );
   }
   return demands;
 }
 
-/** The bits on which the indices of loads and stores depend. */
+/** The bits that the indices of loads and stores are affine sums of. The dependence analysis looks no further. */
 export function demandsOfIndices(process: Process): Demands {
   const indices = operationsOf(process).flatMap(({ opcode, operands }) =>
     opcode === "load" || opcode === "store" ? operands.slice(0, 1) : [],
@@ -57,7 +62,13 @@ export function demandsOfIndices(process: Process): Demands {
   return demandsFrom(
     process,
     indices.map((index) => [index, -1n]),
+    isAffine,
   );
+}
+
+function isAffine({ opcode, operands }: Operation): boolean {
+  const scales = opcode === "mul" || opcode === "shl" || opcode === "lshr";
+  return scales ? operands.some(isConstant) : ["add", "sub", "offset", "trunc", "zext", "sext"].includes(opcode);
 }
 
 /** What the outside can observe, with every bit: the operands of side effects, the conditions and the result. */

@@ -24,7 +24,7 @@ export const stepLowering = defineTransform({
     inlineProcesses(module, neededInline(module));
     if (stepping.timing === "fixed") {
       do cleanUp(module, context);
-      while (unrollLoops(module, { operations: 0, factor: 1 }, context));
+      while (unrollLoops(module, { operations: 0, factor: 1, fillPorts: false }, context));
       memoriesIntoRegisters(module);
     }
     runPowerUp(module);
