@@ -32,7 +32,11 @@ const maxCycles = 1_000_000;
  * Synthesises a C program that needs no input, and compares the hardware with its run as WebAssembly. Clang's output has
  * the name of its file, so that is a digest of the text, and a later campaign finds the output cached.
  */
-export async function judge(text: string, configuration: Configuration, simulator: Setup["simulator"]): Promise<Verdict> {
+export async function judge(
+  text: string,
+  configuration: Configuration,
+  simulator: Setup["simulator"],
+): Promise<Verdict> {
   const file = join(tmpdir(), `wavestep-${createHash("sha256").update(text).digest("hex")}.c`);
   await writeFile(file, text);
   const verdict = await judgeFile(file, configuration, simulator).catch(verdictOnError);

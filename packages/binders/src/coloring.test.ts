@@ -70,6 +70,18 @@ describe.each([
   });
 });
 
+it("a node does not see an unrelated colour that is outside its window", async () => {
+  const lifetimes = [
+    { width: 16, first: 0, last: 0 },
+    { width: 15, first: 0, last: 1 },
+    { width: 14, first: 1, last: 1 },
+  ];
+  const text = design(lifetimes.map((it) => ({ ...it, type: "register" })));
+  const costWith = async (window) => (await bind(text, "coloring-binder", { target, window })).cost;
+  expect(await costWith(1)).toBeCloseTo(7 * (16 + 15 + 14));
+  expect(await costWith(2)).toBeCloseTo(7 * (16 + 15) + multiplexer(16, 2));
+});
+
 describe("on random problems of 6 to 10 nodes", () => {
   const problems = Array.from({ length: 60 }, (_, seed) => {
     const chance = new Chance(seed);

@@ -30,7 +30,9 @@ export const coloringBinder = defineBinder({
       .int()
       .positive()
       .optional()
-      .describe("A node weighs only so many new colours, and so many of its neighbours'. The default is all, in quadratic time."),
+      .describe(
+        "A node weighs only so many new colours, and so many of its neighbours'. The default is all, in quadratic time.",
+      ),
     trials: z
       .int()
       .positive()

@@ -62,6 +62,11 @@ describe("on an FPGA", () => {
     expect(cells.DSP48E1).toBeGreaterThan(0);
   });
 
+  it("a product of two shorts takes one DSP block", async ({ skip }) => {
+    requireTool("yosys", skip);
+    expect((await slackOf("int f(short a, short b) { return a * b; }", {})).cells.DSP48E1).toBe(1);
+  });
+
   it("a tree of encoded multiplexers is smaller than a one-hot one", async ({ skip }) => {
     requireTool("yosys", skip);
     const names = [..."abcdefgh"];

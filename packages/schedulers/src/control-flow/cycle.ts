@@ -219,8 +219,7 @@ export class Cycle {
     const units = Array.from({ length: Math.min(resource.limit, this.#unitsInUse(resource) + 1) }, (_, unit) => unit);
     const open = units.filter(
       (unit) =>
-        busy.every((it) => it.unit !== unit) &&
-        !bdd.overlap(this.#claims.get(resource)?.[unit] ?? FALSE, draft.cases),
+        busy.every((it) => it.unit !== unit) && !bdd.overlap(this.#claims.get(resource)?.[unit] ?? FALSE, draft.cases),
     );
     const isSecondBest = (unit: number): number =>
       Number((users[unit] === undefined) === (draft.guard === draft.cases));

@@ -1,12 +1,17 @@
 import { MemoryDependences } from "@wavestep/analyses";
 import {
+  atWidth,
+  Catalogue,
   entryOf,
   getOrInsert,
   groupBy,
+  isConstant,
+  maximum,
   sum,
   type Block,
   type Edge,
   type LoopForest,
+  type Operation,
   type Process,
   type UnitLibrary,
 } from "@wavestep/ir";
@@ -23,6 +28,8 @@ export interface PathLimit {
   readonly excess: "cut" | "collapse";
   /** A path that is less likely than this, from the start of its state, stops before its next branch. */
   readonly leastChance?: number;
+  /** One that is less likely than not stops before an operation that is larger than so many 32-bit adders. */
+  readonly mostAdders?: number;
 }
 
 export interface Trial {
@@ -53,6 +60,7 @@ export class Marking {
   readonly places: Places;
   readonly entry: Start;
   readonly #ground: Ground;
+  readonly #isLarge: (operation: Operation) => boolean;
   readonly #marks = new Map<Place, Mark[]>();
   readonly #reserves = new Map<Place, number>();
   /** A marker asks again and again for segments that its latest marks have not touched. */
@@ -71,6 +79,7 @@ export class Marking {
       order,
       memory: new MemoryDependences(process, order.loops),
     };
+    this.#isLarge = largerThan(limit.mostAdders ?? Infinity, library);
     this.places = places;
     this.entry = places.startAt(places.at(entryOf(process)));
   }
@@ -143,8 +152,8 @@ export class Marking {
       return reason;
     };
     const [{ paths, leastChance = 0 }, collapses] = [this.limit, shape === "collapsed"];
-    const mostPaths = collapses ? Infinity : paths;
-    const segment = new Segment(this.#ground, start, { collapses, mostPaths, leastChance, markAt, isRelaxed, reserve });
+    const limits = { mostPaths: collapses ? Infinity : paths, leastChance, isLarge: this.#isLarge };
+    const segment = new Segment(this.#ground, start, { ...limits, collapses, markAt, isRelaxed, reserve });
     cache?.set(start, { segment, reserve, passed });
     return segment;
   }
@@ -152,6 +161,23 @@ export class Marking {
 
 /** What a state marker sees. */
 export type MarkedFlow = Omit<Marking, "segmentFrom" | "reserve">;
+
+function largerThan(adders: number, library: UnitLibrary): (operation: Operation) => boolean {
+  const [catalogue, most] = [new Catalogue(library), adders * atWidth(library.target.kinds.add?.area ?? 1, 32)];
+  return (operation) => {
+    const { kind, resource } = library.timing(operation);
+    if (kind === undefined || resource?.limit !== Infinity) return false;
+    const { opcode, operands } = operation;
+    const factor = opcode === "mul" ? operands.find(isConstant)?.bits : undefined;
+    return (
+      catalogue.logicArea(
+        kind,
+        maximum(operands, ({ width }) => width),
+        factor,
+      ) > most
+    );
+  };
+}
 
 /** Whether two segments reach each start with the same chance. */
 function leadAlike(ours: readonly Exit[], theirs: readonly Exit[]): boolean {

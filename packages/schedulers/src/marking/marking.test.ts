@@ -60,3 +60,51 @@ describe("a stated distance", () => {
     await expect(run(await program(text), settings)).rejects.toThrow('the fallback "wavesched" is no graph scheduler');
   });
 });
+
+it("a register holds a value before it is widened", async () => {
+  const text = `module f(x: u8[2]) -> u64 top @f
+    memory @x: [2 x i8] argument x
+    process @f -> i64
+    ^entry:
+      %a: i8 = load @x, 0:i1
+      %wide: i64 = zext %a
+      %index: i1 = trunc %a
+      %b: i8 = load @x, %index
+      %other: i64 = sext %b
+      %sum: i64 = add %wide, %other
+      return %sum
+    end`;
+  const { binding } = await run(await program(text, { x: [201n, 250n] }), asWritten("segment-based", "xc7"));
+  const stored = [...binding.registers.values()].flatMap((registers) => [...registers.keys()]);
+  expect(stored.map(({ width }) => width)).toEqual([8]);
+});
+
+describe("an unlikely path", () => {
+  const text = `module f(a: u64, b: u64, p: u1, q: u1, r: u1) -> u64 top @f
+    process @f -> i64
+    ^entry(%a: i64, %b: i64, %p: i1, %q: i1, %r: i1):
+      branch ^half if %p, ^out(1:i64)
+    ^half:
+      branch ^quarter if %q, ^out(2:i64)
+    ^quarter:
+      branch ^eighth if %r, ^out(3:i64)
+    ^eighth:
+      %shifted: i64 = shl %a, %b
+      return %shifted
+    ^out(%result: i64):
+      return %result
+    end`;
+  const calls = [0n, 1n].map((r) => ({ a: 5n, b: 3n, p: 1n, q: 1n, r }));
+  const cyclesWith = async (options) =>
+    (await run(await program(text, ...calls), asWritten("segment-based", "xc7", options))).cycles;
+
+  it("stops before a branch, below leastChance", async () => {
+    expect(await cyclesWith({ leastChance: 0.2 })).toEqual([1, 1]);
+    expect(await cyclesWith({ leastChance: 0.3 })).toEqual([2, 2]);
+  });
+
+  it("stops before a shifter of 350 LUTs, which is more than 10 adders of 32", async () => {
+    expect(await cyclesWith({ mostAdders: 11 })).toEqual([1, 1]);
+    expect(await cyclesWith({ mostAdders: 10 })).toEqual([1, 2]);
+  });
+});

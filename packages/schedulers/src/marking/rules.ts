@@ -16,6 +16,7 @@ export const rules = {
   chaining: "shared units that cannot be chained",
   paths: "the limit on paths",
   rare: "a rare path",
+  large: "a large operation on an unlikely path",
   guard: "the size of a guard",
   kept: "an earlier mark",
 } as const;

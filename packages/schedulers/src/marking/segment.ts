@@ -61,6 +61,8 @@ export interface Growth extends Allowance {
   readonly mostPaths: number;
   /** So do those that are less likely than this. */
   readonly leastChance: number;
+  /** Such an operation is not copied into a state that will likelier not need it. The paths to it share one instead. */
+  readonly isLarge: (operation: Operation) => boolean;
 }
 
 /** These keep each guard a small sum of products, and a state's conditions within a decision diagram. */
@@ -174,6 +176,7 @@ export class Segment {
     const twins = getOrInsert(this.#twins, operation, () => new Map<string, Issue>());
     const key = inputs.map(({ operand }) => this.#keys.of(operand)).join();
     const twin = !this.growth.collapses && isComputation(operation) && twins.get(key);
+    if (!twin && front.chance < 0.5 && this.growth.isLarge(operation)) return rules.large;
     const issue =
       twin && twin.guard === TRUE && this.cycle.issues[twin.end.serial] === twin
         ? this.cycle.extend(twin, cases)

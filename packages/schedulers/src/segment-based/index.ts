@@ -30,13 +30,18 @@ const options = z.object({
     .max(1)
     .default(0)
     .describe("A path that is less likely than this within its state goes through no further branch there."),
+  mostAdders: z
+    .number()
+    .positive()
+    .optional()
+    .describe("An unlikely path leaves to the next state an unlimited unit that is larger than so many 32-bit adders."),
 });
 
 const definition: StateMarkerDefinition<typeof options> = {
   name: "segment-based",
   summary: "Marks states on the flow graph while it walks from mark to mark, loops first.",
   options,
-  limit: ({ paths, leastChance }) => ({ paths, leastChance, excess: "collapse" }),
+  limit: ({ paths, leastChance, mostAdders }) => ({ paths, leastChance, mostAdders, excess: "collapse" }),
   prepare: (process, library, { reorder }) => (reorder ? reorderBlocks(process, library) : undefined),
   mark: (flow, settings) => new Marker(flow, settings).markAll(),
 };

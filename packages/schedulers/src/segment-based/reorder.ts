@@ -1,11 +1,4 @@
-import {
-  present,
-  reversePostorder,
-  type Operand,
-  type Operation,
-  type Process,
-  type UnitLibrary,
-} from "@wavestep/ir";
+import { present, reversePostorder, type Operand, type Operation, type Process, type UnitLibrary } from "@wavestep/ir";
 import { sketchOfBlock } from "../driver/from-block.js";
 import { problemOf } from "../driver/sketch.js";
 import { startOf } from "../graph/problem.js";

@@ -39,7 +39,9 @@ const options = z.object({
   fillPorts: z
     .boolean()
     .default(false)
-    .describe("Whether a small loop that carries only counters is copied as often as its memories have ports to spare."),
+    .describe(
+      "Whether a small loop that carries only counters is copied as often as its memories have ports to spare.",
+    ),
 });
 
 /** Even a pragma makes no more operations and blocks of one loop than this. */
@@ -77,11 +79,13 @@ export function unrollLoops(module: Module, settings: z.output<typeof options>, 
     for (const loop of nest.toReversed()) {
       const request = isFixed && repeatsWithoutWait(loop) ? Infinity : requestOf(loop);
       const isWanted =
-        request !== undefined || (!parents.has(loop) && (settings.operations > 0 || settings.factor > 1 || settings.fillPorts));
+        request !== undefined ||
+        (!parents.has(loop) && (settings.operations > 0 || settings.factor > 1 || settings.fillPorts));
       const isOpen = isWanted && !waiting.has(loop) && loop.headers.length === 1;
       const trips = isOpen ? analyse(tripCounts, process).get(loop) : undefined;
       const counters = isOpen ? analyse(inductions, process).get(loop) : undefined;
-      const spare = settings.fillPorts && trips && counters ? spareCopies(loop, trips, counters, target.memory.ports) : 1;
+      const spare =
+        settings.fillPorts && trips && counters ? spareCopies(loop, trips, counters, target.memory.ports) : 1;
       const factor = Math.max(settings.factor, spare);
       const copies = isOpen ? copiesOf(loop, request, trips, { ...settings, factor }, counters) : undefined;
       const growth = sum(loop.nodes, ({ operations }) => operations.length + 1) * (copies ?? Infinity);
@@ -129,7 +133,12 @@ function copiesOf(
 const mostSpareOperations = 8;
 
 /** How many independent iterations the memories could serve in one cycle, if that divides their number. */
-function spareCopies(loop: Loop<Block>, trips: TripCount, counters: ReadonlyMap<Operand, bigint>, ports: number): number {
+function spareCopies(
+  loop: Loop<Block>,
+  trips: TripCount,
+  counters: ReadonlyMap<Operand, bigint>,
+  ports: number,
+): number {
   const { operations, parameters } = present(loop.headers[0]);
   const accesses = groupBy(operations.filter(isAccess), ({ storage }) => storage);
   const isPlain = operations.every((it) => isComputation(it) || isAccess(it));

@@ -94,12 +94,16 @@ function walksOf(accesses: readonly (Load | Store)[], loop: Loop<Block>, forms: 
 /** If the memory is written, only its one store can lead, since any other word may change while it waits. */
 function trainsOf(accesses: readonly (Load | Store)[], walks: readonly Walk[], words: number): Train[] {
   const stores = accesses.filter(({ opcode }) => opcode === "store");
+  // In a small memory the indices wrap, so each of two loads may trail the other.
+  const trails = (walk: Walk, other: Walk): boolean =>
+    (distanceBetween(other, walk, words) ?? Infinity) < (distanceBetween(walk, other, words) ?? Infinity);
   const canLead = (walk: Walk): boolean =>
     stores.length > 0
       ? stores.every((store) => store === walk.access && !conditionOf(store))
-      : !walks.some((other) => distanceBetween(other, walk, words));
-  const taken = new Set<Load>();
-  return walks.filter(canLead).flatMap((leader) => {
+      : !walks.some((other) => trails(walk, other));
+  const leaders = walks.filter(canLead);
+  const taken = new Set(leaders.map(({ access }) => access));
+  return leaders.flatMap((leader) => {
     const distances = new Map<Load, number>();
     for (const walk of walks) {
       const [{ access }, distance] = [walk, distanceBetween(leader, walk, words)];
@@ -124,10 +128,13 @@ function buildShiftRegister({ leader, distances }: Train, block: Block, before: 
   const { access, index, step } = leader;
   const { storage, location } = access;
   const firsts = new Map<Operand, Operand>(zip(block.parameters, entrance.arguments));
-  const base = [...index.terms].reduce<Operand>((total, [atom, coefficient]) => {
-    const term = before.computeWith("mul", before.resize(firsts.get(atom) ?? atom, index.width), coefficient);
-    return before.compute("add", [total, term], `${storage.name}.index`);
-  }, constant(index.offset, index.width));
+  const base = [...index.terms].reduce<Operand>(
+    (total, [atom, coefficient]) => {
+      const term = before.computeWith("mul", before.resize(firsts.get(atom) ?? atom, index.width), coefficient);
+      return before.compute("add", [total, term], `${storage.name}.index`);
+    },
+    constant(index.offset, index.width),
+  );
   const held = Array.from({ length: maximum(distances.values(), Number) }, () =>
     newValue(`${storage.name}.word`, storage.width),
   );

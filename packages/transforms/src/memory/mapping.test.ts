@@ -65,3 +65,15 @@ it("an opaque table is read, though its index is a constant", async () => {
     });
   expect([await memoriesWith({}), await memoriesWith({ table: { opaque: true } })]).toEqual([[], ["table"]]);
 });
+
+it("a constant that the program stores in an opaque array is read back", async () => {
+  const design = await program(
+    "int key[2]; int f(void) { key[0] = 3; key[1] = 4; int sum = 1; for (int i = 0; i < 2; i++) sum *= key[i]; return sum; }",
+    {},
+  );
+  const mapping = JSON.stringify({ version: 1, arrays: { key: { opaque: true } } });
+  const { report } = await withFiles({ "map.json": mapping }, (pathOf) =>
+    run(design, { pipeline: "fast", passOptions: { "memory-mapping": { file: pathOf("map.json") } } }),
+  );
+  expect(report.units.mul).toBe(1);
+});

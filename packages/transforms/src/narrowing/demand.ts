@@ -67,8 +67,9 @@ export function demandsOfIndices(process: Process): Demands {
 }
 
 function isAffine({ opcode, operands }: Operation): boolean {
-  const scales = opcode === "mul" || opcode === "shl" || opcode === "lshr";
-  return scales ? operands.some(isConstant) : ["add", "sub", "offset", "trunc", "zext", "sext"].includes(opcode);
+  if (opcode === "shl" || opcode === "lshr") return isConstant(present(operands[1]));
+  if (opcode === "mul") return operands.some(isConstant);
+  return ["add", "sub", "offset", "trunc", "zext", "sext"].includes(opcode);
 }
 
 /** What the outside can observe, with every bit: the operands of side effects, the conditions and the result. */

@@ -81,3 +81,23 @@ it.each(["slt", "ne"])("a counter that %s stops at 100 has 7 bits", async (test)
     branch ^body if %more, ^end\n^body:\nprint "%d", %i\n%next: i32 = add %i, 1:i32\nbranch ^loop(%next)\n^end:\nreturn\nend`;
   expect(widest(await transform(text, passes, [{}]), "add")).toBe(7);
 });
+
+it("an index is kept whole only as far back as it is affine", async () => {
+  const text = `module f(a: u4, b: u4) -> u8 top @f
+    memory @m: [256 x i8] = [1, 2, 3]
+    process @f -> i8
+    ^entry(%a: i4, %b: i4):
+      %x: i32 = zext %a
+      %y: i32 = zext %b
+      %amount: i32 = sub %x, %y
+      %shifted: i32 = lshr 1000:i32, %amount
+      %sum: i32 = add %shifted, %x
+      %index: i8 = trunc %sum
+      %word: i8 = load @m, %index
+      return %word
+    end`;
+  const operations = await transform(text, ["bit-width-narrowing"], everyCall({ a: 4, b: 4 }));
+  const widthOf = (opcode) => operations.find((it) => it.opcode === opcode).result.width;
+  // The difference lies between -15 and 15.
+  expect([widthOf("sub"), widthOf("add")]).toEqual([5, 8]);
+});

@@ -155,6 +155,10 @@ export class Path {
     const debtors = this.threads.filter(({ owed }) => owed.find(source, operands));
     const thread = debtors.find(({ owed }) => !owed.find(source, operands)?.isLost) ?? debtors[0] ?? this.main;
     const owed = thread.owed.find(source, operands);
+    if (isComputation(source)) {
+      const { result } = owed ? this.#pay(owed, thread) : this.#speculate({ source }, operands);
+      return void this.machineValues.set(present(operation.result), result);
+    }
     if (!owed && hasSideEffect(source)) {
       const expected = this.owed.find((entry) => entry.source === source);
       const wait = this.owed.find(({ isWait }) => isWait);
