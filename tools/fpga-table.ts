@@ -1,5 +1,5 @@
 // For each C file given, without its prints: the cycles of one call, and the cells and the longest path that Yosys finds
-// on xc7. If a mapping file NAME.opaque.json lies beside NAME.c, also the cycles with that mapping.
+// on xc7. A mapping file NAME.opaque.json beside NAME.c hides the program's inputs. Only the first column is without it.
 import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { demand, present, sum } from "@wavestep/ir";
@@ -29,7 +29,7 @@ const resources: Readonly<Record<string, readonly (readonly [RegExp, number])[]>
 
 const whole = (number: number): string => number.toLocaleString("en");
 
-async function cellsOfRow(file: string, mapping?: string): Promise<string[]> {
+async function cellsOfRow(file: string, mapping: string | undefined, isMeasured: boolean): Promise<string[]> {
   const source = await loadSource([file], { dropPrints: true });
   const passOptions = { "memory-mapping": { file: mapping } };
   const configuration = await configure({ pipeline: values.pipeline, passOptions });
@@ -37,7 +37,7 @@ async function cellsOfRow(file: string, mapping?: string): Promise<string[]> {
   const { mismatch, outcomes } = await verify(source, synthesis.hdl, [{}]);
   demand(mismatch === undefined, `${file} does not match its source`);
   const cycles = whole(present(outcomes[0]?.cycles));
-  if (mapping !== undefined || values["cycles-only"]) return [cycles];
+  if (!isMeasured) return [cycles];
 
   const { target } = configuration.pipeline;
   const { cells, slack } = (await measureSynthesis(synthesis, target)).measured;
@@ -48,7 +48,7 @@ async function cellsOfRow(file: string, mapping?: string): Promise<string[]> {
 }
 
 const headings = [
-  "With opaque inputs",
+  "Cycles as written",
   "Cycles",
   ...(values["cycles-only"] ? [] : [...Object.keys(resources), "Path (ns)"]),
 ];
@@ -57,5 +57,7 @@ row("-", ...headings.map(() => "-:"));
 process.chdir(process.env.INIT_CWD ?? ".");
 for (const file of files) {
   const mapping = file.replace(/\.c$/, ".opaque.json");
-  row(`\`${file}\``, ...(existsSync(mapping) ? await cellsOfRow(file, mapping) : [""]), ...(await cellsOfRow(file)));
+  const asWritten = await cellsOfRow(file, undefined, false);
+  const hidden = await cellsOfRow(file, existsSync(mapping) ? mapping : undefined, !values["cycles-only"]);
+  row(`\`${file}\``, ...asWritten, ...hidden);
 }

@@ -145,11 +145,14 @@ export class Cycle {
       const inputs = [...arms.map(({ signal }) => signal), ...[...variables].map((it) => this.#conditions.get(it))];
       const start = momentOfAll(inputs);
       if (!start) return "latency";
-      if (!this.#fits(start, library.glue.delay)) return "clock";
+      // A merge of registers must fit, however short the clock is.
+      const delay = Math.min(library.budget, library.glue.delay + this.workshop.decodingDelay(variables.size));
+      if (!this.#fits(start, delay)) return "clock";
       builders.push(() => {
         const [operands, guards] = [arms.map(({ signal }) => signal.operand), bounds.map((it) => this.guardOf(...it))];
         const operation = { opcode: "merge", operands, guards, result: this.#claim(value), location } as const;
-        const common = { timing: library.glue, iteration: 0, unit: undefined, cases: TRUE, guard: TRUE, end: dawn };
+        const timing = { ...library.glue, delay };
+        const common = { timing, iteration: 0, unit: undefined, cases: TRUE, guard: TRUE, end: dawn };
         return resultOf(
           this.#add({ ...common, operation, source: operation, inputs: inputs.map((it) => present(it)) }),
         );

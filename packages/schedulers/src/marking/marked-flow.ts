@@ -92,6 +92,10 @@ export class Marking {
     return this.#ground.order.chanceOf(edge);
   }
 
+  decodingDelay(conditions: number): number {
+    return this.#ground.workshop.decodingDelay(conditions);
+  }
+
   /** Ends every state that reaches a place, or only those that `stops` picks. */
   mark(place: Place, reason: string, stops: (start: Start) => boolean = () => true): void {
     getOrInsert(this.#marks, place, (): Mark[] => []).push({ reason, stops });
@@ -160,7 +164,7 @@ export class Marking {
 }
 
 /** What a state marker sees. */
-export type MarkedFlow = Omit<Marking, "segmentFrom" | "reserve">;
+export type MarkedFlow = Omit<Marking, "segmentFrom" | "reserve" | "decodingDelay">;
 
 function largerThan(adders: number, library: UnitLibrary): (operation: Operation) => boolean {
   const [catalogue, most] = [new Catalogue(library), adders * atWidth(library.target.kinds.add?.area ?? 1, 32)];

@@ -35,7 +35,7 @@ interface Delivery {
 /**
  * Builds the machines so that their multiplexers meet the clock. The library allows for small ones before registers, and
  * for one source from each operation elsewhere. But many paths of many states may end at one register, or copy one
- * operation. A state that reaches such a multiplexer late is grown again with less time.
+ * operation. A state that reaches such a multiplexer late, or with many conditions to decode, is grown again with less time.
  */
 export function buildOnTime(flows: readonly Marking[], library: UnitLibrary): MarkedMachine[] {
   const [{ target }, numbers] = [library, new Numbering<unknown>()];
@@ -80,10 +80,12 @@ function deliveriesIn(flow: Marking, marked: MarkedState, loadDelay: number, num
 
   const tested = state.transitions.flatMap(({ guard }) => conditionsOf(guard));
   const decided = maximum(tested, readyAt);
+  const decoding = flow.decodingDelay(new Set(tested).size);
   const handed = exits.flatMap(({ to, handed: operands }) =>
     zip<Operand, unknown>(operands, to ? flow.places.liveAt(to.place) : [flow.process]).flatMap(([data, register]) => {
       const isInPlace = data === register && !producers.has(data) && !arrivals.has(data);
-      return isInPlace ? [] : delivery(register, data, Math.max(decided, readyAt(data)));
+      if (isInPlace) return [];
+      return [delivery(register, data, readyAt(data)), delivery(register, data, decided, loadDelay - decoding)];
     }),
   );
   const issued = issues.flatMap(({ operation, end: { time }, timing: { resource, multiplexerDelay }, unit }) =>
