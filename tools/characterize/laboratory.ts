@@ -19,7 +19,7 @@ export interface Figures {
 
 /**
  * Runs `describe` twice. The first time only collects the probes that it asks about. They are then all taken through
- * Yosys at once, with the commands that `synth` writes, and the second time has their figures.
+ * Yosys at once, with the commands that `synth` writes but for the mapper, and the second time has their figures.
  */
 export async function withFigures<T>(target: Target, describe: (measure: (probe: Probe) => Figures) => T): Promise<T> {
   const names = new Map<string, string>();
@@ -43,7 +43,8 @@ async function measureAll(target: Target, names: readonly string[], folder: stri
       : ["read_verilog -lib -specify -overwrite +/xilinx/cells_sim.v", "sta probe*/*"];
   const script = [
     "read_verilog probes.v",
-    ...mappingCommands(target, "probes"),
+    // Alone, each probe is its own longest path, and the figures should not be those of logic that is mapped for speed.
+    ...mappingCommands(target, "probes", "abc"),
     "log MAPPED",
     statistics(target),
     ...timing,

@@ -8,13 +8,18 @@ export function topOf({ top, netlist }: Hdl): string {
   return top ?? netlist.name;
 }
 
-/** Maps a design that Yosys has read to the target's cells. */
-export function mappingCommands({ technology }: Target, top: string): string[] {
+/**
+ * Maps a design that Yosys has read to the target's cells. On an FPGA, only the mapper `abc9` knows the delays of carry
+ * chains, DSP blocks and RAMs. The other lets the logic on each side of one grow as deep as the design's deepest.
+ */
+export function mappingCommands({ technology }: Target, top: string, mapper: "abc9" | "abc" = "abc9"): string[] {
   switch (technology.flow) {
     case "generic":
       return [`synth -flatten -top ${top}`];
-    case "xilinx":
-      return [`synth_xilinx -family ${technology.family} -flatten -nowidelut -noiopad -noclkbuf -top ${top}`];
+    case "xilinx": {
+      const flags = `-flatten ${mapper === "abc9" ? "-abc9 " : ""}-nowidelut -noiopad -noclkbuf`;
+      return [`synth_xilinx -family ${technology.family} ${flags} -top ${top}`];
+    }
     case "liberty":
       return [
         `synth -flatten -noabc -noshare -top ${top}`,

@@ -71,7 +71,7 @@ describe("the interval, and what bounds it", () => {
     ["a delay line, and values that swap", "int x = u; u = t; t = s; s = a[i] * x;", {}, 1, "none"],
     ["a word written two iterations before", "a[i + 2] = a[i] + 1;", {}, 1, "none"],
     ["the same with a product on the way", "a[i + 2] = a[i] * b[i];", {}, 2, "memory"],
-    ["three reads on two ports", "s += a[i] ^ a[i + 1] ^ a[i + 2];", {}, 2, "ports"],
+    ["three reads on two ports", "s += a[i] ^ a[i ^ 1] ^ a[i ^ 2];", {}, 2, "ports"],
     ["three products on one unit", "s += a[i] * b[i] * i * n;", { units: { mul: 1 } }, 3, "units"],
     [
       "a product of three cycles in a recurrence",

@@ -157,7 +157,8 @@ it("marks a loop before the code that leads to it (Fig. 5.11)", async () => {
 it("puts a mark where the fewest bits are live, if asked", async () => {
   const text = behaviour(`^entry(%n: i8, %p: i1):
       %a: i8 = add %n, 1:i8
-      %wide: i32 = zext %a
+      %extended: i32 = zext %a
+      %wide: i32 = select %p, %extended, 1000:i32
       %b: i32 = add %wide, 1:i32
       %r: i8 = trunc %b
       return %r`);
