@@ -89,11 +89,13 @@ function copyWidenings(process: Process): boolean {
     for (const operation of block.operations.splice(0)) {
       const parts = operation.operands.filter(isValue).map((it) => widenings.get(it) ?? { bits: it.width, size: 0 });
       const [bits, size] = [sum(parts, (it) => it.bits), 1 + sum(parts, (it) => it.size)];
-      builder.append({ ...operation, operands: operation.operands.map(local) });
+      const operands = operation.operands.map(local);
+      builder.append(operation.operands.some((it) => copies.has(it)) ? { ...operation, operands } : operation);
       if (!isComputation(operation) || !isWiring(operation) || operation.attributes || size > mostCopied) continue;
       if (bits < operation.result.width) widenings.set(operation.result, { operation, home: block, bits, size });
     }
-    block.terminator = copyTerminator(block.terminator, local);
+    const terminator = copyTerminator(block.terminator, local);
+    if (copies.size > 0) block.terminator = terminator;
   }
   return changed;
 }

@@ -39,16 +39,20 @@ interface Division extends Site {
 
 /**
  * The target's divider finds every bit of a quotient, one in each cycle. This gives each thread a divider that is only as
- * wide as its divisors' ranges, skips the bits that a quotient cannot have, and finds several in a cycle. It leaves the
- * divisions of a block that would gain nothing, as when the target's dividers could do many side by side.
+ * wide as its divisors' ranges, skips the bits that a quotient cannot have, and finds several in a cycle. For speed, it
+ * leaves the divisions of a block that would gain nothing, as when the target's dividers could do many side by side.
  */
 export const divisionExpansion = defineTransform({
   name: "division-expansion",
   summary: "Replaces slow divisions by calls of a divider that is built for their ranges and for the clock.",
   options: z.object({
     bits: z.int().min(1).max(16).default(4).describe("The most bits of a quotient that one cycle finds."),
+    goal: z
+      .enum(["speed", "area"])
+      .default("speed")
+      .describe("Whether the divider takes only the divisions that it makes faster, or all."),
   }),
-  run(module, { bits }, context) {
+  run(module, { bits, goal }, context) {
     const [library, costs] = [new UnitLibrary(context.target, module), new Costs(context.target)];
     const [keys, blocks] = [new OperandKeys(), new Numbering<Block>()];
     const changed = sitesByThread(module, library, context, ({ opcode }) => isDivision(opcode)).filter((sites) => {
@@ -65,7 +69,7 @@ export const divisionExpansion = defineTransform({
           groupBy(together, ({ key }) => key).values(),
           ([first]) => iterationsOf(present(first), pace) + callCycles,
         ) < maximum(together, ({ operation }) => library.timing(operation).latency);
-      const chosen = [...groupBy(all, ({ block }) => block).values()].filter(gains).flat();
+      const chosen = goal === "area" ? all : [...groupBy(all, ({ block }) => block).values()].filter(gains).flat();
       const shape = shapeFor(chosen, pace);
       if (!chosen[0] || shape.quotientWidth + shape.divisorWidth + 4 > limits.width) return false;
 
@@ -143,7 +147,11 @@ function callDivider(builder: Builder, division: Division, divider: Process, sha
 /** Takes the quotient or the remainder out of the divider's result, and gives it its sign. */
 function resultOf(builder: Builder, division: Division, both: Operand, shape: DividerShape): Operand {
   const { opcode, operands, result } = division.operation;
-  const [{ name, width }, signs, isQuotient] = [result, signsOf(builder, division), opcode.endsWith("div")];
+  const [{ name, width }, signs, isQuotient] = [
+    result,
+    signsOf(builder, division),
+    opcode === "udiv" || opcode === "sdiv",
+  ];
   const magnitude = isQuotient
     ? builder.resize(both, division.quotientWidth)
     : builder.extract(both, shape.quotientWidth, division.divisorWidth, name);

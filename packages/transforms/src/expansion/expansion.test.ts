@@ -48,6 +48,16 @@ describe("division-expansion", () => {
     expect([await count(many), await count(many.slice(0, 1), { units: { div: 1 } })]).toEqual([25, 1]);
   });
 
+  it("takes all the divisions for the least area, even at one bit a cycle", async () => {
+    const text = printing(
+      widths,
+      divisions.map((opcode) => [32, `${opcode} %a1, %b1`]),
+      setup,
+    );
+    const left = await transform(text, [{ pass: "division-expansion", bits: 1, goal: "area" }], everyCall(widths));
+    expect(opcodesOf(left).filter((opcode) => opcode === "call" || isDivision(opcode))).toEqual(["call", "call"]);
+  });
+
   it.for(["builtin", "icarus"])("halves the cycles with twice the bits, in %s", async (simulator, { skip }) => {
     if (simulator === "icarus") requireTool("iverilog", skip);
     const design = await program(

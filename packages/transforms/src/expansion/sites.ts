@@ -8,7 +8,6 @@ import {
   type Block,
   type Builder,
   type Computation,
-  type Loop,
   type Module,
   type Operand,
   type Operation,
@@ -16,6 +15,7 @@ import {
   type UnitLibrary,
 } from "@wavestep/ir";
 import type { AnalysisContext } from "@wavestep/pass-manager";
+import { isPipelined } from "../loops/pipelined.js";
 
 /** An operation that a call could replace, with what is known of its two operands. */
 export interface Site {
@@ -48,11 +48,6 @@ export function sitesByThread(
   const processes = module.signature.stepping ? [] : module.processes;
   const [threads, sites] = [new Threads(module), processes.flatMap((it) => it.blocks.flatMap((b) => sitesOf(it, b)))];
   return [...groupBy(sites, ({ process }) => threads.of(process)).values()];
-}
-
-function isPipelined(loop: Loop<Block> | undefined): boolean {
-  const { pipeline, interval } = loop?.headers[0]?.attributes ?? {};
-  return loop !== undefined && (Boolean(pipeline ?? interval) || isPipelined(loop.parent));
 }
 
 export function freeProcessName({ processes }: Module, wanted: string): string {

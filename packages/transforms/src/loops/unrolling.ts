@@ -14,6 +14,7 @@ import {
   present,
   successorsInStep,
   sum,
+  UnitLibrary,
   type Block,
   type Loop,
   type Module,
@@ -22,7 +23,7 @@ import {
 } from "@wavestep/ir";
 import { defineTransform, type AnalysisContext } from "@wavestep/pass-manager";
 import { z } from "zod";
-import { isAccess } from "../memory/accesses.js";
+import { isAccess, portsFor } from "../memory/accesses.js";
 import { isFree } from "../motion.js";
 import { promoteTemporaries } from "../promote/ssa.js";
 import { demoteEscaping } from "./temporaries.js";
@@ -39,9 +40,7 @@ const options = z.object({
   fillPorts: z
     .boolean()
     .default(false)
-    .describe(
-      "Whether a small loop that carries only counters is copied as often as its memories have ports to spare.",
-    ),
+    .describe("Whether a small counted loop that carries only counters is copied until its memories' ports are busy."),
 });
 
 /** Even a pragma makes no more operations and blocks of one loop than this. */
@@ -70,6 +69,7 @@ export const loopUnrolling = defineTransform({
 
 export function unrollLoops(module: Module, settings: z.output<typeof options>, context: AnalysisContext): boolean {
   const { analyse, target } = context;
+  const library = settings.fillPorts ? new UnitLibrary(target, module) : undefined;
   const isFixed = module.signature.stepping?.timing === "fixed";
   let room = limits.operations - operationsOf(module).length;
   const changed = module.processes.filter((process) => {
@@ -84,8 +84,7 @@ export function unrollLoops(module: Module, settings: z.output<typeof options>, 
       const isOpen = isWanted && !waiting.has(loop) && loop.headers.length === 1;
       const trips = isOpen ? analyse(tripCounts, process).get(loop) : undefined;
       const counters = isOpen ? analyse(inductions, process).get(loop) : undefined;
-      const spare =
-        settings.fillPorts && trips && counters ? spareCopies(loop, trips, counters, target.memory.ports) : 1;
+      const spare = library && trips && counters ? spareCopies(loop, trips, counters, library) : 1;
       const factor = Math.max(settings.factor, spare);
       const copies = isOpen ? copiesOf(loop, request, trips, { ...settings, factor }, counters) : undefined;
       const growth = sum(loop.nodes, ({ operations }) => operations.length + 1) * (copies ?? Infinity);
@@ -137,14 +136,14 @@ function spareCopies(
   loop: Loop<Block>,
   trips: TripCount,
   counters: ReadonlyMap<Operand, bigint>,
-  ports: number,
+  library: UnitLibrary,
 ): number {
   const { operations, parameters } = present(loop.headers[0]);
   const accesses = groupBy(operations.filter(isAccess), ({ storage }) => storage);
   const isPlain = operations.every((it) => isComputation(it) || isAccess(it));
   const isIndependent = loop.nodes.size === 1 && isPlain && parameters.every((it) => counters.has(it));
   if (!isIndependent || accesses.size === 0 || sizeOfCopy(loop, counters.keys()) > mostSpareOperations) return 1;
-  const copies = Math.floor(ports / maximum(accesses.values(), ({ length }) => length));
+  const copies = Math.floor(1 / maximum(accesses.values(), (own) => own.length / portsFor(present(own[0]), library)));
   return copies > 1 && trips.count % BigInt(copies) === 0n ? copies : 1;
 }
 

@@ -17,11 +17,17 @@ import {
   type Operation,
   type Process,
   type Store,
+  type UnitLibrary,
   type Value,
 } from "@wavestep/ir";
 
 export function isAccess(operation: Operation): operation is Load | Store {
   return operation.opcode === "load" || operation.opcode === "store";
+}
+
+/** The ports of its memory that an access may use. Threads and the attribute `ports` leave fewer than the target has. */
+export function portsFor(access: Load | Store, library: UnitLibrary): number {
+  return present(library.timing(access).resource).limit;
 }
 
 /**

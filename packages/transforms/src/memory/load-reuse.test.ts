@@ -53,6 +53,12 @@ describe("from every start to every end, even past the memory's last word", () =
     expect(await loadsInLoop(recurrence("store @m, %i, %sum"), { words: 2 })).toBe(1);
   });
 
+  it("a loop must save twice the two cycles that it takes to load three words first", async () => {
+    expect([await loadsInLoop(window, { iterations: 3 }), await loadsInLoop(window, { iterations: 4 })]).toEqual([
+      3, 1,
+    ]);
+  });
+
   it("a load of the word that its own iteration stores stays", async () => {
     expect(await loadsInLoop(recurrence("store @m, %i1, %sum"))).toBe(1);
   });

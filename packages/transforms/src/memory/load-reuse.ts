@@ -1,4 +1,4 @@
-import { inductionsOf } from "@wavestep/analyses";
+import { inductionsOf, tripCounts } from "@wavestep/analyses";
 import {
   AffineForms,
   Builder,
@@ -11,6 +11,8 @@ import {
   newValue,
   present,
   replaceUses,
+  sum,
+  UnitLibrary,
   valuesOf,
   zip,
   type Affine,
@@ -26,20 +28,28 @@ import {
 import { defineTransform } from "@wavestep/pass-manager";
 import { z } from "zod";
 import { Nest } from "../loops/nest.js";
-import { asLoaded, isAccess } from "./accesses.js";
+import { asLoaded, isAccess, portsFor } from "./accesses.js";
 
 /**
  * Scalar replacement across iterations. Where a loop of one block loads a word that it loaded or stored a few iterations
  * before, that word waits in a shift register, which is filled before the loop. So a sliding window or a recurrence
- * through an array takes one access in each iteration. It leaves a memory that has ports for all the loop's accesses.
+ * through an array takes one access in each iteration. It leaves a memory where that would save too few cycles.
  */
 export const loadReuse = defineTransform({
   name: "load-reuse",
   summary: "Keeps in a shift register the words that a later iteration of a loop would load again.",
   prerequisites: ["memory-assignment"],
-  options: z.object({ words: z.int().min(1).max(256).default(16).describe("The most words in one shift register.") }),
-  run(module, { words }, { target }) {
-    return module.processes.filter((process) => reuseLoads(process, words, target.memory.ports)).length > 0;
+  options: z.object({
+    words: z.int().min(1).max(256).default(16).describe("The most words in one shift register."),
+    iterations: z.int().positive().default(8).describe("How often a loop is taken to run, if that is not known."),
+  }),
+  run(module, { words, iterations }, { target, analyse }) {
+    const library = new UnitLibrary(target, module);
+    const changed = module.processes.filter((process) => {
+      const trips = new Map([...analyse(tripCounts, process)].map(([loop, it]) => [loop.headers[0], Number(it.count)]));
+      return reuseLoads(process, library, words, (header) => trips.get(header) ?? iterations);
+    });
+    return changed.length > 0;
   },
 });
 
@@ -56,16 +66,24 @@ interface Train {
   readonly distances: ReadonlyMap<Load, number>;
 }
 
-function reuseLoads(process: Process, words: number, ports: number): boolean {
+function reuseLoads(
+  process: Process,
+  library: UnitLibrary,
+  words: number,
+  tripsOf: (header: Block) => number,
+): boolean {
   const [nest, forms] = [new Nest(process), new AffineForms(process)];
   const replacements = new Map<Operand, Operand>();
   for (const loop of nest.plainLoops.filter(({ nodes }) => nodes.size === 1)) {
     const block = present(loop.headers[0]);
     if (block.operations.some(letsOthersRun)) continue;
-    const crowds = [...groupBy(block.operations.filter(isAccess), ({ storage }) => storage).values()].filter(
-      (accesses) => accesses.length > ports && accesses.every(({ attributes }) => !attributes),
-    );
-    for (const train of crowds.flatMap((accesses) => trainsOf(accesses, walksOf(accesses, loop, forms), words))) {
+    const chosen = [...groupBy(block.operations.filter(isAccess), ({ storage }) => storage).values()]
+      .filter((accesses) => accesses.every(({ attributes }) => !attributes))
+      .flatMap((accesses) => {
+        const trains = trainsOf(accesses, walksOf(accesses, loop, forms), words);
+        return repays(trains, accesses.length, portsFor(present(accesses[0]), library), tripsOf(block)) ? trains : [];
+      });
+    for (const train of chosen) {
       const before = new Builder(process, nest.preheaderOf(loop), train.leader.access.location);
       const held = buildShiftRegister(train, block, before, present(nest.entrancesOf(loop)[0]).edge);
       for (const [load, distance] of train.distances) replacements.set(load.result, present(held[distance - 1]));
@@ -74,6 +92,13 @@ function reuseLoads(process: Process, words: number, ports: number): boolean {
   }
   replaceUses(process, replacements);
   return replacements.size > 0;
+}
+
+/** Whether the ports' cycles that the loop saves are at least twice those that the filling takes. */
+function repays(trains: readonly Train[], accesses: number, ports: number, trips: number): boolean {
+  const left = accesses - sum(trains, ({ distances }) => distances.size);
+  const filling = sum(trains, ({ distances }) => maximum(distances.values(), Number));
+  return trips * (Math.ceil(accesses / ports) - Math.ceil(left / ports)) >= 2 * Math.ceil(filling / ports);
 }
 
 function walksOf(accesses: readonly (Load | Store)[], loop: Loop<Block>, forms: AffineForms): Walk[] {

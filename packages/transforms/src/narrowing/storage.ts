@@ -16,6 +16,7 @@ import {
   type Operand,
   type Operation,
   type Process,
+  type Storage,
   type Value,
   type Variable,
 } from "@wavestep/ir";
@@ -31,8 +32,8 @@ export const storageNarrowing = defineTransform({
   name: "storage-narrowing",
   summary: "Gives memories, variables, parameters and results only the bits that they can hold and their readers need.",
   run(module, _, { analyse }) {
-    const [used, plans] = [usedBits(module), new Map<unknown, Narrowing>()];
-    const narrowed = new Map<unknown, Memory | Variable>();
+    const [used, plans] = [usedBits(module), new Map<Named, Narrowing>()];
+    const narrowed = new Map<Named, Memory | Variable>();
     for (const [holder, range] of analyse(heldRanges, module)) {
       const plan = planFor(holder, range, used.get(holder) ?? range.width);
       if (!plan) continue;
@@ -48,12 +49,15 @@ export const storageNarrowing = defineTransform({
   },
 });
 
+/** A holder, or anything else that an operation may name. */
+type Named = Holder | Storage | undefined;
+
 /** For each holder, how many of its low bits are read. */
-function usedBits({ processes }: Module): Map<unknown, number> {
-  const used = new Map<unknown, number>();
+function usedBits({ processes }: Module): Map<Named, number> {
+  const used = new Map<Named, number>();
   for (const process of processes) {
     const demands = demandsFrom(process, observed(process));
-    const use = (holder: unknown, value: Value): unknown =>
+    const use = (holder: Named, value: Value): unknown =>
       used.set(holder, Math.max(used.get(holder) ?? 1, bitLength(demands.get(value) ?? 0n)));
     for (const parameter of entryOf(process).parameters) use(parameter, parameter);
     for (const operation of operationsOf(process)) if (operation.result) use(namedBy(operation), operation.result);
@@ -80,17 +84,13 @@ function withWidth(storage: Memory | Variable, width: number): Memory | Variable
 function adapted(
   operation: Operation,
   builder: Builder,
-  plans: ReadonlyMap<unknown, Narrowing>,
-  narrowed: ReadonlyMap<unknown, Memory | Variable>,
+  plans: ReadonlyMap<Named, Narrowing>,
+  narrowed: ReadonlyMap<Named, Memory | Variable>,
 ): Operand | "keep" | "drop" {
   const [{ opcode, result }, holder] = [operation, namedBy(operation)];
   const [plan, storage] = [plans.get(holder), narrowed.get(holder)];
-  const holderOf = (position: number): unknown =>
-    isStart(operation)
-      ? entryOf(operation.callee).parameters[position]
-      : position === (opcode === "store" ? 1 : opcode === "write" ? 0 : -1) && holder;
   operation.operands = operation.operands.map((operand, position) =>
-    builder.resize(operand, plans.get(holderOf(position))?.width ?? operand.width),
+    builder.resize(operand, plans.get(receiverOf(operation, position))?.width ?? operand.width),
   );
   if (!plan) return "keep";
   const copy = copyOperation(operation, operation.operands, (it) => newValue(it.name, storage?.width ?? it.width));
@@ -98,7 +98,14 @@ function adapted(
   return result ? builder.resize(builder.resize(present(copy.result), plan.width), result.width, plan.signed) : "drop";
 }
 
-function narrowParameters(process: Process, plans: ReadonlyMap<unknown, Narrowing>): void {
+/** The holder that an operand goes to, if there is one. */
+function receiverOf(operation: Operation, position: number): Named {
+  if (isStart(operation)) return entryOf(operation.callee).parameters[position];
+  const isData = (operation.opcode === "store" && position === 1) || (operation.opcode === "write" && position === 0);
+  return isData ? operation.storage : undefined;
+}
+
+function narrowParameters(process: Process, plans: ReadonlyMap<Named, Narrowing>): void {
   const entry = entryOf(process);
   const [builder, operations] = [new Builder(process, entry), entry.operations.splice(0)];
   const replacements = new Map<Operand, Operand>();
