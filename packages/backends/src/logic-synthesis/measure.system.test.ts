@@ -62,6 +62,13 @@ describe("on an FPGA", () => {
     expect(cells.DSP48E1).toBeGreaterThan(0);
   });
 
+  it("a memory with two ports of 32 bits becomes a block RAM", async ({ skip }) => {
+    requireTool("yosys", skip);
+    const text = `int m[512];
+      int f(unsigned i, int x) { int sum = m[i & 511] + m[(i + 7) & 511]; m[i & 511] = x; m[(i + 7) & 511] = sum; return sum; }`;
+    expect((await slackOf(text, {})).cells.RAMB36E1).toBe(1);
+  });
+
   it("a product of two shorts takes one DSP block", async ({ skip }) => {
     requireTool("yosys", skip);
     expect((await slackOf("int f(short a, short b) { return a * b; }", {})).cells.DSP48E1).toBe(1);

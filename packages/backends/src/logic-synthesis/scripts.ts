@@ -17,8 +17,14 @@ export function mappingCommands({ technology }: Target, top: string, mapper: "ab
     case "generic":
       return [`synth -flatten -top ${top}`];
     case "xilinx": {
-      const flags = `-flatten ${mapper === "abc9" ? "-abc9 " : ""}-nowidelut -noiopad -noclkbuf`;
-      return [`synth_xilinx -family ${technology.family} ${flags} -top ${top}`];
+      const command = `synth_xilinx -family ${technology.family} -flatten -nowidelut -noiopad -noclkbuf -top ${top}`;
+      if (mapper === "abc") return [command];
+      return [
+        `${command} -abc9 -run :map_luts`,
+        "# Yosys 0.23 gives a block RAM's ports too many bits, on which abc9 crashes. This trims them.",
+        "hierarchy",
+        `${command} -abc9 -run map_luts:`,
+      ];
     }
     case "liberty":
       return [

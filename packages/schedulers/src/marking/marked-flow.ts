@@ -56,7 +56,22 @@ interface Grown {
  * A process's flow graph with its state marks. A state runs each path from its start to the next mark. Wherever the
  * clock, the units, a latency or a loop demand it, a path stops without one, so any marks at all give a legal machine.
  */
-export class Marking {
+export interface MarkedFlow {
+  readonly process: Process;
+  readonly places: Places;
+  readonly entry: Start;
+  readonly loops: LoopForest<Block>;
+  chanceOf(edge: Edge): number;
+  /** Ends every state that reaches a place, or only those that `stops` picks. */
+  mark(place: Place, reason: string, stops?: (start: Start) => boolean): void;
+  /** Where the paths from a start end under the marks so far, the likeliest first. */
+  exitsFrom(start: Start, trial?: Trial): readonly Exit[];
+  /** Visits each start that others lead to, depth first along the likeliest exits. `step` gives those to follow. */
+  walk(first: Start, step: (start: Start) => readonly Exit[]): void;
+}
+
+/** A marked flow, with what building its machine needs too. */
+export class Marking implements MarkedFlow {
   readonly places: Places;
   readonly entry: Start;
   readonly #ground: Ground;
@@ -96,7 +111,6 @@ export class Marking {
     return this.#ground.workshop.decodingDelay(conditions);
   }
 
-  /** Ends every state that reaches a place, or only those that `stops` picks. */
   mark(place: Place, reason: string, stops: (start: Start) => boolean = () => true): void {
     getOrInsert(this.#marks, place, (): Mark[] => []).push({ reason, stops });
   }
@@ -108,12 +122,10 @@ export class Marking {
     return isMore;
   }
 
-  /** Where the paths from a start end under the marks so far, the likeliest first. */
   exitsFrom(start: Start, trial: Trial = {}): readonly Exit[] {
     return this.#grow(start, trial).exits;
   }
 
-  /** Visits each start that others lead to, depth first along the likeliest exits. `step` gives those to follow. */
   walk(first: Start, step: (start: Start) => readonly Exit[]): void {
     const [visited, stack] = [new Set<Start>(), [first]];
     for (let start = stack.pop(); start; start = stack.pop()) {
@@ -162,9 +174,6 @@ export class Marking {
     return segment;
   }
 }
-
-/** What a state marker sees. */
-export type MarkedFlow = Omit<Marking, "segmentFrom" | "reserve" | "decodingDelay">;
 
 function largerThan(adders: number, library: UnitLibrary): (operation: Operation) => boolean {
   const [catalogue, most] = [new Catalogue(library), adders * atWidth(library.target.kinds.add?.area ?? 1, 32)];
