@@ -21,7 +21,7 @@ export const shapes: Readonly<Record<string, Shape>> = {
     program: (size) => top(lines(size, (i) => `a += (b >> ${1 + (i % 7)}) ^ ${odd(i)}; b ^= a + x[${i % 64}];`)),
   },
   loops: {
-    size: 20,
+    size: 40,
     program: (size) => top(lines(size, (i) => `for (unsigned i = 0; i < b; i++) a += x[i & 63] ^ ${odd(i)};`)),
   },
   ifs: {
@@ -30,12 +30,12 @@ export const shapes: Readonly<Record<string, Shape>> = {
       top(lines(size, (i) => `if (a & ${1 << (i % 16)}) x[${i % 64}] = b; else b += ${odd(i)}; a += b;`)),
   },
   "else-if-chain": {
-    size: 40,
+    size: 80,
     program: (size) =>
       top(`${lines(size, (i) => `if (a < ${odd(0) * (i + 1)}) b += x[${i % 64}] ^ ${odd(i)}; else`)}\nb = 0;`),
   },
   switch: {
-    size: 40,
+    size: 100,
     program: (size) =>
       top(`switch (a) {\n${lines(size, (i) => `case ${i}: b += x[${i % 64}] ^ ${odd(i)}; break;`)}\n}`),
   },
@@ -46,7 +46,7 @@ export const shapes: Readonly<Record<string, Shape>> = {
       top(lines(size, (i) => `a = f${i}(a, x); b = f${i}(a ^ b, x);`)),
   },
   arrays: {
-    size: 30,
+    size: 100,
     program: (size) =>
       `${lines(size, (i) => `static unsigned m${i}[32];`)}\n` +
       top(lines(size, (i) => `m${i}[a & 31] = b; a += m${i}[b & 31]; b ^= a >> 3;`)),
@@ -59,7 +59,7 @@ export const shapes: Readonly<Record<string, Shape>> = {
       ),
   },
   "nested-loops": {
-    size: 6,
+    size: 20,
     program: (size) =>
       top(
         `${lines(size, (i) => `do { a += x[b & 63] ^ ${odd(i)};`)}\n${lines(size, (i) => `b += a; } while (a & ${odd(i)});`)}`,
