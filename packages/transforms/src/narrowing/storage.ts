@@ -87,7 +87,7 @@ function adapted(
   plans: ReadonlyMap<Named, Narrowing>,
   narrowed: ReadonlyMap<Named, Memory | Variable>,
 ): Operand | "keep" | "drop" {
-  const [{ opcode, result }, holder] = [operation, namedBy(operation)];
+  const [{ result }, holder] = [operation, namedBy(operation)];
   const [plan, storage] = [plans.get(holder), narrowed.get(holder)];
   operation.operands = operation.operands.map((operand, position) =>
     builder.resize(operand, plans.get(receiverOf(operation, position))?.width ?? operand.width),
