@@ -16,6 +16,13 @@ describe.each([
     return { source, ...(await synthesise(source.design(), await configure(language))) };
   }
 
+  it("a constant may lie just below 2^31", async ({ skip }) => {
+    requireTool(program, skip);
+    const { hdl } = await compile("unsigned f(unsigned a) { return a ^ 2147483623; }", "f");
+    const [{ result }] = await simulateHdl(hdl, [{ a: 1n }], simulator);
+    expect(result).toBe(2147483622n);
+  });
+
   it("every opcode means what the table says, at widths from 1 to 70", async ({ skip }) => {
     requireTool(program, skip);
     const arithmetic = ["add", "sub", "mul", "udiv", "urem", "sdiv", "srem", "and", "or", "xor", "shl", "lshr", "ashr"];

@@ -1,6 +1,9 @@
 import { clockOf, NameScope, type Netlist, type Operand, type Pin } from "@wavestep/ir";
 import { Names, plain } from "../names.js";
 
+/** An integer holds a little more, but GHDL 2.0 refuses some of the literals just below 2^31. */
+export const greatestInteger = 2_000_000_000;
+
 export type Standard = "93" | "2008";
 
 /** The reserved words of VHDL-2008, and the names of its libraries and of ours that the text must still see. */
@@ -68,7 +71,7 @@ export class VhdlNames extends Names {
 
   literal(bits: bigint, width: number): string {
     if (width === 1) return `'${bits}'`;
-    if (bits < 2n ** 31n) return `to_unsigned(${bits}, ${width})`;
+    if (bits <= greatestInteger) return `to_unsigned(${bits}, ${width})`;
     if (this.standard === "2008") return `unsigned'(${width}x"${bits.toString(16)}")`;
     return width % 4 === 0
       ? `unsigned'(x"${bits.toString(16).padStart(width / 4, "0")}")`

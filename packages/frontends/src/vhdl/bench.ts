@@ -42,7 +42,13 @@ export function leavesOf(type: Type, low = 0): Leaf[] {
 
 const numberIn = (bits: bigint, { type, low }: Omit<Leaf, "path">): bigint =>
   numberOf(bits >> BigInt(low), { width: widthOf(type), signed: isSigned(type) });
-const decimal = (number: bigint): string => (number === -(2n ** 31n) ? "-2147483647 - 1" : `${number}`);
+/** The least integer has no literal, and GHDL 2.0 refuses some of those just below 2^31. */
+const decimal = (number: bigint): string =>
+  number > 2_000_000_000n
+    ? `${number - 1000n} + 1000`
+    : number < -2_000_000_000n
+      ? `${number + 1000n} - 1000`
+      : `${number}`;
 const literal = (position: bigint, { base }: Type): string => base.literals?.[Number(position)] ?? decimal(position);
 const rangeText = ({ left, right, ascending }: Range, type: Type): string =>
   `${literal(left, type)} ${ascending ? "to" : "downto"} ${literal(right, type)}`;

@@ -2,7 +2,7 @@ import { constant, getOrInsert, levelsOf, pinOfPhase, present, type Hdl, type Ne
 import { reportMarker } from "../../bench-report.js";
 import { restingBits } from "../../bench.js";
 import { indent, separated } from "../../layout.js";
-import { typeOf, VhdlNames, zeroOf } from "../names.js";
+import { greatestInteger, typeOf, VhdlNames, zeroOf } from "../names.js";
 import { put, putText } from "../printing.js";
 import { bodyOf, libraries, lowBit, type Subprogram } from "../support.js";
 
@@ -22,9 +22,8 @@ export function failIf(condition: string, reason: string): string {
   return `if ${condition} then ${put(`\n${reportMarker} error: ${reason}\n`)} wait; end if;`;
 }
 
-/** A VHDL integer holds no more. */
 export function cycleLimit(maxCycles: number): number {
-  return Math.min(maxCycles, 2 ** 31 - 2);
+  return Math.min(maxCycles, greatestInteger);
 }
 
 /** One process makes the clock, drives the pins and plays the memories, so it ends when that process waits for ever. */
