@@ -96,7 +96,10 @@ class Planner {
   }
 
   #configure(settings: PortableSettings): Promise<Configuration> {
-    return configureWith(settings, "xc7", (target) => (this.hasDesigns ? withUnitSettings(target, settings) : target));
+    if (this.hasDesigns) return configureWith(settings, "xc7", (target) => withUnitSettings(target, settings));
+    // The default pipeline's own scheduler takes no graphs, which go to this one.
+    const { scheduler = settings.pipeline === undefined ? "list" : undefined } = settings;
+    return configureWith({ ...settings, scheduler }, "xc7", (target) => target);
   }
 }
 

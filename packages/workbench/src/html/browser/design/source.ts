@@ -22,7 +22,9 @@ export function sourceView(): View {
       const all = byLine.get(index + 1) ?? [];
       const operations = all.filter((node) => scheduled.has(node));
       const line = html("div", { class: "line", "data-line": index + 1 }, code);
-      return view.link(line, { nodes: all }, { nodes: operations.length > 0 ? operations : all });
+      // A merge is not in the CDFG, where the parameter that it stands for must light up.
+      const isDrawn = operations.some((node) => data.nodes[node]?.sheet !== undefined);
+      return view.link(line, { nodes: all }, { nodes: isDrawn ? operations : all });
     };
     chooser.selectedIndex = file;
     view.show(() => {
